@@ -64,6 +64,10 @@ pub use stripe::{
     ShardBuffer, ShardIter, ShardIterMut, Unfinished, decode, encode,
 };
 
+#[cfg(any(test, feature = "__routes"))]
+#[doc(hidden)]
+pub use stripe::routes as __routes;
+
 #[cfg(test)]
 extern crate self as shardweave;
 #[cfg(test)]

@@ -26,10 +26,10 @@ use crate::simd::{Product, Task};
 use crate::stripe::Runner;
 use crate::{Error, RebuildPlan, ReedSolomon, Shards, ShardsMut};
 
-/// The least work for each thread, in vector instructions, that repays waking it.
-const THREAD_WORK: usize = if cfg!(fuzzing) { 1000 } else { 1_000_000 };
-/// What memory moves in the time of one vector instruction.
-const BYTES_PER_INSTRUCTION: usize = 3;
+/// The least work for each thread, in cycles, that repays waking it.
+const THREAD_WORK: usize = if cfg!(fuzzing) { 300 } else { 300_000 };
+/// What memory moves in a cycle.
+const BYTES_PER_CYCLE: usize = 10;
 /// Pieces start a whole number of pages apart, so that two threads rarely share a cache line.
 const PIECE_ALIGNMENT: usize = 4096;
 
@@ -268,11 +268,11 @@ impl<'p> Threads<'p> {
 
 type DynRunner<'r> = &'r mut dyn FnMut(&Product, Task<'_>) -> bool;
 
-/// Wide registers take few instructions, and then memory sets the time.
+/// Wide registers take few cycles, and then memory sets the time.
 #[inline]
 fn work_of(product: &Product, len: usize) -> usize {
     let shards = product.matrix().rows() + product.matrix().columns();
-    product.work(len).max(len.saturating_mul(shards) / BYTES_PER_INSTRUCTION)
+    product.cycles(len).max(len.saturating_mul(shards) / BYTES_PER_CYCLE)
 }
 
 fn join_in<'s>(scope: &Scope<'s>, threads: usize, work: &'s (impl Fn() + Sync)) {

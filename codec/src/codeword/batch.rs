@@ -158,12 +158,13 @@ impl<'c> Batch<'c> {
     /// How many of the words go through the lanes. The rest are too few to repay a pass.
     #[inline]
     fn in_lanes(&self) -> usize {
-        /// Instructions to move a row in and out, and to handle one word alone.
-        const ROW_WORK: usize = 50;
-        const WORD_WORK: usize = 100;
+        /// Cycles to move a row in and out, and to handle one word alone.
+        const ROW_CYCLES: usize = 14;
+        const WORD_CYCLES: usize = 28;
         let Tables { lanes, generator, .. } = &*self.code.0;
         let rest = self.count % WIDTH;
-        let pays = rest * (generator.work() + WORD_WORK) > lanes.work() + lanes.rows() * ROW_WORK;
+        let pays =
+            rest * (generator.cycles() + WORD_CYCLES) > lanes.cycles() + lanes.rows() * ROW_CYCLES;
         if pays { self.count } else { self.count - rest }
     }
 

@@ -9,11 +9,13 @@ use alloc::vec::Vec;
 
 use super::systematic;
 use crate::locator::Place;
-use crate::simd::{Inputs, Outputs, Points, Product, Task};
+use crate::simd::{Hints, Inputs, Outputs, Points, Product, Task};
 use crate::{Backend, Error};
 
 /// Words at a time: a whole step of every backend.
 pub(super) const WIDTH: usize = 128;
+
+const HINTS: Hints<'_> = Hints { small_tasks: Some(WIDTH), ..Hints::NONE };
 
 pub(super) type Row = [u8; WIDTH];
 
@@ -42,19 +44,18 @@ impl Lanes {
             extended.iter().map(|place| usize::from(place.point) < parity.len()).collect();
         let mut aligned = Self::with_pivots(backend, &extended, is_pivot);
         let finish = systematic::matrix(&parity, &select(&extended, &aligned.is_pivot, true));
-        aligned.finish = Some(Product::new(backend, finish, parity.len(), parity.len()));
-        if aligned.work() < plain.work() { aligned } else { plain }
+        aligned.finish =
+            Some(Product::new(backend, finish, (parity.len(), parity.len()), HINTS, None));
+        if aligned.cycles() < plain.cycles() { aligned } else { plain }
     }
 
     fn with_pivots(backend: Backend, places: &[Place], is_pivot: Vec<bool>) -> Self {
         let [pivots, others] = [true, false].map(|wanted| select(places, &is_pivot, wanted));
         let matrix = systematic::matrix(&pivots, &others);
-        let mut predict = Product::new(backend, matrix, pivots.len(), others.len());
-        let points = |places: &[Place]| places.iter().map(|place| place.point).collect();
-        predict.consider_small_transforms(WIDTH, || Points {
-            inputs: points(&others),
-            outputs: points(&pivots),
-        });
+        let points_of = |places: &[Place]| places.iter().map(|place| place.point).collect();
+        let points = || Points { inputs: points_of(&others), outputs: points_of(&pivots) };
+        let hints = Hints { points: Some(&points), ..HINTS };
+        let predict = Product::new(backend, matrix, (pivots.len(), others.len()), hints, None);
         Self { is_pivot, predict, finish: None }
     }
 
@@ -63,9 +64,9 @@ impl Lanes {
         self.is_pivot.len()
     }
 
-    /// An estimate of the vector instructions that encoding `WIDTH` words takes.
-    pub(super) fn work(&self) -> usize {
-        self.predict.work(WIDTH) + self.finish.as_ref().map_or(0, |finish| finish.work(WIDTH))
+    /// An estimate of the cycles that encoding `WIDTH` words takes.
+    pub(super) fn cycles(&self) -> usize {
+        self.predict.cycles(WIDTH) + self.finish.as_ref().map_or(0, |finish| finish.cycles(WIDTH))
     }
 
     /// Turns words, with zeros in the rows past them, into their residuals, and lists those rows.

@@ -36,6 +36,12 @@ impl<'a> MatrixView<'a> {
         self.row(row)[column]
     }
 
+    /// Where the coefficients start, and how far apart the rows are.
+    #[inline]
+    pub(crate) fn raw(&self) -> (*const u8, usize) {
+        (self.coefficients.as_ptr(), self.stride)
+    }
+
     /// The rows from `first` on.
     #[inline]
     pub(crate) fn skip_rows(&self, first: usize) -> Self {
@@ -47,6 +53,7 @@ impl<'a> MatrixView<'a> {
     }
 
     /// One column, as a matrix of its own.
+    #[inline]
     pub(crate) fn column(&self, column: usize) -> Self {
         assert!(column < self.columns);
         let coefficients = self.coefficients.get(column..).unwrap_or_default();

@@ -1,75 +1,14 @@
-//! Choosing an instruction set, and proving that the CPU has it.
+//! Choosing an instruction set that works.
 
 use core::fmt;
 use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
-use super::isa::{self, Isa, Traits};
-use super::kernel::{Job, Kernel};
+use super::isa::{InstructionSet, Kind, Traits};
 use super::self_test;
 use crate::Error;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Kind {
-    Avx512Gfni,
-    Avx2Gfni,
-    Avx512,
-    Avx2,
-    Ssse3,
-    Neon,
-    Scalar,
-}
-
-/// Evaluates `$body` with `$isa` naming the instruction set of `$kind`.
-macro_rules! with_isa {
-    ($kind:expr, $isa:ident => $body:expr) => {
-        with_isa!(@match $kind, $isa, $body,
-            all(target_arch = "x86_64", target_feature = "sse2") => x86 [Avx512Gfni Avx2Gfni Avx512 Avx2 Ssse3],
-            all(target_arch = "aarch64", target_feature = "neon") => neon [Neon])
-    };
-    (@match $kind:expr, $isa:ident, $body:expr, $($target:meta => $module:ident [$($name:ident)*]),*) => {
-        match $kind {
-            $($(#[cfg($target)] Kind::$name => { type $isa = isa::$module::$name; $body })*)*
-            _ => { type $isa = isa::scalar::Scalar; $body }
-        }
-    };
-}
-
-impl Kind {
-    /// Fastest first, in the order of the variants.
-    pub(super) const ALL: [Self; 7] = [
-        Self::Avx512Gfni,
-        Self::Avx2Gfni,
-        Self::Avx512,
-        Self::Avx2,
-        Self::Ssse3,
-        Self::Neon,
-        Self::Scalar,
-    ];
-
-    pub(super) fn name(self) -> &'static str {
-        match self {
-            Self::Avx512Gfni => "avx512-gfni",
-            Self::Avx2Gfni => "avx2-gfni",
-            Self::Avx512 => "avx512",
-            Self::Avx2 => "avx2",
-            Self::Ssse3 => "ssse3",
-            Self::Neon => "neon",
-            Self::Scalar => "scalar",
-        }
-    }
-
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    fn is_supported(self) -> bool {
-        isa::x86::Cpu::current().supports(self)
-    }
-
-    /// NEON is built only for targets that require it, so the build is the detection.
-    #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
-    fn is_supported(self) -> bool {
-        let neon = cfg!(all(target_arch = "aarch64", target_feature = "neon"));
-        self == Self::Scalar || (self == Self::Neon && neon)
-    }
-}
+/// The kind that [`Backend::detect`] gives, once it has succeeded.
+static CHOSEN: AtomicU8 = AtomicU8::new(u8::MAX);
 
 /// An instruction set that this CPU can run, and the slice arithmetic on it.
 ///
@@ -87,8 +26,7 @@ impl Kind {
 /// ```
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Backend {
-    /// Always one that the CPU supports.
-    kind: Kind,
+    pub(super) set: InstructionSet,
 }
 
 impl Backend {
@@ -99,16 +37,22 @@ impl Backend {
     /// # Errors
     ///
     /// As [`by_name`](Self::by_name), for the name in the variable.
+    #[inline]
     pub fn detect() -> Result<Self, Error> {
-        static CHOSEN: AtomicU8 = AtomicU8::new(u8::MAX);
-        if let Some(&kind) = Kind::ALL.get(usize::from(CHOSEN.load(Relaxed))) {
-            return Ok(Self { kind });
+        match Kind::ALL.get(usize::from(CHOSEN.load(Relaxed))) {
+            // SAFETY: only the kind of a backend is stored there.
+            Some(&kind) => Ok(Self { set: unsafe { InstructionSet::known(kind) } }),
+            None => Self::choose(),
         }
+    }
+
+    #[cold]
+    fn choose() -> Result<Self, Error> {
         let backend = match Self::from_environment() {
             Some(named) => named?,
             None => Self::available().next().map_or_else(|| Self::select(Kind::Scalar), Ok)?,
         };
-        CHOSEN.store(backend.kind as u8, Relaxed);
+        CHOSEN.store(backend.set.kind() as u8, Relaxed);
         Ok(backend)
     }
 
@@ -132,7 +76,7 @@ impl Backend {
     /// The name that [`by_name`](Self::by_name) takes.
     #[must_use]
     pub fn name(self) -> &'static str {
-        self.kind.name()
+        self.set.kind().name()
     }
 
     pub(crate) fn names() -> impl Iterator<Item = &'static str> {
@@ -159,14 +103,15 @@ impl Backend {
 
         let verdict = &VERDICTS[kind as usize];
         if verdict.load(Relaxed) == UNTRIED {
-            let passed = kind.is_supported().then(|| self_test::passes(Self { kind }));
+            let passed = InstructionSet::if_supported(kind).map(self_test::passes);
             verdict.store(
                 passed.map_or(UNSUPPORTED, |good| if good { GOOD } else { FAULTY }),
                 Relaxed,
             );
         }
         match verdict.load(Relaxed) {
-            GOOD => Ok(Self { kind }),
+            // SAFETY: only a supported kind can have passed.
+            GOOD => Ok(Self { set: unsafe { InstructionSet::known(kind) } }),
             FAULTY => Err(Error::FaultyBackend { name: kind.name() }),
             _ => Err(Error::UnsupportedBackend { name: kind.name() }),
         }
@@ -174,24 +119,7 @@ impl Backend {
 
     #[inline]
     pub(super) fn traits(self) -> &'static Traits {
-        with_isa!(self.kind, I => &I::TRAITS)
-    }
-
-    /// Writes the constants' tables to `memory`, back to back.
-    pub(super) fn copy_tables(self, constants: impl Iterator<Item = u8>, memory: &mut [u8]) {
-        with_isa!(self.kind, I => {
-            let tables = bytemuck::cast_slice_mut(memory);
-            constants.enumerate().for_each(|(index, constant)| tables[index] = *I::table(constant));
-        });
-    }
-
-    /// # Safety
-    ///
-    /// As [`Kernel::run`], but for the CPU and the widths, which this type vouches for.
-    #[inline]
-    pub(super) unsafe fn run<K: Kernel>(self, kernel: &K, job: &Job) -> bool {
-        // SAFETY: a `Backend` is made only for a kind the CPU supports; the caller does the rest.
-        unsafe { with_isa!(self.kind, I => I::enter(kernel, job)) }
+        self.set.traits()
     }
 }
 

@@ -1,7 +1,7 @@
 //! An additive map of bytes: f(a ⊕ b) = f(a) ⊕ f(b).
 
 use super::Backend;
-use super::kernel::Job;
+use super::job::Job;
 use super::kernel::map::Map;
 
 pub(crate) struct ByteMap([u8; 256]);
@@ -35,7 +35,7 @@ impl ByteMap {
             let (len, output) = (steps.len(), steps.as_mut_ptr());
             let map = Map(core::array::from_fn(|bit| self.0[1 << bit]));
             // SAFETY: the one output is whole steps, and is borrowed exclusively.
-            unsafe { backend.run(&map, &Job { outputs: &output, ..Job::over(len) }) };
+            unsafe { backend.set.run(&map, &Job { outputs: &output, ..Job::over(len) }) };
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Copies whose results will have left the cache before they are read.
 
 use super::isa::stream_fence;
+use super::job::{Job, Mode};
 use super::kernel::copy::StreamCopy;
-use super::kernel::{Job, Mode};
 use super::line::CACHE_LINE;
 use super::{Backend, Inputs, Outputs};
 
@@ -23,7 +23,7 @@ impl Backend {
             let job = Job { inputs, outputs, start, mode: Mode::Stream, ..Job::over(end) };
             // SAFETY: the range is whole steps of both slices, and is empty unless the output is
             // aligned at its start. Nothing touches it again before the fence.
-            unsafe { self.run(&StreamCopy, &job) };
+            unsafe { self.set.run(&StreamCopy, &job) };
         }
         stream_fence();
     }

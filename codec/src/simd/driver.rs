@@ -1,10 +1,10 @@
 //! Cuts a task into whole steps for its route, and edges.
 
-use super::isa::{reading_once_pays, stream_fence};
-use super::kernel::{Job, Mode};
+use super::Task;
+use super::isa::{InstructionSet, reading_once_pays, stream_fence};
+use super::job::{Job, Mode, unlikely};
 use super::line::CACHE_LINE;
 use super::route::{Route, dense};
-use super::{Backend, Task};
 use crate::gf::MatrixView;
 
 /// With more inputs than this, lines fetched ahead would push each other out of the cache.
@@ -13,32 +13,73 @@ const MAX_READ_ONCE: usize = 32;
 /// From this length on, aligning the main run to cache lines repays its extra edge.
 const ALIGNING_LEN: usize = 4096;
 
-/// Multiplies `matrix` by the task's inputs. `route` must have been chosen for `matrix`. Returns
-/// false if a comparison found a difference.
+/// Whether a route of this size can take the job as it is. Small calls skip the driver: even
+/// copying the job shows in their time.
+///
+/// # Safety
+///
+/// The job must be valid for this size.
 #[inline]
-pub(super) fn run(backend: Backend, matrix: MatrixView<'_>, route: &Route, task: Task<'_>) -> bool {
-    let job = task.job(matrix.rows(), matrix.columns());
-    assert!(route.fits(matrix));
-    let (len, step) = (task.len(), backend.traits().step);
-    // Small calls skip the driver: even copying the job shows in their time.
-    let direct = (step..ALIGNING_LEN).contains(&len)
-        && matches!(job.mode, Mode::Store | Mode::Compare)
-        && matrix.rows().min(matrix.columns()) > 0;
+pub(super) unsafe fn is_direct(job: &Job, (rows, columns): (usize, usize), step: usize) -> bool {
+    let len = job.end - job.start;
+    if len < step || rows == 0 || columns == 0 {
+        return false;
+    }
+    if job.mode != Mode::Store && job.mode != Mode::Compare {
+        unlikely();
+        if job.mode == Mode::Stream || len & (step - 1) != 0 {
+            return false;
+        }
+    }
+    // SAFETY: there is an input and an output.
+    len < ALIGNING_LEN || unsafe { to_aligned(job, leader(job, rows, columns), step) == 0 }
+}
+
+/// The shard to align by: the first on the side that has more.
+///
+/// # Safety
+///
+/// The job must have an input and an output.
+#[inline]
+unsafe fn leader(job: &Job, rows: usize, columns: usize) -> *const u8 {
+    // SAFETY: the caller vouches for both entries.
+    unsafe { if rows >= columns { job.outputs.read() } else { job.inputs.read() } }
+}
+
+/// The bytes from the start of the range to a boundary in `shard`.
+#[inline]
+fn to_aligned(job: &Job, shard: *const u8, step: usize) -> usize {
+    // No more than a step, which is all that an edge can cover; no less than a register.
+    shard.addr().wrapping_add(job.start).wrapping_neg() & (CACHE_LINE - 1) & (step - 1)
+}
+
+/// Multiplies `matrix` by the task's inputs, by a route that was chosen for it or else with no
+/// preparation. Returns false if a comparison found a difference.
+#[inline]
+pub(super) fn run(
+    set: InstructionSet,
+    matrix: MatrixView<'_>,
+    route: Option<&Route>,
+    task: &Task<'_>,
+) -> bool {
+    let size = (matrix.rows(), matrix.columns());
+    assert!(route.is_none_or(|route| route.size() == size));
+    let driver = Driver { set, matrix, route, job: task.job(size) };
     // SAFETY: the task makes the job valid for the matrix but for streaming, which is left to the
     // driver. The route fits the matrix, and a direct range is one that the kernels take.
     unsafe {
-        if direct {
-            route.run(backend, matrix, job)
+        if is_direct(driver.job, size, set.traits().step) {
+            driver.run_route(driver.job)
         } else {
-            Driver { backend, matrix, route, job }.run()
+            driver.run()
         }
     }
 }
 
 struct Driver<'a> {
-    backend: Backend,
+    set: InstructionSet,
     matrix: MatrixView<'a>,
-    route: &'a Route,
+    route: Option<&'a Route>,
     job: &'a Job,
 }
 
@@ -57,13 +98,22 @@ impl Driver<'_> {
         }
     }
 
+    /// `part` must be a range of the job that the kernels take.
+    #[inline]
+    unsafe fn run_route(&self, part: &Job) -> bool {
+        // SAFETY: the contract is the same.
+        unsafe {
+            match self.route {
+                Some(route) => route.run(part),
+                None => dense::run_unprepared(self.set, self.matrix, part),
+            }
+        }
+    }
+
     /// The matrix must not be empty.
     unsafe fn run_in_parts(&self) -> bool {
-        let (job, step) = (*self.job, self.backend.traits().step);
-        // No more than a step, which is all that an edge can cover; no less than a register.
-        let alignment = CACHE_LINE.min(step);
-        let to_aligned =
-            |base: *const u8| base.addr().wrapping_add(job.start).wrapping_neg() & (alignment - 1);
+        let (job, step) = (*self.job, self.set.traits().step);
+        let to_aligned = |shard: *const u8| to_aligned(&job, shard, step);
         // SAFETY: the tables have these entries; the edges and the body lie within the range; the
         // body is whole steps, and streams only if all outputs are aligned at its start.
         unsafe {
@@ -72,10 +122,10 @@ impl Driver<'_> {
             let stream = long
                 && job.mode == Mode::Stream
                 && outputs.iter().all(|&output| to_aligned(output) == to_aligned(outputs[0]));
-            let head = match (long, stream || outputs.len() >= self.matrix.columns()) {
+            let head = match (long, stream) {
                 (false, _) => 0,
                 (true, true) => to_aligned(outputs[0]),
-                (true, false) => to_aligned(*job.inputs),
+                (true, false) => to_aligned(leader(&job, outputs.len(), self.matrix.columns())),
             };
             let start = job.start + head;
             let end = start + ((job.end - start) & !(step - 1));
@@ -86,7 +136,7 @@ impl Driver<'_> {
             };
 
             let head_agrees = self.run_edge(job.start, start);
-            let body_agrees = start == end || self.route.run(self.backend, self.matrix, &body);
+            let body_agrees = start == end || self.run_route(&body);
             if stream {
                 stream_fence();
             }
@@ -100,23 +150,23 @@ impl Driver<'_> {
         if start == end {
             return true;
         }
-        let (job, step) = (self.job, self.backend.traits().step);
+        let (job, step) = (self.job, self.set.traits().step);
         assert!(end - start < step);
         // SAFETY: both ranges lie within the job's, and the route gets exactly one step.
         unsafe {
             // A whole step does some of the body's columns twice, which adding does not allow.
             if job.mode != Mode::Add && job.end - job.start >= step {
                 let start = start.min(job.end - step);
-                self.route.run(self.backend, self.matrix, &self.part(start, start + step))
+                self.run_route(&self.part(start, start + step))
             } else {
-                dense::run_short(self.backend, self.matrix, &self.part(start, end))
+                dense::run_short(self.set, self.matrix, &self.part(start, end))
             }
         }
     }
 
     fn inputs_to_read_once(&self) -> usize {
         let pays = self.matrix.columns() <= MAX_READ_ONCE
-            && self.route.outruns_memory(self.matrix)
+            && self.route.map_or(self.matrix.rows() == 1, Route::outruns_memory)
             && reading_once_pays();
         if pays { self.matrix.columns() } else { 0 }
     }

@@ -1,91 +1,54 @@
 //! A matrix, with the cheapest known route for multiplying shards by it.
 
-use alloc::boxed::Box;
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use super::route::{DenseRoute, Points, Route, Structured, Syndromes, TwoStage};
-use super::scratch::SMALL_SCRATCH_BYTES;
+use super::program::Recipe;
+use super::route::{Hints, Route, Search};
 use super::{Backend, Task, driver};
 use crate::gf::MatrixView;
 
-/// No transform pays on a matrix with fewer rows or columns than this.
-const MIN_TRANSFORM_SIDE: usize = 4;
-
 pub(crate) struct Product {
     backend: Backend,
+    /// The backend's, kept at hand for small calls.
+    step: usize,
     coefficients: Vec<u8>,
-    rows: usize,
-    columns: usize,
-    route: Route,
-    cost: usize,
+    route: Arc<Route>,
 }
+
+/// A code's encoder, and the ways to write a product in terms of it.
+pub(crate) type Rebuild<'a> = (&'a Product, &'a dyn Fn() -> Vec<Recipe>);
 
 impl Product {
     pub(crate) fn new(
         backend: Backend,
         coefficients: Vec<u8>,
-        rows: usize,
-        columns: usize,
+        (rows, columns): (usize, usize),
+        hints: Hints<'_>,
+        rebuild: Option<Rebuild<'_>>,
     ) -> Self {
         let matrix = MatrixView::new(&coefficients, rows, columns);
-        let (route, structured) =
-            (Route::Dense(DenseRoute::new(backend, matrix)), Structured::in_registers(matrix));
-        let cost = route.cost(backend.traits(), matrix);
-        let mut product = Self { backend, coefficients, rows, columns, route, cost };
-        if let Some(route) = structured {
-            product.consider(Route::Structured(route));
-        }
-        product
+        let rebuild = rebuild.map(|(encoder, recipes)| (&encoder.route, recipes));
+        let route = Arc::new(Search::new(backend.set, matrix, hints).cheapest(rebuild));
+        Self { backend, step: backend.traits().step, coefficients, route }
     }
 
-    /// Switches to an additive FFT if the matrix is a scaled Cauchy matrix on the given points and
-    /// that is cheaper.
-    pub(crate) fn consider_transforms(&mut self, points: impl FnOnce() -> Points) {
-        self.consider_transforms_within(usize::MAX, points);
+    /// The same product by every route there is.
+    #[cfg(any(test, feature = "__routes"))]
+    pub(crate) fn alternatives(&self, hints: Hints<'_>, rebuild: Option<Rebuild<'_>>) -> Vec<Self> {
+        let rebuild = rebuild.map(|(encoder, recipes)| (&encoder.route, recipes));
+        let routes = Search::new(self.backend.set, self.matrix(), hints).all(rebuild);
+        let by = |route| Self {
+            coefficients: self.coefficients.clone(),
+            route: Arc::new(route),
+            ..*self
+        };
+        routes.into_iter().map(by).collect()
     }
 
-    /// As `consider_transforms`, among those that take little stack for tasks of `len` columns.
-    pub(crate) fn consider_small_transforms(
-        &mut self,
-        len: usize,
-        points: impl FnOnce() -> Points,
-    ) {
-        self.consider_transforms_within(SMALL_SCRATCH_BYTES / len, points);
-    }
-
-    fn consider_transforms_within(&mut self, scratch_rows: usize, points: impl FnOnce() -> Points) {
-        let in_registers = matches!(self.route, Route::Structured(_));
-        if in_registers || self.rows.min(self.columns) < MIN_TRANSFORM_SIDE {
-            return;
-        }
-        let traits = self.backend.traits();
-        let best = Structured::transforms(traits, self.matrix(), &points(), self.cost)
-            .filter(|route| route.scratch_rows() <= scratch_rows)
-            .min_by_key(|route| route.cost(traits));
-        if let Some(route) = best {
-            self.consider(Route::Structured(route));
-        }
-    }
-
-    /// Switches to running `encoder` first if that is cheaper. `recipe` must describe this product.
-    pub(crate) fn consider_two_stages(
-        &mut self,
-        encoder: &Self,
-        recipe: impl FnOnce() -> Syndromes,
-    ) {
-        if let Route::Structured(encoder) = &encoder.route
-            && let Some(route) =
-                TwoStage::new(self.backend, encoder, recipe(), (self.rows, self.columns))
-        {
-            self.consider(Route::TwoStage(Box::new(route)));
-        }
-    }
-
-    fn consider(&mut self, route: Route) {
-        let cost = route.cost(self.backend.traits(), self.matrix());
-        if cost < self.cost {
-            (self.route, self.cost) = (route, cost);
-        }
+    #[cfg(any(test, feature = "__routes"))]
+    pub(crate) fn route_name(&self) -> &'static str {
+        self.route.name()
     }
 
     #[inline]
@@ -100,18 +63,33 @@ impl Product {
 
     #[inline]
     pub(crate) fn matrix(&self) -> MatrixView<'_> {
-        MatrixView::new(&self.coefficients, self.rows, self.columns)
+        let (rows, columns) = self.route.size();
+        MatrixView::new(&self.coefficients, rows, columns)
     }
 
-    /// An estimate of the vector instructions that `len` columns take.
+    /// An estimate of the cycles that `len` columns take.
     #[inline]
-    pub(crate) fn work(&self, len: usize) -> usize {
-        self.cost.saturating_mul(len >> self.backend.traits().register_bytes.trailing_zeros())
+    pub(crate) fn cycles(&self, len: usize) -> usize {
+        let registers = len >> self.backend.traits().machine.register_bytes.trailing_zeros();
+        (self.route.cycles() * registers as f32) as usize
     }
 
     /// Returns false if the task is a comparison and found a difference. Panics unless the task has
     /// an input for each column and an output for each row.
     pub(crate) fn run(&self, task: Task<'_>) -> bool {
-        driver::run(self.backend, self.matrix(), &self.route, task)
+        let (job, route) = (task.job(self.route.size()), &*self.route);
+        // SAFETY: the task makes the job valid for the route, and the route is this matrix's.
+        unsafe {
+            if driver::is_direct(job, route.size(), self.step) {
+                route.run(job)
+            } else {
+                self.run_in_parts(&task)
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn run_in_parts(&self, task: &Task<'_>) -> bool {
+        driver::run(self.backend.set, self.matrix(), Some(&self.route), task)
     }
 }

@@ -1,6 +1,6 @@
 //! Moves records into rows and back, so that the kernels can work across many at once.
 
-use super::kernel::Job;
+use super::job::Job;
 use super::kernel::transpose::{MAX_LANE, Transpose};
 use super::{Backend, Inputs, Outputs};
 
@@ -14,7 +14,7 @@ impl Backend {
             let kernel = Transpose::<false> { records: records.as_ptr().cast_mut(), stride, width };
             // SAFETY: `tiles` checked the records, which are only read. Each row is an exclusive
             // borrow of `count` bytes.
-            unsafe { self.run(&kernel, &Job { outputs: rows.pointers(), ..Job::over(count) }) };
+            unsafe { self.set.run(&kernel, &Job { outputs: rows.pointers(), ..Job::over(count) }) };
             return;
         }
         for (column, row) in rows.iter_mut().into_iter().flatten().enumerate() {
@@ -30,7 +30,7 @@ impl Backend {
             let job = Job { inputs: rows.pointers().cast(), ..Job::over(count) };
             // SAFETY: `tiles` checked the records, which are borrowed exclusively. Each row has
             // `count` bytes.
-            unsafe { self.run(&kernel, &job) };
+            unsafe { self.set.run(&kernel, &job) };
             return;
         }
         for (column, row) in rows.iter().into_iter().flatten().enumerate() {
@@ -42,6 +42,6 @@ impl Backend {
     fn tiles(self, records: &[u8], stride: usize, count: usize, width: usize) -> bool {
         let fit = |last: usize| last.saturating_mul(stride).saturating_add(width) <= records.len();
         assert!(width <= stride && count.checked_sub(1).is_none_or(fit));
-        width >= MAX_LANE && count >= self.traits().register_bytes
+        width >= MAX_LANE && count >= self.traits().machine.register_bytes
     }
 }

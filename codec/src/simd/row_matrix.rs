@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use bytemuck::Zeroable;
 
-use super::kernel::Job;
+use super::job::Job;
 use super::kernel::combine::Combine;
 use super::{Backend, Line};
 
@@ -29,7 +29,7 @@ impl RowMatrix {
         entry: impl Fn(usize, usize) -> u8,
     ) -> Self {
         assert!(columns <= MAX_COLUMNS);
-        let stride = columns.next_multiple_of(backend.traits().register_bytes);
+        let stride = columns.next_multiple_of(backend.traits().machine.register_bytes);
         let mut lines = alloc::vec![Line::zeroed(); (rows * stride).div_ceil(size_of::<Line>())];
         let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut lines);
         for row in 0..rows {
@@ -49,14 +49,16 @@ impl RowMatrix {
         let output = buffer.as_mut_ptr();
         let job = Job { outputs: &output, ..Job::over(self.stride) };
         // SAFETY: there is a row for each scalar, and a row is whole registers that fit the buffer.
-        unsafe { self.backend.run(&Combine { scalars, rows: self.lines.as_ptr().cast() }, &job) };
+        unsafe {
+            self.backend.set.run(&Combine { scalars, rows: self.lines.as_ptr().cast() }, &job)
+        };
         &mut buffer[..self.columns]
     }
 
-    /// An estimate of the vector instructions that combining all rows takes.
-    pub(crate) fn work(&self) -> usize {
-        let traits = self.backend.traits();
-        let per_register = 2 + traits.operand_cost + traits.product_cost;
-        self.rows * (self.stride / traits.register_bytes) * per_register
+    /// An estimate of the cycles that combining all rows takes.
+    pub(crate) fn cycles(&self) -> usize {
+        let machine = &self.backend.traits().machine;
+        let each = machine.load_once() + machine.factor() + machine.operand() + machine.product();
+        machine.cycles(each * (self.rows * self.stride / machine.register_bytes)) as usize
     }
 }

@@ -22,6 +22,13 @@ pub(super) fn zeros() -> *const u8 {
     ZEROS.0.as_ptr()
 }
 
+/// How wide `count` rows are made for a range of `len` bytes: a multiple of `step`.
+#[inline]
+pub(super) fn width(count: usize, step: usize, len: usize) -> usize {
+    let wanted = (COMFORTABLE_BYTES / count).clamp(MIN_GOOD_WIDTH, MAX_WIDTH);
+    wanted.min(SCRATCH_BYTES / count).min(len) & !(step - 1)
+}
+
 /// Uninitialised rows of equal width, back to back.
 #[derive(Clone, Copy)]
 pub(super) struct Rows {
@@ -30,9 +37,6 @@ pub(super) struct Rows {
 }
 
 impl Rows {
-    /// No rows, for the routes that need none.
-    pub(super) const NONE: Self = Self { first: core::ptr::null_mut(), width: 0 };
-
     /// Lends `count` rows for a range of `len` bytes. Their width is a multiple of `step`. Panics
     /// if they do not fit.
     #[inline]
@@ -42,8 +46,7 @@ impl Rows {
         len: usize,
         work: impl FnOnce(Self) -> T,
     ) -> T {
-        let wanted = (COMFORTABLE_BYTES / count).clamp(MIN_GOOD_WIDTH, MAX_WIDTH);
-        let width = wanted.min(SCRATCH_BYTES / count).min(len) & !(step - 1);
+        let width = width(count, step, len);
         if count * width <= SMALL_SCRATCH_BYTES {
             Self::on_stack::<SMALL_SCRATCH_BYTES, T>(count, width, work)
         } else if count * width <= COMFORTABLE_BYTES {

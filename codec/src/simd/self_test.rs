@@ -1,7 +1,9 @@
 //! The known-answer check that a backend passes before it is used.
 
-use super::route::{DenseRoute, Route, Structured};
-use super::{Backend, Inputs, Outputs, Task, driver};
+use super::isa::InstructionSet;
+use super::program::Pattern;
+use super::route::Route;
+use super::{Inputs, Outputs, Task, driver};
 use crate::gf::{self, MatrixView};
 
 /// A whole step of any backend, and a remainder.
@@ -10,12 +12,12 @@ const LEN: usize = 128 + 7;
 const COLUMNS: usize = 3;
 
 /// Exercises each primitive that an instruction set provides against the field's log tables.
-pub(super) fn passes(backend: Backend) -> bool {
+pub(super) fn passes(set: InstructionSet) -> bool {
     let data: [[u8; LEN]; COLUMNS] =
         core::array::from_fn(|shard| core::array::from_fn(|i| (i * 37 + shard * 101) as u8));
     let cases = [
-        ([0x53, 0xca, 0x1d, 0xff, 0x02, 0x8e], Route::Dense(DenseRoute::PLAIN)),
-        ([1, 1, 1, 1, 2, 4], Route::Structured(Structured::horner(COLUMNS))),
+        ([0x53, 0xca, 0x1d, 0xff, 0x02, 0x8e], None),
+        ([1, 1, 1, 1, 2, 4], Some(Route::in_registers(set, Pattern::Horner, (2, COLUMNS)))),
     ];
     cases.iter().all(|(coefficients, route)| {
         let matrix = MatrixView::new(coefficients, 2, COLUMNS);
@@ -25,7 +27,7 @@ pub(super) fn passes(backend: Backend) -> bool {
         inputs.extend(0, &data);
         outputs.extend(0, &mut results);
         Task::store(&inputs, &mut outputs)
-            .is_ok_and(|task| driver::run(backend, matrix, route, task))
+            .is_ok_and(|task| driver::run(set, matrix, route.as_ref(), &task))
             && results.iter().enumerate().all(|(row, result)| {
                 let term =
                     |column: usize, i: usize| gf::mul(matrix.at(row, column), data[column][i]);

@@ -1,7 +1,7 @@
 //! Field arithmetic over slices, with no preparation.
 
-use super::route::{DenseRoute, Route};
-use super::{Backend, Inputs, Outputs, Task, driver};
+use super::kernel::spread::Spread;
+use super::{Backend, Slots, Task, driver};
 use crate::error::check_buffer;
 use crate::gf::MatrixView;
 use crate::{Error, Shards, ShardsMut};
@@ -65,7 +65,7 @@ impl Backend {
         self.apply_slices(matrix, inputs, outputs, true)
     }
 
-    #[inline]
+    #[inline(always)]
     fn apply_slices<'i, 'o>(
         self,
         matrix: &[u8],
@@ -73,16 +73,10 @@ impl Backend {
         targets: impl ShardsMut<'o>,
         add: bool,
     ) -> Result<(), Error> {
-        let mut inputs = Inputs::new();
-        let mut outputs = Outputs::new();
-        inputs.extend(0, sources);
-        outputs.extend(inputs.count(), targets);
-        let (rows, columns) = (outputs.count(), inputs.count());
-        let task = if add {
-            Task::add(&inputs, &mut outputs)
-        } else {
-            Task::store(&inputs, &mut outputs)
-        }?;
+        let mut slots = Slots::new();
+        let operands = slots.writing(sources, targets);
+        let (columns, rows) = operands.counts();
+        let task = if add { operands.add() } else { operands.store() }?;
         if matrix.len() != rows * columns {
             return Err(Error::MatrixSize { rows, columns, actual: matrix.len() });
         }
@@ -92,12 +86,33 @@ impl Backend {
 
     /// As [`Product::run`](super::Product::run), for a matrix that is used once. Panics unless the
     /// task has an input for each column and an output for each row.
+    #[inline]
     pub(crate) fn apply(self, matrix: MatrixView<'_>, task: Task<'_>) -> bool {
-        driver::run(
-            self,
-            matrix,
-            &Route::Dense(DenseRoute::unprepared(self.traits(), matrix)),
-            task,
-        )
+        if matrix.columns() == 1
+            && task.adds_in_place()
+            && (matrix.rows() != 1 || matrix.at(0, 0) != 1)
+        {
+            self.spread::<1>(matrix, task);
+            return true;
+        }
+        self.apply_dense(matrix, &task)
+    }
+
+    #[inline(never)]
+    fn apply_dense(self, matrix: MatrixView<'_>, task: &Task<'_>) -> bool {
+        driver::run(self.set, matrix, None, task)
+    }
+
+    /// Adds to each output its entry in `column` times the XOR of all `INPUTS` inputs. Panics unless
+    /// the task is from [`Task::add`], with so many inputs and an output for each row.
+    #[inline]
+    pub(crate) fn spread<const INPUTS: usize>(self, column: MatrixView<'_>, task: Task<'_>) {
+        assert!(column.columns() == 1 && task.adds_in_place());
+        let ((coefficients, stride), rows) = (column.raw(), column.rows());
+        // SAFETY: the job is valid for this size and may write its outputs, and the column has a
+        // coefficient for each.
+        unsafe {
+            self.set.run(&Spread::<INPUTS> { coefficients, stride, rows }, task.job((rows, INPUTS)))
+        };
     }
 }

@@ -3,6 +3,7 @@
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
 
+use super::tally::{Slot, Tally, exclusive, shared};
 use crate::error::check_count;
 use crate::{Error, MAX_SHARDS, Shards, ShardsMut};
 
@@ -13,45 +14,29 @@ pub(crate) type Outputs<'a> = Table<&'a mut [u8]>;
 /// before a [`Task`](super::Task) can be made.
 pub(crate) struct Table<B> {
     /// The first `count` are set, as far as there is room.
-    pointers: MaybeUninit<[*mut u8; MAX_SHARDS]>,
+    pointers: [Slot; MAX_SHARDS],
     tally: Tally,
     borrow: PhantomData<B>,
-}
-
-#[derive(Clone, Copy)]
-struct Tally {
-    count: usize,
-    first: Extent,
-    /// The first shard whose length is not `first`'s.
-    odd: Option<Extent>,
-}
-
-#[derive(Clone, Copy)]
-struct Extent {
-    shard: usize,
-    len: usize,
 }
 
 impl<'a> Inputs<'a> {
     /// `shard` is the number that errors give this slice.
     #[inline]
     pub(crate) fn push(&mut self, shard: usize, slice: &'a [u8]) {
-        self.record(shard, slice.as_ptr().cast_mut(), slice.len());
+        self.tally.record(&mut self.pointers, shard, shared(slice));
     }
 
     /// Pushes shards numbered from `first`.
     #[inline]
     pub(crate) fn extend(&mut self, first: usize, shards: impl Shards<'a>) {
-        shards.slices().enumerate().for_each(|(i, slice)| self.push(first + i, slice));
+        self.tally.record_all(&mut self.pointers, shards.slices().map(shared), |i| first + i);
     }
 
     /// Pushes shards with the given numbers.
     #[inline]
     pub(crate) fn extend_numbered(&mut self, numbers: &[usize], shards: impl Shards<'a>) {
-        shards
-            .slices()
-            .enumerate()
-            .for_each(|(i, slice)| self.push(*numbers.get(i).unwrap_or(&i), slice));
+        let number = |i: usize| *numbers.get(i).unwrap_or(&i);
+        self.tally.record_all(&mut self.pointers, shards.slices().map(shared), number);
     }
 
     /// The slices again, if they are equally long.
@@ -68,30 +53,46 @@ impl<'a> Outputs<'a> {
     /// `shard` is the number that errors give this slice.
     #[inline]
     pub(crate) fn push(&mut self, shard: usize, slice: &'a mut [u8]) {
-        self.record(shard, slice.as_mut_ptr(), slice.len());
+        self.tally.record(&mut self.pointers, shard, exclusive(slice));
     }
 
     /// Pushes shards numbered from `first`.
     #[inline]
     pub(crate) fn extend(&mut self, first: usize, shards: impl ShardsMut<'a>) {
-        shards.slices_mut().enumerate().for_each(|(i, slice)| self.push(first + i, slice));
+        self.tally
+            .record_all(&mut self.pointers, shards.slices_mut().map(exclusive), |i| first + i);
     }
 
     /// Pushes shards with the given numbers.
     #[inline]
     pub(crate) fn extend_numbered(&mut self, numbers: &[usize], shards: impl ShardsMut<'a>) {
-        shards
-            .slices_mut()
-            .enumerate()
-            .for_each(|(i, slice)| self.push(*numbers.get(i).unwrap_or(&i), slice));
+        self.tally.record_all(&mut self.pointers, shards.slices_mut().map(exclusive), |i| {
+            *numbers.get(i).unwrap_or(&i)
+        });
+    }
+
+    /// Keeps `len` bytes of each slice, from `offset` on, if all are equally long and have them.
+    #[inline]
+    pub(crate) fn narrow(&mut self, offset: usize, len: usize) -> Result<(), Error> {
+        let available = self.tally.first.len;
+        self.expect_len(available)?;
+        if offset.checked_add(len).is_none_or(|end| end > available) {
+            return Err(Error::ByteRange { offset, len, available });
+        }
+        self.tally.first.len = len;
+        if offset > 0 {
+            let pointers = self.pointers.as_mut_ptr().cast::<*mut u8>();
+            // SAFETY: these entries are set, and each slice has `offset` bytes.
+            (0..self.count())
+                .for_each(|i| unsafe { *pointers.add(i) = (*pointers.add(i)).add(offset) });
+        }
+        Ok(())
     }
 
     /// Exchanges two outputs. Panics unless both were recorded.
     pub(crate) fn swap(&mut self, a: usize, b: usize) {
         assert!(a.max(b) < self.count().min(MAX_SHARDS));
-        let pointers = self.pointers.as_mut_ptr().cast::<*mut u8>();
-        // SAFETY: both entries are set.
-        unsafe { pointers.add(a).swap(pointers.add(b)) };
+        self.pointers.swap(a, b);
     }
 
     /// The slices again, if they are equally long.
@@ -109,23 +110,13 @@ impl<B> Table<B> {
     /// Give each table a `let` of its own: one taken out of a tuple may stay on the stack twice.
     #[inline]
     pub(crate) fn new() -> Self {
-        let tally = Tally { count: 0, first: Extent { shard: 0, len: 0 }, odd: None };
-        Self { pointers: MaybeUninit::uninit(), tally, borrow: PhantomData }
-    }
-
-    #[inline]
-    fn record(&mut self, shard: usize, pointer: *mut u8, len: usize) {
-        let tally = &mut self.tally;
-        if tally.count == 0 {
-            tally.first = Extent { shard, len };
-        } else if len != tally.first.len && tally.odd.is_none() {
-            tally.odd = Some(Extent { shard, len });
+        let mut table = MaybeUninit::<Self>::uninit();
+        // SAFETY: the tally is the only field that needs a value. Given the whole table as one
+        // constant, the compiler clears the pointers too, which takes longer than a small encode.
+        unsafe {
+            (&raw mut (*table.as_mut_ptr()).tally).write(Tally::EMPTY);
+            table.assume_init()
         }
-        if tally.count < MAX_SHARDS {
-            // SAFETY: the index is within the array.
-            unsafe { self.pointers.as_mut_ptr().cast::<*mut u8>().add(tally.count).write(pointer) };
-        }
-        tally.count = tally.count.saturating_add(1);
     }
 
     #[inline]
@@ -155,14 +146,10 @@ impl<B> Table<B> {
     /// Checks that every slice was recorded and has `expected` bytes.
     #[inline]
     pub(crate) fn expect_len(&self, expected: usize) -> Result<(), Error> {
-        let Tally { count, first, odd } = self.tally;
-        if count > MAX_SHARDS {
-            return Err(Error::TooManyShards { actual: count });
+        if self.count() > MAX_SHARDS {
+            return Err(Error::TooManyShards { actual: self.count() });
         }
-        match if count > 0 && first.len != expected { Some(first) } else { odd } {
-            Some(Extent { shard, len }) => Err(Error::ShardLength { shard, expected, actual: len }),
-            None => Ok(()),
-        }
+        self.tally.expect_len(expected)
     }
 
     #[inline]

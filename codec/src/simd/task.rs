@@ -2,9 +2,9 @@
 
 use core::marker::PhantomData;
 
-use super::kernel::{Job, Mode};
+use super::job::{Job, Mode, unlikely};
 use super::table::{Inputs, Outputs, Table};
-use crate::Error;
+use crate::{Error, MAX_SHARDS};
 
 /// From this many bytes in all, the outputs would leave the cache before anyone read them, so they
 /// are written past it. A fuzzer would never try so many.
@@ -31,11 +31,7 @@ impl<'a> Task<'a> {
         inputs: &'a Inputs<'_>,
         outputs: &'a mut Outputs<'_>,
     ) -> Result<Self, Error> {
-        let mut task = Self::new(inputs, outputs, Mode::Store)?;
-        if task.bytes() >= STREAMING_BYTES {
-            task.job.mode = Mode::Stream;
-        }
-        Ok(task)
+        Self::new(inputs, outputs, Mode::Store)
     }
 
     /// Adds to the outputs.
@@ -69,16 +65,36 @@ impl<'a> Task<'a> {
         let len = inputs.len().or(outputs.len()).unwrap_or(0);
         inputs.expect_len(len)?;
         outputs.expect_len(len)?;
-        let job = Job {
-            inputs: inputs.pointers().cast(),
-            outputs: outputs.pointers(),
-            addends: outputs.pointers().cast(),
-            start: 0,
-            end: len,
-            mode,
-            read_once: 0,
-        };
-        Ok(Self { job, inputs: inputs.count(), outputs: outputs.count(), borrow: PhantomData })
+        let (inputs, outputs) =
+            ((inputs.pointers(), inputs.count()), (outputs.pointers(), outputs.count()));
+        // SAFETY: the tables hold so many slices of this length, and only `compare` passes shared
+        // ones for outputs.
+        Ok(unsafe { Self::of(inputs, outputs, len, mode) })
+    }
+
+    /// Large enough outputs are streamed instead of stored.
+    ///
+    /// # Safety
+    ///
+    /// Each table must have its count, at most `MAX_SHARDS`, of slices of `len` bytes. All must be
+    /// borrowed for `'a`, and the outputs exclusively unless they are compared.
+    #[inline(always)]
+    pub(super) unsafe fn of(
+        (inputs, input_count): (*const *mut u8, usize),
+        (outputs, output_count): (*const *mut u8, usize),
+        len: usize,
+        mut mode: Mode,
+    ) -> Self {
+        // The first test spares small calls the multiplication.
+        if mode == Mode::Store && len >= STREAMING_BYTES / (2 * MAX_SHARDS) {
+            unlikely();
+            if len.saturating_mul(input_count + output_count) >= STREAMING_BYTES {
+                mode = Mode::Stream;
+            }
+        }
+        let job =
+            Job { inputs: inputs.cast(), outputs, addends: outputs.cast(), mode, ..Job::over(len) };
+        Self { job, inputs: input_count, outputs: output_count, borrow: PhantomData }
     }
 
     /// The number of columns.
@@ -87,10 +103,10 @@ impl<'a> Task<'a> {
         self.job.end - self.job.start
     }
 
-    /// The size of all its inputs and outputs.
+    /// Whether it is from [`add`](Self::add).
     #[inline]
-    pub(crate) fn bytes(&self) -> usize {
-        self.len().saturating_mul(self.inputs + self.outputs)
+    pub(super) fn adds_in_place(&self) -> bool {
+        self.job.mode == Mode::Add && self.job.addends == self.job.outputs.cast()
     }
 
     /// The first `len` columns, and the rest.
@@ -113,8 +129,8 @@ impl<'a> Task<'a> {
 
     /// A job that is valid for a matrix of this size while the task's borrows last.
     #[inline]
-    pub(super) fn job(&self, rows: usize, columns: usize) -> &Job {
-        assert!(self.outputs == rows && self.inputs == columns);
+    pub(super) fn job(&self, (rows, columns): (usize, usize)) -> &Job {
+        assert!((self.outputs ^ rows) | (self.inputs ^ columns) == 0);
         &self.job
     }
 }

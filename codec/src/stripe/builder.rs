@@ -4,7 +4,7 @@ use alloc::sync::Arc;
 
 use super::matrix::Layout;
 use super::{Matrix, ReedSolomon};
-use crate::simd::{Points, Product};
+use crate::simd::{Hints, Product};
 use crate::{Backend, Error, MAX_SHARDS};
 
 /// The settings for a [`ReedSolomon`], from [`ReedSolomon::builder`].
@@ -93,12 +93,9 @@ impl<'a> Builder<'a> {
             }
         };
         let backend = self.backend.map_or_else(Backend::detect, Ok)?;
-        let mut encoder = Product::new(backend, coefficients, m, k);
-        let point = |shard| layout.point(k, shard);
-        encoder.consider_transforms(|| Points {
-            inputs: (0..k).map(point).collect(),
-            outputs: (k..k + m).map(point).collect(),
-        });
+        let points = || layout.points(k, 0..k, k..k + m);
+        let hints = Hints { points: Some(&points), ..Hints::NONE };
+        let encoder = Product::new(backend, coefficients, (m, k), hints, None);
         let known_mds = matches!(self.rows, Rows::BuiltIn(matrix) if matrix.is_mds(k, m));
         Ok(ReedSolomon {
             encoder: Arc::new(encoder),

@@ -6,7 +6,7 @@ use core::fmt;
 use super::matrix::Layout;
 use super::{Builder, Matrix, Runner};
 use crate::error::check_count;
-use crate::simd::{Inputs, Outputs, Product, Task};
+use crate::simd::{Operands, Product, Slots};
 use crate::{Backend, Error, Shards, ShardsMut};
 
 /// A systematic Reed-Solomon code with k data shards and m parity shards.
@@ -66,18 +66,21 @@ impl ReedSolomon {
     }
 
     /// k.
+    #[inline]
     #[must_use]
     pub fn data_shards(&self) -> usize {
         self.data_shards
     }
 
     /// m.
+    #[inline]
     #[must_use]
     pub fn parity_shards(&self) -> usize {
         self.parity_shards
     }
 
     /// k + m.
+    #[inline]
     #[must_use]
     pub fn total_shards(&self) -> usize {
         self.data_shards + self.parity_shards
@@ -85,12 +88,14 @@ impl ReedSolomon {
 
     /// The m × k coefficients, row by row. Parity shard i is the sum over j of
     /// `matrix[i · k + j]` times data shard j.
+    #[inline]
     #[must_use]
     pub fn parity_matrix(&self) -> &[u8] {
         self.encoder.coefficients()
     }
 
     /// The backend it runs on.
+    #[inline]
     #[must_use]
     pub fn backend(&self) -> Backend {
         self.encoder.backend()
@@ -101,6 +106,7 @@ impl ReedSolomon {
     /// # Errors
     ///
     /// [`Error::ShardCount`] or [`Error::ShardLength`].
+    #[inline]
     pub fn encode<'d, 'p>(
         &self,
         data: impl Shards<'d>,
@@ -125,6 +131,7 @@ impl ReedSolomon {
     /// # Errors
     ///
     /// [`Error::ParityMismatch`] if it is not; [`Error::ShardCount`] or [`Error::ShardLength`].
+    #[inline]
     pub fn verify<'d, 'p>(
         &self,
         data: impl Shards<'d>,
@@ -142,84 +149,65 @@ impl ReedSolomon {
         self.verify_stripe_on(shards, Product::run)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn encode_on<'d, 'p>(
         &self,
         data: impl Shards<'d>,
         parity: impl ShardsMut<'p>,
         run: impl Runner,
     ) -> Result<(), Error> {
-        let mut inputs = Inputs::new();
-        let mut outputs = Outputs::new();
-        inputs.extend(0, data);
-        outputs.extend(self.data_shards, parity);
-        self.check_counts(inputs.count(), outputs.count())?;
-        run(&self.encoder, Task::store(&inputs, &mut outputs)?);
+        let mut slots = Slots::new();
+        let operands = slots.writing(data, parity);
+        self.check_counts(operands.counts())?;
+        run(&self.encoder, operands.store()?);
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn encode_stripe_on<'s>(
         &self,
         shards: impl ShardsMut<'s>,
         run: impl Runner,
     ) -> Result<(), Error> {
-        let mut inputs = Inputs::new();
-        let mut outputs = Outputs::new();
-        let mut shards = shards.slices_mut().fuse();
-        inputs.extend(0, shards.by_ref().take(self.data_shards).map(|shard| &*shard));
-        outputs.extend(self.data_shards, shards);
-        self.check_total(inputs.count() + outputs.count())?;
-        run(&self.encoder, Task::store(&inputs, &mut outputs)?);
+        let mut slots = Slots::new();
+        let operands = slots.writing_stripe(shards, self.data_shards);
+        self.check_total(operands.counts().0 + operands.counts().1)?;
+        run(&self.encoder, operands.store()?);
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn verify_on<'d, 'p>(
         &self,
         data: impl Shards<'d>,
         parity: impl Shards<'p>,
         run: impl Runner,
     ) -> Result<(), Error> {
-        let mut inputs = Inputs::new();
-        let mut expected = Inputs::new();
-        inputs.extend(0, data);
-        expected.extend(self.data_shards, parity);
-        self.check_counts(inputs.count(), expected.count())?;
-        self.compare(&inputs, &expected, run)
+        let mut slots = Slots::new();
+        let operands = slots.reading(data, parity);
+        self.check_counts(operands.counts())?;
+        self.compare(operands, run)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn verify_stripe_on<'s>(
         &self,
         shards: impl Shards<'s>,
         run: impl Runner,
     ) -> Result<(), Error> {
-        let mut inputs = Inputs::new();
-        let mut expected = Inputs::new();
-        let mut shards = shards.slices().fuse();
-        inputs.extend(0, shards.by_ref().take(self.data_shards));
-        expected.extend(self.data_shards, shards);
-        self.check_total(inputs.count() + expected.count())?;
-        self.compare(&inputs, &expected, run)
+        let mut slots = Slots::new();
+        let operands = slots.reading_stripe(shards, self.data_shards);
+        self.check_total(operands.counts().0 + operands.counts().1)?;
+        self.compare(operands, run)
+    }
+
+    #[inline(always)]
+    fn compare(&self, operands: Operands<'_, false>, run: impl Runner) -> Result<(), Error> {
+        if run(&self.encoder, operands.compare()?) { Ok(()) } else { Err(Error::ParityMismatch) }
     }
 
     #[inline]
-    fn compare(
-        &self,
-        data: &Inputs<'_>,
-        parity: &Inputs<'_>,
-        run: impl Runner,
-    ) -> Result<(), Error> {
-        if run(&self.encoder, Task::compare(data, parity)?) {
-            Ok(())
-        } else {
-            Err(Error::ParityMismatch)
-        }
-    }
-
-    #[inline]
-    fn check_counts(&self, data: usize, parity: usize) -> Result<(), Error> {
+    fn check_counts(&self, (data, parity): (usize, usize)) -> Result<(), Error> {
         check_count("data shards", self.data_shards, data)?;
         check_count("parity shards", self.parity_shards, parity)
     }

@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 
 use crate::MAX_SHARDS;
 use crate::gf::{self, quotient, subspace};
+use crate::simd::Points;
 
 /// Which parity bytes a codec computes.
 ///
@@ -117,6 +118,16 @@ pub(super) enum Layout {
 }
 
 impl Layout {
+    pub(super) fn points(
+        self,
+        k: usize,
+        inputs: impl Iterator<Item = usize>,
+        outputs: impl Iterator<Item = usize>,
+    ) -> Points {
+        let point = |shard| self.point(k, shard);
+        Points { inputs: inputs.map(point).collect(), outputs: outputs.map(point).collect() }
+    }
+
     pub(super) fn point(self, k: usize, shard: usize) -> u8 {
         match self {
             Self::InOrder => shard as u8,

@@ -8,7 +8,10 @@ mod matrix;
 mod one_call;
 mod plan;
 mod progressive;
+mod recipes;
 mod reconstruct;
+#[cfg(any(test, feature = "__routes"))]
+pub mod routes;
 mod solve;
 mod split;
 mod update;

@@ -4,16 +4,12 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt;
 
+use super::recipes::recipes;
 use super::solve::{Solution, solve};
 use super::{ReedSolomon, Runner};
 use crate::error::{check_count, check_index};
-use crate::simd::{Inputs, Outputs, Points, Product, Syndrome, Syndromes, Task};
+use crate::simd::{Hints, Inputs, Outputs, Product, Slots, Task};
 use crate::{Error, MAX_SHARDS, Shards, ShardsMut};
-
-/// How much work, in instructions, a one-off rebuild must have before it repays the search for a
-/// route in two stages, and for a transform.
-const TWO_STAGE_WORK: usize = 10_000;
-const TRANSFORM_WORK: usize = 400_000;
 
 /// How to rebuild some shards from others, from [`ReedSolomon::plan`].
 ///
@@ -91,10 +87,7 @@ impl ReedSolomon {
         len: usize,
     ) -> Result<RebuildPlan, Error> {
         let (k, n) = (self.data_shards, self.total_shards());
-        let usable = &mut [false; MAX_SHARDS][..n];
-        usable.copy_from_slice(present);
-        targets.iter().for_each(|&target| usable[target] = false);
-        let solution = solve(self.backend(), self.encoder.matrix(), usable, &targets)?;
+        let solution = self.solve_for(present, &targets)?;
 
         let rows = || solution.coefficients.chunks_exact(n);
         let mut sources = Vec::with_capacity(k);
@@ -102,21 +95,23 @@ impl ReedSolomon {
         let mut coefficients = Vec::with_capacity(targets.len() * sources.len());
         rows().for_each(|row| coefficients.extend(sources.iter().map(|&shard| row[shard])));
 
-        let mut product = Product::new(self.backend(), coefficients, targets.len(), sources.len());
-        if product.work(len) >= TWO_STAGE_WORK {
-            product
-                .consider_two_stages(&self.encoder, || syndromes(k, &solution, &sources, &targets));
-        }
-        if product.work(len) >= TRANSFORM_WORK {
-            let points = |shards: &[usize]| {
-                shards.iter().map(|&shard| self.layout.point(k, shard)).collect()
-            };
-            product.consider_transforms(|| Points {
-                inputs: points(&sources),
-                outputs: points(&targets),
-            });
-        }
+        let points = || self.layout.points(k, sources.iter().copied(), targets.iter().copied());
+        let product = Product::new(
+            self.backend(),
+            coefficients,
+            (targets.len(), sources.len()),
+            Hints { len, points: Some(&points), ..Hints::NONE },
+            Some((&self.encoder, &|| recipes(k, &solution, &sources, &targets))),
+        );
         Ok(RebuildPlan::new(Arc::new(product), sources, targets, n))
+    }
+
+    /// Solves a checked selection, without reading the targets.
+    pub(super) fn solve_for(&self, present: &[bool], targets: &[usize]) -> Result<Solution, Error> {
+        let usable = &mut [false; MAX_SHARDS][..present.len()];
+        usable.copy_from_slice(present);
+        targets.iter().for_each(|&target| usable[target] = false);
+        solve(self.backend(), self.encoder.matrix(), usable, targets)
     }
 
     /// Encoding, as the rebuild of all parity from all data.
@@ -126,28 +121,8 @@ impl ReedSolomon {
     }
 }
 
-/// The solution as a product with the encoder's rows: the parity rows that it uses, each plus its
-/// stored shard, and the rows of the wanted parity shards.
-fn syndromes(k: usize, solution: &Solution, sources: &[usize], targets: &[usize]) -> Syndromes {
-    // A shard that is not a source has no effect on the targets, so zero can stand in for it.
-    let input = |shard| sources.binary_search(&shard).ok().map(|position| position as u8);
-    let wanted_parity = || targets.iter().filter(|&&target| target >= k);
-    let stored =
-        solution.parity_rows.iter().map(|&row| Syndrome { row: row as u8, addend: input(k + row) });
-    let wanted = wanted_parity().map(|&target| Syndrome { row: (target - k) as u8, addend: None });
-    let syndromes: Vec<_> = stored.chain(wanted).collect();
-
-    let used = solution.parity_rows.len();
-    let mut weights = Vec::with_capacity(targets.len() * syndromes.len());
-    for (position, target) in targets.iter().enumerate() {
-        weights.extend_from_slice(&solution.weights[position * used..][..used]);
-        weights.extend(wanted_parity().map(|other| u8::from(other == target)));
-    }
-    Syndromes { data: (0..k).map(input).collect(), syndromes, weights }
-}
-
 impl RebuildPlan {
-    fn new(
+    pub(super) fn new(
         product: Arc<Product>,
         sources: Vec<usize>,
         targets: Vec<usize>,
@@ -170,12 +145,14 @@ impl RebuildPlan {
     }
 
     /// The shards it reads, in ascending order.
+    #[inline]
     #[must_use]
     pub fn sources(&self) -> &[usize] {
         &self.sources
     }
 
     /// The shards it writes, in the order they were asked for.
+    #[inline]
     #[must_use]
     pub fn targets(&self) -> &[usize] {
         &self.targets
@@ -189,6 +166,7 @@ impl RebuildPlan {
     /// # Errors
     ///
     /// [`Error::ShardCount`] or [`Error::ShardLength`].
+    #[inline]
     pub fn rebuild<'s, 't>(
         &self,
         sources: impl Shards<'s>,
@@ -207,20 +185,20 @@ impl RebuildPlan {
         self.rebuild_stripe_on(shards, Product::run)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn rebuild_on<'s, 't>(
         &self,
         sources: impl Shards<'s>,
         targets: impl ShardsMut<'t>,
         run: impl Runner,
     ) -> Result<(), Error> {
-        let mut inputs = Inputs::new();
-        let mut outputs = Outputs::new();
-        inputs.extend_numbered(&self.sources, sources);
-        outputs.extend_numbered(&self.targets, targets);
-        inputs.expect_count("source shards", self.sources.len())?;
-        outputs.expect_count("target shards", self.targets.len())?;
-        run(&self.product, Task::store(&inputs, &mut outputs)?);
+        let [source_number, target_number] = [&self.sources, &self.targets]
+            .map(|numbers| move |position: usize| *numbers.get(position).unwrap_or(&position));
+        let mut slots = Slots::new();
+        let operands = slots.writing_numbered(sources, targets, [&source_number, &target_number]);
+        check_count("source shards", self.sources.len(), operands.counts().0)?;
+        check_count("target shards", self.targets.len(), operands.counts().1)?;
+        run(&self.product, operands.store()?);
         Ok(())
     }
 

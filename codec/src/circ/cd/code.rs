@@ -8,7 +8,7 @@ use core::ops::Range;
 use super::{DELAY_FRAMES, F1_LEN, F2_LEN, Statistics, Strategy};
 use crate::codeword::Code;
 use crate::error::{check_buffer, count_whole};
-use crate::simd::Product;
+use crate::simd::{Hints, Product};
 use crate::{Backend, Error};
 
 pub(super) const PARITY_LEN: usize = 4;
@@ -47,7 +47,11 @@ impl Layer {
             code.encode(word)?;
             (0..PARITY_LEN).for_each(|row| matrix[row * k + column] = word[first_parity + row]);
         }
-        Ok(Self { code, parity, encoder: Product::new(backend, matrix, PARITY_LEN, k) })
+        Ok(Self {
+            code,
+            parity,
+            encoder: Product::new(backend, matrix, (PARITY_LEN, k), Hints::NONE, None),
+        })
     }
 }
 

@@ -4,15 +4,19 @@
 //! for the CPU. Holding one therefore proves that its instructions exist, and arithmetic is safe.
 
 mod partial;
-pub(super) mod scalar;
+mod scalar;
+mod set;
 pub(super) mod tables;
 
 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
-pub(super) mod neon;
+mod neon;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-pub(super) mod x86;
+mod x86;
 
-use super::kernel::{Job, Kernel};
+pub(super) use set::{InstructionSet, Kind};
+
+use super::job::Job;
+use super::program::Machine;
 
 /// What a doubling adds when it carries out of the byte.
 const REDUCTION: u8 = crate::gf::mul(0x80, 2);
@@ -99,22 +103,61 @@ pub(super) trait Isa {
     /// # Safety
     ///
     /// As [`Kernel::run`].
-    unsafe fn enter<K: Kernel>(kernel: &K, job: &Job) -> bool;
+    unsafe fn enter<K: Kernel>(setup: &K::Setup, job: &Job) -> bool;
 }
+
+/// A loop over a job, written once for every instruction set.
+pub(super) trait Kernel {
+    /// What it is told besides the job. Kernels that agree on this have entries of one type.
+    type Setup;
+
+    /// Runs over `job.start..job.end`. Returns false if a comparison found a difference.
+    ///
+    /// Kernels move `NARROW` registers a step where they hold much state, and `WIDE` otherwise.
+    ///
+    /// # Safety
+    ///
+    /// The CPU must support `I`, and both widths must divide its step. `job` must meet [`Job`]'s
+    /// conditions for this kernel's numbers of inputs and outputs. Unless the kernel says
+    /// otherwise, the range must be at least a step long, and whole steps in the modes `Add` and
+    /// `Stream`: a kernel covers a remainder by doing some columns twice.
+    unsafe fn run<I: Isa, const NARROW: usize, const WIDE: usize>(
+        setup: &Self::Setup,
+        job: &Job,
+    ) -> bool;
+}
+
+/// A kernel compiled for one instruction set. It has the contract of [`Kernel::run`].
+pub(super) type Entry<S> = unsafe fn(&S, &Job) -> bool;
 
 /// What the code above the kernels needs to know about an instruction set.
 #[derive(Clone, Copy)]
 pub(super) struct Traits {
-    pub(super) register_bytes: usize,
+    pub(super) machine: Machine,
     pub(super) table_bytes: usize,
-    /// Kernels take lengths that are multiples of this power of two: their widest step.
+    /// Kernels take lengths that are multiples of this power of two.
     pub(super) step: usize,
-    /// How many outputs of a dense product fit in registers.
-    pub(super) group: usize,
-    /// Instructions to make an operand.
-    pub(super) operand_cost: usize,
-    /// Instructions to multiply an operand and add the result.
-    pub(super) product_cost: usize,
+    /// The registers that a kernel moves in lockstep where it holds much state, and otherwise.
+    pub(super) narrow: usize,
+    pub(super) wide: usize,
+    /// How many outputs of a dense product fit in registers, at four, two and one to an output.
+    pub(super) dense_rows: [usize; 3],
+}
+
+impl Traits {
+    /// The most outputs that the dense kernel takes in one pass.
+    pub(super) const fn group(&self) -> usize {
+        self.dense_rows[2]
+    }
+
+    /// The registers of each shard that the dense kernel moves in lockstep, for so many outputs.
+    pub(super) const fn dense_width(&self, rows: usize) -> usize {
+        match self.dense_rows {
+            [most, ..] if rows <= most => 4,
+            [_, most, _] if rows <= most => 2,
+            _ => 1,
+        }
+    }
 }
 
 /// Hints that a cache line will be read soon, and perhaps only `ONCE`. A hint cannot fault,

@@ -3,8 +3,9 @@
 use core::arch::aarch64::*;
 
 use super::tables::nibbles;
-use super::{Isa, REDUCTION, Register, Traits, partial};
-use crate::simd::kernel::{Job, Kernel};
+use super::{Isa, Kernel, REDUCTION, Register, Traits, partial};
+use crate::simd::job::Job;
+use crate::simd::program::{Machine, Multiplier, Ports};
 
 pub(in crate::simd) struct Neon;
 
@@ -99,12 +100,21 @@ impl Isa for Neon {
     type Operand = [Quad; 2];
 
     const TRAITS: Traits = Traits {
-        register_bytes: 16,
+        machine: Machine {
+            register_bytes: 16,
+            registers: 32,
+            multiplier: Multiplier::Nibbles,
+            // The compiler uses `eor3` on targets that all have it, such as Apple's.
+            three_way_xor: cfg!(target_feature = "sha3"),
+            memory_operands: false,
+            byte_shift: true,
+            ports: Ports::NEON,
+        },
         table_bytes: size_of::<Self::Table>(),
         step: 64,
-        group: 4,
-        operand_cost: 2,
-        product_cost: 4,
+        narrow: 4,
+        wide: 4,
+        dense_rows: [4, 10, 10],
     };
 
     #[cfg_attr(optimized, inline(always))]
@@ -145,8 +155,8 @@ impl Isa for Neon {
 
     #[target_feature(enable = "neon")]
     #[inline(never)]
-    unsafe fn enter<K: Kernel>(kernel: &K, job: &Job) -> bool {
+    unsafe fn enter<K: Kernel>(setup: &K::Setup, job: &Job) -> bool {
         // SAFETY: the caller's contract is `run`'s, and the widths divide `TRAITS.step`.
-        unsafe { kernel.run::<Self, 4, 4>(job) }
+        unsafe { K::run::<Self, { Neon::TRAITS.narrow }, { Neon::TRAITS.wide }>(setup, job) }
     }
 }

@@ -1,8 +1,9 @@
 //! The portable fallback: eight field elements in a 64-bit integer.
 
 use super::tables::BIT_PRODUCTS;
-use super::{Isa, REDUCTION, Register, Traits, partial};
-use crate::simd::kernel::{Job, Kernel};
+use super::{Isa, Kernel, REDUCTION, Register, Traits, partial};
+use crate::simd::job::Job;
+use crate::simd::program::{Machine, Multiplier, Ports};
 
 const LOW_BITS: u64 = 0x0101_0101_0101_0101;
 
@@ -83,12 +84,20 @@ impl Isa for Scalar {
     type Operand = [u64; 8];
 
     const TRAITS: Traits = Traits {
-        register_bytes: 8,
+        machine: Machine {
+            register_bytes: 8,
+            registers: 14,
+            multiplier: Multiplier::Bits,
+            three_way_xor: false,
+            memory_operands: false,
+            byte_shift: false,
+            ports: Ports::INTEGER,
+        },
         table_bytes: size_of::<Self::Table>(),
         step: 16,
-        group: 4,
-        operand_cost: 15,
-        product_cost: 24,
+        narrow: 1,
+        wide: 2,
+        dense_rows: [0, 2, 4],
     };
 
     #[cfg_attr(optimized, inline(always))]
@@ -122,8 +131,8 @@ impl Isa for Scalar {
     }
 
     #[inline(never)]
-    unsafe fn enter<K: Kernel>(kernel: &K, job: &Job) -> bool {
+    unsafe fn enter<K: Kernel>(setup: &K::Setup, job: &Job) -> bool {
         // SAFETY: the caller's contract is `run`'s, and the widths divide `TRAITS.step`.
-        unsafe { kernel.run::<Self, 1, 2>(job) }
+        unsafe { K::run::<Self, { Scalar::TRAITS.narrow }, { Scalar::TRAITS.wide }>(setup, job) }
     }
 }

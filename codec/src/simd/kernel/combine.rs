@@ -14,12 +14,14 @@ pub(in crate::simd) struct Combine<'a> {
 }
 
 impl Kernel for Combine<'_> {
+    type Setup = Self;
+
     #[cfg_attr(optimized, inline(always))]
-    unsafe fn run<I: Isa, const NARROW: usize, const WIDE: usize>(&self, job: &Job) -> bool {
+    unsafe fn run<I: Isa, const NARROW: usize, const WIDE: usize>(setup: &Self, job: &Job) -> bool {
         // SAFETY: the contract is the same, and the second call goes on where the first stopped.
         unsafe {
-            let done = self.sweep::<I, NARROW>(job, 0);
-            self.sweep::<I, 1>(job, done);
+            let done = setup.sweep::<I, NARROW>(job, 0);
+            setup.sweep::<I, 1>(job, done);
         }
         true
     }

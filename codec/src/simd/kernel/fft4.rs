@@ -2,7 +2,7 @@
 
 use super::butterfly::Butterflies;
 use super::vector::Vector;
-use super::{Job, Kernel};
+use super::{Job, Kernel, Setup};
 use crate::gf::subspace;
 use crate::simd::isa::Isa;
 
@@ -18,9 +18,7 @@ static TWIDDLES: [[u8; 3]; 64] = {
 };
 
 /// Four outputs from `1..=252` inputs. `LAST` must be the size of the last group of four, `1..=4`.
-pub(in crate::simd) struct Fft4<const LAST: usize> {
-    pub(in crate::simd) inputs: usize,
-}
+pub(in crate::simd) struct Fft4<const LAST: usize>;
 
 /// # Safety
 ///
@@ -42,12 +40,17 @@ unsafe fn coefficients<I: Isa, const W: usize, const PRESENT: usize>(
 }
 
 impl<const LAST: usize> Kernel for Fft4<LAST> {
+    type Setup = Setup;
+
     #[cfg_attr(optimized, inline(always))]
-    unsafe fn run<I: Isa, const NARROW: usize, const WIDE: usize>(&self, job: &Job) -> bool {
-        let (job, last_group) = (*job, (self.inputs - LAST) / 4);
+    unsafe fn run<I: Isa, const NARROW: usize, const WIDE: usize>(
+        setup: &Setup,
+        job: &Job,
+    ) -> bool {
+        let (job, last_group) = (*job, (setup.columns - LAST) / 4);
         let mut offset = job.start;
         while offset < job.end {
-            // SAFETY: the vector lies within the range, and the groups cover exactly `self.inputs` inputs.
+            // SAFETY: the vector lies within the range, and the groups cover exactly the inputs.
             unsafe {
                 let mut sums = coefficients::<I, NARROW, LAST>(&job, last_group, offset);
                 for group in 0..last_group {

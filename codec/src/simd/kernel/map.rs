@@ -8,12 +8,14 @@ use crate::simd::isa::Isa;
 pub(in crate::simd) struct Map(pub(in crate::simd) [u8; 8]);
 
 impl Kernel for Map {
+    type Setup = Self;
+
     #[cfg_attr(optimized, inline(always))]
-    unsafe fn run<I: Isa, const NARROW: usize, const WIDE: usize>(&self, job: &Job) -> bool {
+    unsafe fn run<I: Isa, const NARROW: usize, const WIDE: usize>(setup: &Self, job: &Job) -> bool {
         let job = *job;
         // SAFETY: each vector lies within the output's range, which is whole steps.
         unsafe {
-            let (map, bytes) = (I::load_factor(&I::map_table(self.0)), job.output(0, 0));
+            let (map, bytes) = (I::load_factor(&I::map_table(setup.0)), job.output(0, 0));
             let mut offset = job.start;
             while offset < job.end {
                 Vector::<I, WIDE>::load(bytes.add(offset)).times(map).store(bytes.add(offset));

@@ -5,35 +5,38 @@
 
 #![allow(clippy::needless_range_loop)]
 
+mod access;
 mod butterfly;
 pub(super) mod combine;
 pub(super) mod copy;
 pub(super) mod dense;
 pub(super) mod fft4;
 pub(super) mod horner;
-mod job;
 pub(super) mod map;
-pub(super) mod program;
+pub(super) mod spread;
 mod sweep;
 pub(super) mod transform;
 pub(super) mod transpose;
 pub(super) mod tree;
 mod vector;
 
-pub(super) use job::{Job, Mode};
+use super::isa::Kernel;
+use super::job::{Job, Mode};
+use dense::FreeRow;
 
-use super::isa::Isa;
+/// What a kernel that makes a single pass is told of its matrix. All but `dense` need only `columns`.
+#[derive(Clone, Copy)]
+pub(super) struct Setup {
+    pub(super) columns: usize,
+    /// Coefficients, or their tables.
+    pub(super) matrix: *const u8,
+    /// From one row of coefficients to the next.
+    pub(super) stride: usize,
+    pub(super) free_row: FreeRow,
+}
 
-pub(super) trait Kernel {
-    /// Runs over `job.start..job.end`. Returns false if a comparison found a difference.
-    ///
-    /// Kernels move `NARROW` registers a step where they hold much state, and `WIDE` otherwise.
-    ///
-    /// # Safety
-    ///
-    /// The CPU must support `I`, and both widths must divide its step. `job` must meet [`Job`]'s
-    /// conditions for this kernel's numbers of inputs and outputs. Unless the kernel says
-    /// otherwise, the range must be at least a step long, and whole steps in the modes `Add` and
-    /// `Stream`: a kernel covers a remainder by doing some columns twice.
-    unsafe fn run<I: Isa, const NARROW: usize, const WIDE: usize>(&self, job: &Job) -> bool;
+impl Setup {
+    pub(super) fn for_columns(columns: usize) -> Self {
+        Self { columns, matrix: core::ptr::null(), stride: 0, free_row: FreeRow::NONE }
+    }
 }

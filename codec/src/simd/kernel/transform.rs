@@ -1,29 +1,31 @@
-//! Runs a [`Program`]: additive FFTs too large for the registers, a block of columns at a time.
+//! Runs [`Steps`]: additive FFTs too large for the registers, a block of columns at a time.
 //!
 //! A step keeps its constants in registers and sweeps whole rows, so each shard is read or written
 //! in one run a block, however the shards are aligned to each other.
 
 use super::butterfly::Butterflies;
-use super::program::{Program, Step};
 use super::sweep::{factors, forward4, get, inverse4, multiply, put, two_runs};
 use super::vector::Vector;
 use super::{Job, Kernel, Mode};
 use crate::simd::isa::Isa;
+use crate::simd::program::steps::{Step, Steps};
 use crate::simd::scratch::{Rows, zeros};
 
-/// Needs `scratch` to have `program.rows()` rows, each a multiple of the step wide.
+/// Needs `scratch` to have `steps.rows()` rows, each a multiple of the step wide.
 pub(in crate::simd) struct Transform<'a> {
-    pub(in crate::simd) program: &'a Program,
+    pub(in crate::simd) steps: &'a Steps,
     pub(in crate::simd) scratch: Rows,
 }
 
 impl Kernel for Transform<'_> {
+    type Setup = Self;
+
     #[cfg_attr(optimized, inline(always))]
-    unsafe fn run<I: Isa, const NARROW: usize, const WIDE: usize>(&self, job: &Job) -> bool {
-        for job in job.blocks(self.scratch.width(), I::TRAITS.step) {
-            let block = Block { job, scratch: self.scratch.narrowed(job.end - job.start) };
-            for step in self.program.steps() {
-                // SAFETY: the block is whole vectors within the job's range, and `Program::new`
+    unsafe fn run<I: Isa, const NARROW: usize, const WIDE: usize>(setup: &Self, job: &Job) -> bool {
+        for job in job.blocks(setup.scratch.width(), I::TRAITS.step) {
+            let block = Block { job, scratch: setup.scratch.narrowed(job.end - job.start) };
+            for step in setup.steps.list() {
+                // SAFETY: the block is whole vectors within the job's range, and `Steps::new`
                 // checked the step's rows and shards.
                 if !unsafe { block.run::<I, NARROW>(step) } {
                     return false;
@@ -41,7 +43,7 @@ struct Block {
 }
 
 /// Each method needs a CPU that supports `I`, a block of whole vectors within the range of a valid
-/// job, and arguments from the next step of a checked program.
+/// job, and arguments from the next step of a checked list.
 impl Block {
     #[cfg_attr(optimized, inline(always))]
     unsafe fn run<I: Isa, const W: usize>(&self, step: &Step) -> bool {

@@ -20,9 +20,11 @@ pub(in crate::simd) struct Transpose<const SCATTER: bool> {
 }
 
 impl<const SCATTER: bool> Kernel for Transpose<SCATTER> {
+    type Setup = Self;
+
     #[cfg_attr(optimized, inline(always))]
-    unsafe fn run<I: Isa, const NARROW: usize, const WIDE: usize>(&self, job: &Job) -> bool {
-        let (job, &Self { records, stride, width }, lane) = (*job, self, I::Register::LANE);
+    unsafe fn run<I: Isa, const NARROW: usize, const WIDE: usize>(setup: &Self, job: &Job) -> bool {
+        let (job, &Self { records, stride, width }, lane) = (*job, setup, I::Register::LANE);
         let mut record = job.start;
         while record < job.end {
             let mut next = 0;

@@ -4,8 +4,8 @@
 //! multiplied after. In each group of eight points, the three low bits go to shared sums, and the
 //! group's total is multiplied by its first point.
 
-use super::vector::Vector;
-use super::{Job, Kernel};
+use super::vector::{Vector, align_spills};
+use super::{Job, Kernel, Setup};
 use crate::gf;
 use crate::simd::isa::Isa;
 
@@ -27,9 +27,7 @@ pub(in crate::simd) const MANY: usize = 2;
 
 /// `N` outputs, two or three, from `1..=255` inputs. `inputs + 1` must be `WHOLE` groups and `TAIL`
 /// points, where `MANY` stands for any larger number too.
-pub(in crate::simd) struct Tree<const N: usize, const WHOLE: usize, const TAIL: usize> {
-    pub(in crate::simd) inputs: usize,
-}
+pub(in crate::simd) struct Tree<const N: usize, const WHOLE: usize, const TAIL: usize>;
 
 /// The sum of a group's inputs, and the sums of those whose points have bit 0, 1 and 2 set.
 struct Sums<I: Isa, const W: usize> {
@@ -95,14 +93,22 @@ unsafe fn add_multiples<I: Isa, const W: usize, const N: usize>(
 }
 
 impl<const N: usize, const WHOLE: usize, const TAIL: usize> Kernel for Tree<N, WHOLE, TAIL> {
+    type Setup = Setup;
+
     #[cfg_attr(optimized, inline(always))]
-    unsafe fn run<I: Isa, const NARROW: usize, const WIDE: usize>(&self, job: &Job) -> bool {
+    unsafe fn run<I: Isa, const NARROW: usize, const WIDE: usize>(
+        setup: &Setup,
+        job: &Job,
+    ) -> bool {
+        if const { WHOLE > 0 && I::TRAITS.machine.registers <= 16 } {
+            align_spills();
+        }
         // SAFETY: the contract is the same.
         unsafe {
             if const { N == 2 && WHOLE == 0 } {
-                self.sweep::<I, WIDE>(*job)
+                Self::sweep::<I, WIDE>(setup.columns, *job)
             } else {
-                self.sweep::<I, NARROW>(*job)
+                Self::sweep::<I, NARROW>(setup.columns, *job)
             }
         }
     }
@@ -111,11 +117,11 @@ impl<const N: usize, const WHOLE: usize, const TAIL: usize> Kernel for Tree<N, W
 /// The methods have the contract of [`Kernel::run`].
 impl<const N: usize, const WHOLE: usize, const TAIL: usize> Tree<N, WHOLE, TAIL> {
     #[cfg_attr(optimized, inline(always))]
-    unsafe fn sweep<I: Isa, const W: usize>(&self, job: Job) -> bool {
+    unsafe fn sweep<I: Isa, const W: usize>(inputs: usize, job: Job) -> bool {
         let mut offset = job.start;
         while offset < job.end {
             // SAFETY: the vector lies within the range.
-            if !unsafe { job.deliver(self.rows::<I, W>(&job, offset), offset) } {
+            if !unsafe { job.deliver(Self::rows::<I, W>(inputs, &job, offset), offset) } {
                 return false;
             }
             offset = job.advance(offset, Vector::<I, W>::BYTES);
@@ -124,8 +130,12 @@ impl<const N: usize, const WHOLE: usize, const TAIL: usize> Tree<N, WHOLE, TAIL>
     }
 
     #[cfg_attr(optimized, inline(always))]
-    unsafe fn rows<I: Isa, const W: usize>(&self, job: &Job, offset: usize) -> [Vector<I, W>; N] {
-        // SAFETY: the groups and the tail cover exactly the points `1..=self.inputs`.
+    unsafe fn rows<I: Isa, const W: usize>(
+        inputs: usize,
+        job: &Job,
+        offset: usize,
+    ) -> [Vector<I, W>; N] {
+        // SAFETY: the groups and the tail cover exactly the points `1..=inputs`.
         unsafe {
             let zero = Vector::<I, W>::splat(0);
             let (mut sums, mut rows) = (Sums { total: zero, bits: [zero; 3] }, [zero; N]);
@@ -138,7 +148,7 @@ impl<const N: usize, const WHOLE: usize, const TAIL: usize> Tree<N, WHOLE, TAIL>
             if WHOLE == 1 {
                 eights = sums.add_group::<0, TAIL>(job, 1, offset);
             } else if WHOLE == MANY {
-                let whole = (self.inputs + 1) / GROUP;
+                let whole = (inputs + 1) / GROUP;
                 eights = sums.add_group::<0, GROUP>(job, 1, offset);
                 for group in 2..whole {
                     add_multiples(

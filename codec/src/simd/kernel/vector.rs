@@ -8,7 +8,7 @@
 use core::ops::{BitOr, BitXor, BitXorAssign};
 
 use crate::simd::isa::{Isa, Register, prefetch};
-use crate::simd::line::CACHE_LINE;
+use crate::simd::line::{CACHE_LINE, Line};
 
 pub(super) struct Vector<I: Isa, const W: usize>([I::Register; W]);
 
@@ -155,4 +155,11 @@ impl<I: Isa, const W: usize> BitOr for Vector<I, W> {
         }
         self
     }
+}
+
+/// For a kernel with more values than registers. The compiler aligns the stack only for a variable
+/// that needs it, and the values that it puts there would otherwise straddle cache lines.
+#[cfg_attr(optimized, inline(always))]
+pub(super) fn align_spills() {
+    core::hint::black_box(&mut core::mem::MaybeUninit::<Line>::uninit());
 }

@@ -4,134 +4,206 @@ use alloc::vec::Vec;
 
 use bytemuck::Zeroable;
 
+use super::pass::Pass;
 use crate::gf::MatrixView;
-use crate::simd::isa::Traits;
-use crate::simd::kernel::Job;
-use crate::simd::kernel::dense::{Dense, FreeRow, Short};
-use crate::simd::{Backend, Line};
+use crate::simd::isa::{InstructionSet, Traits};
+use crate::simd::job::Job;
+use crate::simd::kernel::Setup;
+use crate::simd::kernel::dense::{Dense, FreeRow, MAX_LOOKED_UP, Short};
+use crate::simd::line::Line;
+use crate::simd::program::{Multiplier, Work};
 
 /// How much input one block may cover, so that the groups after the first find it in cache.
 const BLOCK_INPUT_BYTES: usize = 128 * 1024;
 const SHORT_GROUP: usize = 4;
 /// Past these sizes, lined-up tables take more cache than they save in look-ups.
-const MAX_LINED_UP_COLUMNS: usize = 80;
-const MAX_LINED_UP_COEFFICIENTS: usize = 4096;
+const MAX_GROUP_TABLE_BYTES: usize = 32 * 1024;
+const MAX_TABLE_BYTES: usize = 128 * 1024;
+/// Shorter shards do not repay lining the tables up.
+const LINING_UP_LEN: usize = 1024;
 
-pub(in crate::simd) struct DenseRoute {
+/// How a matrix is cut into passes. It may be empty, and is then never run.
+#[derive(Clone, Copy)]
+pub(in crate::simd) struct Layout {
+    rows: usize,
+    columns: usize,
+    groups: usize,
+    lined_up: bool,
     free_row: Option<FreeRow>,
-    /// Empty, or a copy of each coefficient's table in the order of use: by group, column and row.
-    lined_up: Vec<Line>,
+}
+
+impl Layout {
+    /// For use on `len` bytes of each shard in all.
+    #[inline]
+    pub(in crate::simd) fn new(traits: &Traits, matrix: MatrixView<'_>, len: usize) -> Self {
+        let (rows, columns) = (matrix.rows(), matrix.columns());
+        let row_bytes = columns * traits.table_bytes;
+        let lined_up = len >= LINING_UP_LEN
+            && rows.min(traits.group()) * row_bytes <= MAX_GROUP_TABLE_BYTES
+            && rows * row_bytes <= MAX_TABLE_BYTES;
+        let group = if lined_up { traits.group() } else { traits.group().min(MAX_LOOKED_UP) };
+        let groups = if rows <= group { 1 } else { rows.div_ceil(group) };
+        Self { rows, columns, groups, lined_up, free_row: free_row(matrix, groups == 1) }
+    }
+
+    pub(in crate::simd) fn cycles(&self, traits: &Traits) -> f32 {
+        let machine = &traits.machine;
+        let pass = |(first, size): (usize, usize)| {
+            let free = usize::from(first == 0 && self.free_row.is_some()).min(size);
+            let width = traits.dense_width(size);
+            let look_up = Work::SCALAR * if self.lined_up { 0 } else { 2 };
+            let product = match machine.multiplier {
+                Multiplier::Affine => Work::MULTIPLY + machine.xors(1),
+                _ => machine.product(),
+            };
+            let read =
+                if size == free { machine.load_once() } else { Work::LOAD + machine.operand() };
+            let column = read
+                + machine.xors(free)
+                + (product + (machine.factor() + look_up).over(width)) * (size - free)
+                + (Work::SCALAR * 4).over(width);
+            let delivery = Work::STORE * size + (Work::SCALAR * (size + 8)).over(width);
+            machine.cycles(column * self.columns + delivery)
+        };
+        self.groups().map(pass).sum()
+    }
+
+    /// The first row and the size of each group. They are even, so that none is left with a single
+    /// row to bear the cost of its reads.
+    fn groups(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
+        let (smaller, larger) = (self.rows / self.groups, self.rows % self.groups);
+        (0..self.groups).map(move |group| {
+            (group * smaller + group.min(larger), smaller + usize::from(group < larger))
+        })
+    }
+
+    /// `matrix` points to the group's tables, or to its coefficients with rows `stride` apart.
+    #[inline]
+    fn pass(
+        &self,
+        set: InstructionSet,
+        (first, size): (usize, usize),
+        (matrix, stride): (*const u8, usize),
+    ) -> Pass {
+        let free_row = self.free_row.filter(|_| first == 0);
+        let entry = if self.lined_up {
+            specialize!(N = size, [1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16], match free_row {
+                Some(_) => set.entry::<Dense<N, true, true>>(),
+                None => set.entry::<Dense<N, false, true>>(),
+            })
+        } else {
+            specialize!(N = size, [1 2 3 4 5 6], match free_row {
+                Some(_) => set.entry::<Dense<N, true, false>>(),
+                None => set.entry::<Dense<N, false, false>>(),
+            })
+        };
+        let free_row = free_row.unwrap_or(FreeRow::NONE);
+        Pass { entry, setup: Setup { columns: self.columns, matrix, stride, free_row } }
+    }
+
+    /// Calls `run` with the number and the extent of each group and its outputs, a block at a time.
+    #[inline(never)]
+    fn for_each_group(
+        &self,
+        step: usize,
+        job: &Job,
+        run: impl Fn(usize, (usize, usize), &Job) -> bool,
+    ) -> bool {
+        let all_groups = |job: &Job| {
+            let mut groups = self.groups().enumerate();
+            groups.all(|(index, group)| run(index, group, &job.skip_outputs(group.0)))
+        };
+        if (job.end - job.start).saturating_mul(self.columns) <= BLOCK_INPUT_BYTES {
+            return all_groups(job);
+        }
+        let width = (BLOCK_INPUT_BYTES / self.columns).next_multiple_of(step);
+        job.blocks(width, step).all(|block| all_groups(&block))
+    }
+}
+
+/// A matrix made ready for the dense kernel.
+pub(in crate::simd) struct DenseRoute {
+    layout: Layout,
+    step: usize,
+    passes: Vec<Pass>,
+    /// What the passes point into: tables by group, column and row, or else the coefficients.
+    _memory: Vec<Line>,
 }
 
 impl DenseRoute {
-    /// Knows nothing of its matrix.
-    pub(in crate::simd) const PLAIN: Self = Self { free_row: None, lined_up: Vec::new() };
-
-    /// Allocates nothing.
-    #[inline]
-    pub(in crate::simd) fn unprepared(traits: &Traits, matrix: MatrixView<'_>) -> Self {
-        Self { free_row: free_row(traits, matrix), lined_up: Vec::new() }
-    }
-
-    pub(in crate::simd) fn new(backend: Backend, matrix: MatrixView<'_>) -> Self {
-        let (traits, columns) = (backend.traits(), matrix.columns());
-        let mut route = Self::unprepared(traits, matrix);
-        let count = matrix.rows() * columns;
-        if columns <= MAX_LINED_UP_COLUMNS && (1..=MAX_LINED_UP_COEFFICIENTS).contains(&count) {
-            route.lined_up = alloc::vec![Line::zeroed(); (count * traits.table_bytes).div_ceil(size_of::<Line>())];
-            let order = groups(traits, matrix.rows()).flat_map(|(first, size)| {
+    /// `layout` must be `matrix`'s, on this instruction set.
+    pub(super) fn new(set: InstructionSet, matrix: MatrixView<'_>, layout: Layout) -> Self {
+        let (traits, rows, columns) = (set.traits(), matrix.rows(), matrix.columns());
+        let row_bytes = columns * if layout.lined_up { traits.table_bytes } else { 1 };
+        let mut memory =
+            alloc::vec![Line::zeroed(); (rows * row_bytes).div_ceil(size_of::<Line>())];
+        let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut memory);
+        if layout.lined_up {
+            let order = layout.groups().flat_map(|(first, size)| {
                 (0..columns).flat_map(move |j| (first..first + size).map(move |i| matrix.at(i, j)))
             });
-            backend.copy_tables(order, bytemuck::cast_slice_mut(&mut route.lined_up));
+            set.copy_tables(order, bytes);
+        } else {
+            (0..rows).for_each(|i| bytes[i * columns..][..columns].copy_from_slice(matrix.row(i)));
         }
-        route
-    }
-
-    pub(super) fn cost(&self, traits: &Traits, rows: usize, columns: usize) -> usize {
-        let free = usize::from(self.free_row.is_some());
-        let reads =
-            if rows == free { 1 } else { rows.div_ceil(traits.group) * (1 + traits.operand_cost) };
-        columns * (reads + (rows - free) * (traits.product_cost + 1) + free) + rows
-    }
-
-    /// # Safety
-    ///
-    /// `job` must be valid for `matrix`, over a range that the kernels take. There must be an input.
-    #[inline]
-    pub(super) unsafe fn run(&self, backend: Backend, matrix: MatrixView<'_>, job: &Job) -> bool {
-        // SAFETY: the contract is the same, and a single group is the whole matrix.
-        unsafe {
-            if matrix.rows() <= backend.traits().group {
-                self.run_group(backend, matrix, (0, matrix.rows()), job)
-            } else {
-                self.run_groups(backend, matrix, job)
-            }
-        }
-    }
-
-    /// # Safety
-    ///
-    /// As `run`.
-    #[inline(never)]
-    unsafe fn run_groups(&self, backend: Backend, matrix: MatrixView<'_>, job: &Job) -> bool {
-        let traits = backend.traits();
-        let all_groups = |job: &Job| {
-            groups(traits, matrix.rows()).all(|(first, size)| {
-                // SAFETY: the job is the caller's or whole steps of it, with these rows' outputs.
-                unsafe { self.run_group(backend, matrix, (first, size), &job.skip_outputs(first)) }
-            })
+        let start = memory.as_ptr().cast::<u8>();
+        let pass = |group: (usize, usize)| {
+            layout.pass(set, group, (start.wrapping_add(group.0 * row_bytes), columns))
         };
-        if (job.end - job.start).saturating_mul(matrix.columns()) <= BLOCK_INPUT_BYTES {
-            return all_groups(job);
-        }
-        let width = (BLOCK_INPUT_BYTES / matrix.columns()).next_multiple_of(traits.step);
-        job.blocks(width, traits.step).all(|block| all_groups(&block))
+        let passes = layout.groups().filter(|&(_, size)| size > 0).map(pass).collect();
+        Self { layout, step: traits.step, passes, _memory: memory }
     }
 
     /// # Safety
     ///
-    /// `job` must be valid for `size` rows of `matrix`, over a range that the kernels take. There
-    /// must be an input.
+    /// As [`Route::run`](super::Route::run).
     #[inline]
-    unsafe fn run_group(
-        &self,
-        backend: Backend,
-        matrix: MatrixView<'_>,
-        (first, size): (usize, usize),
-        job: &Job,
-    ) -> bool {
-        let skipped = first * matrix.columns() * backend.traits().table_bytes;
-        let lined_up = bytemuck::cast_slice(&self.lined_up).get(skipped..).unwrap_or_default();
-        let (rows, free_row) = (matrix.skip_rows(first), self.free_row.filter(|_| first == 0));
-        // SAFETY: each kernel has `size` rows.
+    pub(super) unsafe fn run(&self, job: &Job) -> bool {
+        // SAFETY: each pass gets the caller's job or whole steps of it, with its own rows' outputs,
+        // and points into this route's memory.
         unsafe {
-            specialize!(SIZE = size, [1 2 3 4 5 6], match free_row {
-                Some(free_row) => backend.run(&Dense::<SIZE, true> { matrix: rows, lined_up, free_row }, job),
-                None => backend.run(&Dense::<SIZE, false> { matrix: rows, lined_up, free_row: FreeRow::NONE }, job),
-            })
+            match &self.passes[..] {
+                [only] => only.run(job),
+                passes => {
+                    self.layout.for_each_group(self.step, job, |i, _, job| passes[i].run(job))
+                }
+            }
         }
     }
 }
 
-/// The first row and the size of each group. They are even, so that none is left with a single row
-/// to bear the cost of its reads.
-fn groups(traits: &Traits, rows: usize) -> impl Iterator<Item = (usize, usize)> + use<> {
-    let count = rows.div_ceil(traits.group);
-    let (smaller, larger_groups) = (rows / count, rows % count);
-    (0..count).map(move |group| {
-        (group * smaller + group.min(larger_groups), smaller + usize::from(group < larger_groups))
-    })
+/// Runs a matrix as it is, and allocates nothing.
+///
+/// # Safety
+///
+/// As [`Route::run`](super::Route::run), for a route of this matrix.
+#[inline]
+pub(in crate::simd) unsafe fn run_unprepared(
+    set: InstructionSet,
+    matrix: MatrixView<'_>,
+    job: &Job,
+) -> bool {
+    let layout = Layout::new(set.traits(), matrix, 0);
+    // SAFETY: each pass gets the caller's job or whole steps of it, with its own rows' outputs and
+    // coefficients.
+    let run = |_, group: (usize, usize), job: &Job| unsafe {
+        layout.pass(set, group, matrix.skip_rows(group.0).raw()).run(job)
+    };
+    match layout.groups {
+        1 => run(0, (0, matrix.rows()), job),
+        _ => layout.for_each_group(set.traits().step, job, run),
+    }
 }
 
 /// How to get row 0 without multiplying, if there is a way.
 #[inline]
-fn free_row(traits: &Traits, matrix: MatrixView<'_>) -> Option<FreeRow> {
+fn free_row(matrix: MatrixView<'_>, in_one_group: bool) -> Option<FreeRow> {
     let (rows, columns) = (matrix.rows(), matrix.columns());
     if rows > 0 && matrix.row(0).iter().all(|&a| a == 1) {
         return Some(FreeRow { inputs: columns, plus_other_rows: false });
     }
     // A code with a row of ones, or whose shards XOR to zero, gives rebuild matrices like this.
-    if !(2..=traits.group).contains(&rows) {
+    if rows < 2 || !in_one_group {
         return None;
     }
     let sum = |column| (0..rows).fold(0, |sum, row| sum ^ matrix.at(row, column));
@@ -144,13 +216,17 @@ fn free_row(traits: &Traits, matrix: MatrixView<'_>) -> Option<FreeRow> {
 ///
 /// `job` must be valid for `matrix`. Its range may have any length.
 pub(in crate::simd) unsafe fn run_short(
-    backend: Backend,
+    set: InstructionSet,
     matrix: MatrixView<'_>,
     job: &Job,
 ) -> bool {
     (0..matrix.rows()).step_by(SHORT_GROUP).all(|first| {
-        let (rows, part) = (matrix.skip_rows(first), job.skip_outputs(first));
-        // SAFETY: the kernel has no more rows than are left, and the part has their outputs.
-        unsafe { specialize!(SIZE = rows.rows().min(SHORT_GROUP), [1 2 3 4], backend.run(&Short::<SIZE>(rows), &part)) }
+        let rows = matrix.skip_rows(first);
+        let (start, stride) = rows.raw();
+        let setup = Setup { matrix: start, stride, ..Setup::for_columns(rows.columns()) };
+        let entry =
+            specialize!(N = rows.rows().min(SHORT_GROUP), [1 2 3 4], set.entry::<Short<N>>());
+        // SAFETY: the kernel has no more rows than are left, and the job has their outputs.
+        unsafe { entry(&setup, &job.skip_outputs(first)) }
     })
 }

@@ -1,7 +1,7 @@
-//! The ways to compute a matrix product, and what each costs.
+//! The ways to compute a matrix product, and the search for the cheapest.
 //!
-//! A cost is a count of vector instructions, loads and stores included, for one register's worth of
-//! every shard.
+//! A route is derived from the coefficients themselves, so it cannot give other bytes than the
+//! dense route. Its cost is in cycles, for one register's worth of every shard.
 
 /// Evaluates `$body` with the constant `$name` equal to `$value`, which must be one of those listed.
 macro_rules! specialize {
@@ -13,60 +13,96 @@ macro_rules! specialize {
     };
 }
 
-mod cauchy;
 pub(super) mod dense;
-mod schedule;
-mod structured;
-mod two_stage;
+mod pass;
+mod registers;
+mod search;
+mod staged;
+mod transform;
 
 use alloc::boxed::Box;
 
-pub(crate) use cauchy::Points;
-pub(super) use dense::DenseRoute;
-pub(super) use structured::Structured;
-pub(super) use two_stage::TwoStage;
-pub(crate) use two_stage::{Syndrome, Syndromes};
+pub(crate) use search::Hints;
+pub(super) use search::Search;
 
-use super::Backend;
-use super::isa::Traits;
-use super::kernel::Job;
-
+use super::isa::InstructionSet;
+use super::job::Job;
+use super::kernel::transform::Transform;
+use super::program::Pattern;
+use super::program::steps::Steps;
+use super::scratch::Rows;
 use crate::gf::MatrixView;
+use dense::DenseRoute;
+use pass::Pass;
+use staged::Staged;
 
-pub(super) enum Route {
+pub(super) struct Route {
+    set: InstructionSet,
+    rows: usize,
+    columns: usize,
+    cycles: f32,
+    method: Method,
+}
+
+// A plain tag is quicker to test than one hidden in a field.
+#[repr(u8)]
+enum Method {
     /// Works for any matrix.
     Dense(DenseRoute),
-    Structured(Structured),
-    TwoStage(Box<TwoStage>),
+    Registers(Pattern, Pass),
+    Transform(Steps),
+    Staged(Box<Staged>),
 }
 
 impl Route {
-    /// Whether it has an input for each column and an output for each row.
+    /// For use on `len` bytes of each shard in all.
+    pub(super) fn dense(set: InstructionSet, matrix: MatrixView<'_>, len: usize) -> Self {
+        let layout = dense::Layout::new(set.traits(), matrix, len);
+        let method = Method::Dense(DenseRoute::new(set, matrix, layout));
+        let cycles = layout.cycles(set.traits());
+        Self { set, rows: matrix.rows(), columns: matrix.columns(), cycles, method }
+    }
+
+    /// Panics unless the pattern allows this size.
+    pub(super) fn in_registers(
+        set: InstructionSet,
+        pattern: Pattern,
+        (rows, columns): (usize, usize),
+    ) -> Self {
+        let method = Method::Registers(pattern, registers::pass(set, pattern, rows, columns));
+        let cycles = registers::cycles(set.traits(), pattern, rows, columns);
+        Self { set, rows, columns, cycles, method }
+    }
+
+    /// Its numbers of outputs and inputs.
     #[inline]
-    pub(super) fn fits(&self, matrix: MatrixView<'_>) -> bool {
-        let size = (matrix.rows(), matrix.columns());
-        match self {
-            Self::Dense(_) => true,
-            Self::Structured(route) => route.size() == size,
-            Self::TwoStage(route) => route.size() == size,
-        }
+    pub(super) fn size(&self) -> (usize, usize) {
+        (self.rows, self.columns)
     }
 
     #[inline]
-    pub(super) fn cost(&self, traits: &Traits, matrix: MatrixView<'_>) -> usize {
-        match self {
-            Self::Dense(route) => route.cost(traits, matrix.rows(), matrix.columns()),
-            Self::Structured(route) => route.cost(traits),
-            Self::TwoStage(route) => route.cost(traits),
+    pub(super) fn cycles(&self) -> f32 {
+        self.cycles
+    }
+
+    #[cfg(any(test, feature = "__routes"))]
+    pub(super) fn name(&self) -> &'static str {
+        match self.method {
+            Method::Dense(_) => "dense",
+            Method::Registers(Pattern::Horner, _) => "horner",
+            Method::Registers(Pattern::Tree, _) => "tree",
+            Method::Registers(Pattern::Fft4, _) => "fft4",
+            Method::Transform(_) => "transform",
+            Method::Staged(_) => "staged",
         }
     }
 
     /// Whether it reads each input once, and faster than main memory can deliver it.
-    pub(super) fn outruns_memory(&self, matrix: MatrixView<'_>) -> bool {
-        match self {
-            Self::Dense(_) => matrix.rows() == 1,
-            Self::Structured(route) => route.is_mostly_xor(),
-            Self::TwoStage(_) => false,
+    pub(super) fn outruns_memory(&self) -> bool {
+        match self.method {
+            Method::Dense(_) => self.rows == 1,
+            Method::Registers(pattern, _) => pattern != Pattern::Fft4,
+            _ => false,
         }
     }
 
@@ -74,16 +110,48 @@ impl Route {
     ///
     /// # Safety
     ///
-    /// The route must fit `matrix`, which has a column. `job` must be valid for it, over a range
-    /// that [`Kernel::run`](super::kernel::Kernel::run) takes.
+    /// The route must have an input and an output. `job` must be valid for its size, over a range
+    /// that [`Kernel::run`](super::isa::Kernel::run) takes.
     #[inline]
-    pub(super) unsafe fn run(&self, backend: Backend, matrix: MatrixView<'_>, job: &Job) -> bool {
-        // SAFETY: each route asks for what the caller vouches for.
+    pub(super) unsafe fn run(&self, job: &Job) -> bool {
+        // SAFETY: each method asks for what the caller vouches for.
         unsafe {
-            match self {
-                Self::Dense(route) => route.run(backend, matrix, job),
-                Self::Structured(route) => route.run(backend, job),
-                Self::TwoStage(route) => route.run(backend, job),
+            match &self.method {
+                Method::Dense(route) => route.run(job),
+                Method::Registers(_, pass) => pass.run(job),
+                _ => self.run_with_scratch(job),
+            }
+        }
+    }
+
+    /// # Safety
+    ///
+    /// As `run`, and the route must need scratch.
+    #[inline(never)]
+    unsafe fn run_with_scratch(&self, job: &Job) -> bool {
+        let (step, len) = (self.set.traits().step, job.end - job.start);
+        // SAFETY: the caller vouches for the job, and the scratch is what this method needs.
+        Rows::with(self.scratch_rows(), step, len, |scratch| unsafe { self.run_in(job, scratch) })
+    }
+
+    fn scratch_rows(&self) -> usize {
+        match &self.method {
+            Method::Dense(_) | Method::Registers(..) => 0,
+            Method::Transform(steps) => steps.rows(),
+            Method::Staged(route) => route.scratch_rows(),
+        }
+    }
+
+    /// # Safety
+    ///
+    /// As `run`, and `scratch` must have `scratch_rows()` rows, whole steps wide.
+    unsafe fn run_in(&self, job: &Job, scratch: Rows) -> bool {
+        // SAFETY: each method asks for what the caller vouches for.
+        unsafe {
+            match &self.method {
+                Method::Dense(_) | Method::Registers(..) => self.run(job),
+                Method::Transform(steps) => self.set.run(&Transform { steps, scratch }, job),
+                Method::Staged(route) => route.run(job, scratch),
             }
         }
     }

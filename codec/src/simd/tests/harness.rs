@@ -61,13 +61,15 @@ impl Harness {
         MatrixView::new(&self.coefficients, self.outputs.len(), self.inputs.len())
     }
 
+    /// With no route, the matrix is used as it is.
     pub(super) fn check(
         &mut self,
         backend: Backend,
-        route: &Route,
+        route: Option<&Route>,
         lens: impl IntoIterator<Item = usize>,
     ) {
         use Operation::*;
+        let name = route.map_or("unprepared", Route::name);
         for len in lens {
             for placement in [Placement::AfterFence, Placement::BeforeFence, Placement::Odd] {
                 for (index, (buffer, data)) in self.inputs.iter_mut().zip(&self.data).enumerate() {
@@ -80,7 +82,7 @@ impl Harness {
                     let (rows, columns) = (self.outputs.len(), self.inputs.len());
                     assert!(
                         right,
-                        "{backend}: {operation:?} of {rows}x{columns}, {len} bytes, {placement:?}"
+                        "{backend}, {name}: {operation:?} of {rows}x{columns}, {len} bytes, {placement:?}"
                     );
                 }
             }
@@ -90,7 +92,7 @@ impl Harness {
     fn is_right(
         &mut self,
         backend: Backend,
-        route: &Route,
+        route: Option<&Route>,
         operation: Operation,
         placement: Placement,
         len: usize,
@@ -134,13 +136,16 @@ impl Harness {
     fn run(
         &mut self,
         backend: Backend,
-        route: &Route,
+        route: Option<&Route>,
         operation: Operation,
         placement: Placement,
         len: usize,
     ) -> bool {
         let matrix = MatrixView::new(&self.coefficients, self.outputs.len(), self.inputs.len());
-        let run = |task| driver::run(backend, matrix, route, task);
+        let run = |task| match route {
+            Some(route) => driver::run(backend.set, matrix, Some(route), &task),
+            None => backend.apply(matrix, task),
+        };
         let mut inputs = Inputs::new();
         let mut expected = Inputs::new();
         let mut outputs = Outputs::new();

@@ -6,11 +6,14 @@ mod others;
 
 use harness::Harness;
 
+use alloc::sync::Arc;
+
 use super::isa::tables::AFFINE;
-use super::route::{DenseRoute, Route, Structured, TwoStage};
-use super::{Backend, Points, Product, Syndrome, Syndromes};
-use crate::Matrix;
+use super::program::Pattern;
+use super::route::{Route, Search};
+use super::{Backend, Hints, Origin, Points, Recipe, Syndrome};
 use crate::common::{Random, backends, codec, reference};
+use crate::{__routes, Matrix};
 
 /// Long enough to be aligned, streamed, and cut into several blocks of scratch.
 const LONG: usize = 4096 + 300;
@@ -21,10 +24,20 @@ fn every_length() -> impl Iterator<Item = usize> {
     (0..=300).chain([4096, LONG])
 }
 
-fn cheapest_transform(backend: Backend, harness: &Harness, points: &Points) -> Structured {
-    let traits = backend.traits();
-    let routes = Structured::transforms(traits, harness.matrix(), points, usize::MAX);
-    routes.min_by_key(|route| route.cost(traits)).expect("a scaled Cauchy matrix")
+/// Every route of this kind for the harness's matrix, cheapest first.
+fn routes(backend: Backend, harness: &Harness, points: &Points, name: &str) -> Vec<Route> {
+    let points = || Points { inputs: points.inputs.clone(), outputs: points.outputs.clone() };
+    let hints = Hints { points: Some(&points), ..Hints::NONE };
+    let mut routes = Search::new(backend.set, harness.matrix(), hints).all(None);
+    routes.retain(|route| route.name() == name);
+    routes.sort_by(|a, b| a.cycles().total_cmp(&b.cycles()));
+    routes
+}
+
+fn in_registers(backend: Backend, harness: &Harness) -> Option<Route> {
+    let matrix = harness.matrix();
+    let size = (matrix.rows(), matrix.columns());
+    Pattern::recognise(matrix).map(|pattern| Route::in_registers(backend.set, pattern, size))
 }
 
 fn points(
@@ -40,28 +53,28 @@ fn points(
 #[test]
 fn dense_at_every_length_and_output_count() {
     let mut random = Random(1);
-    // Thirteen rows make several groups, of unequal size, on every backend.
-    for rows in 1..=13 {
+    // Seventeen rows make several groups, of unequal size, on every backend.
+    for rows in 1..=17 {
         for first_row in ["random", "ones", "folded"] {
-            let columns = 1 + (rows + first_row.len()) % 3;
+            let columns = 1 + (rows + first_row.len()) % 5;
             let mut matrix = random.shards(rows, columns);
             match first_row {
                 "ones" => matrix[0].fill(1),
                 // The rows add up to ones, then a zero.
-                "folded" if rows <= 6 => {
+                "folded" => {
                     matrix[0] = (0..columns)
                         .map(|j| matrix[1..].iter().fold(u8::from(j < 2), |sum, row| sum ^ row[j]))
                         .collect();
                 }
-                "folded" => continue,
                 _ => {}
             }
             let mut harness = Harness::new(&matrix, LONG);
             for backend in backends() {
-                let prepared = DenseRoute::new(backend, harness.matrix());
-                let unprepared = DenseRoute::unprepared(backend.traits(), harness.matrix());
-                harness.check(backend, &Route::Dense(prepared), every_length());
-                harness.check(backend, &Route::Dense(unprepared), EDGES);
+                let [lined_up, looked_up] =
+                    [usize::MAX, 0].map(|len| Route::dense(backend.set, harness.matrix(), len));
+                harness.check(backend, Some(&lined_up), every_length());
+                harness.check(backend, Some(&looked_up), EDGES);
+                harness.check(backend, None, EDGES.into_iter().chain([LONG]));
             }
         }
     }
@@ -73,9 +86,17 @@ fn dense_with_every_coefficient_and_several_blocks() {
         let mut harness =
             Harness::new(&reference::tabulate(rows, columns, |i, j| (i + j) as u8), len);
         for backend in backends() {
-            let route = DenseRoute::new(backend, harness.matrix());
-            harness.check(backend, &Route::Dense(route), [len]);
+            let route = Route::dense(backend.set, harness.matrix(), usize::MAX);
+            harness.check(backend, Some(&route), [len]);
         }
+    }
+}
+
+#[test]
+fn one_column_at_every_length_and_output_count() {
+    for rows in 1..=9 {
+        let mut harness = Harness::new(&Random(4).shards(rows, 1), LONG);
+        backends().into_iter().for_each(|backend| harness.check(backend, None, every_length()));
     }
 }
 
@@ -85,11 +106,11 @@ fn register_kernels_with_every_size_of_last_group() {
         for k in (1..=32).chain([256 - m]) {
             let mut harness =
                 Harness::new(&reference::matrix(name, k, m), if k == 10 { LONG } else { 300 });
-            let route = Route::Structured(Structured::in_registers(harness.matrix()).unwrap());
             for backend in backends() {
+                let route = in_registers(backend, &harness).unwrap();
                 match k {
-                    10 => harness.check(backend, &route, every_length()),
-                    _ => harness.check(backend, &route, [128, 300]),
+                    10 => harness.check(backend, Some(&route), every_length()),
+                    _ => harness.check(backend, Some(&route), [128, 300]),
                 }
             }
         }
@@ -98,23 +119,14 @@ fn register_kernels_with_every_size_of_last_group() {
 
 #[test]
 fn a_matrix_that_is_one_coefficient_off_gets_no_structured_route() {
-    let traits = Backend::detect().unwrap().traits();
+    let backend = Backend::detect().unwrap();
     for (name, m) in [("native", 2), ("native", 3), ("native", 4), ("power", 2), ("cauchy", 5)] {
         for (i, j) in (0..m).flat_map(|i| (0..6).map(move |j| (i, j))) {
             let mut matrix = reference::matrix(name, 6, m);
             matrix[i][j] ^= 0x40;
             let harness = Harness::new(&matrix, 1);
-            assert!(Structured::in_registers(harness.matrix()).is_none());
-            assert_eq!(
-                Structured::transforms(
-                    traits,
-                    harness.matrix(),
-                    &points(0..6, 6..6 + m),
-                    usize::MAX
-                )
-                .count(),
-                0
-            );
+            assert!(in_registers(backend, &harness).is_none());
+            assert!(routes(backend, &harness, &points(0..6, 6..6 + m), "transform").is_empty());
         }
     }
 }
@@ -132,10 +144,10 @@ fn transforms_of_the_built_in_matrices() {
     for (case, (name, k, m, points)) in cases.into_iter().enumerate() {
         let mut harness = Harness::new(&reference::matrix(name, k, m), LONG);
         for backend in backends() {
-            let route = Route::Structured(cheapest_transform(backend, &harness, &points));
+            let route = routes(backend, &harness, &points, "transform").remove(0);
             match case {
-                0 => harness.check(backend, &route, every_length()),
-                _ => harness.check(backend, &route, EDGES.into_iter().chain([LONG])),
+                0 => harness.check(backend, Some(&route), every_length()),
+                _ => harness.check(backend, Some(&route), EDGES.into_iter().chain([LONG])),
             }
         }
     }
@@ -166,13 +178,11 @@ fn transforms_of_every_size_on_scattered_points() {
             });
             let mut harness = Harness::new(&matrix, 384);
             for backend in backends() {
-                let routes: Vec<_> =
-                    Structured::transforms(backend.traits(), harness.matrix(), &points, usize::MAX)
-                        .collect();
+                let routes = routes(backend, &harness, &points, "transform");
                 // Outputs in every block of the field leave no rows for a second block of work.
                 assert!(!routes.is_empty() || (infinity && spread == 256), "{k}+{m} in {spread}");
                 for route in routes {
-                    harness.check(backend, &Route::Structured(route), [384]);
+                    harness.check(backend, Some(&route), [384]);
                 }
             }
         }
@@ -180,15 +190,16 @@ fn transforms_of_every_size_on_scattered_points() {
 }
 
 #[test]
-fn two_stages_over_each_encoder() {
+fn stages_over_each_encoder() {
     let mut random = Random(3);
-    for (name, k, m, used) in [
+    let encoders = [
         ("native", 9, 3, 2),
         ("native", 17, 3, 3),
         ("power", 8, 2, 2),
         ("native", 10, 4, 3),
         ("native", 20, 8, 7),
-    ] {
+    ];
+    for ((name, k, m, used), again) in encoders.into_iter().flat_map(|e| [(e, false), (e, true)]) {
         // The inputs are data shards 2.. and an addend for each syndrome but the first.
         let encoder_rows = reference::matrix(name, k, m);
         let rows = random.choose(used, if k == 9 { 2 } else { m });
@@ -197,28 +208,38 @@ fn two_stages_over_each_encoder() {
             None => encoder_rows[rows[i]][j + 2],
             Some(addend) => u8::from(addend + 1 == i),
         });
-        let weights = random.shards(used + 1, used);
-        let mut harness = Harness::new(&reference::product(&weights, &first_stage), LONG);
+        let weights = random.shards(if again { 2 } else { used + 1 }, used);
+        let mut matrix = reference::product(&weights, &first_stage);
+        let mut outputs = Vec::new();
+        if again {
+            let known = reference::tabulate(k - 2, columns, |i, j| u8::from(i == j));
+            let parity = reference::product(&encoder_rows, &[&matrix[..], &known].concat());
+            matrix = [&matrix[1], &parity[1], &matrix[0], &parity[0]].map(Vec::clone).to_vec();
+            outputs = vec![
+                Origin::Solution(1),
+                Origin::Encoded(1),
+                Origin::Solution(0),
+                Origin::Encoded(0),
+            ];
+        }
+        let mut harness = Harness::new(&matrix, LONG);
         let encoder_harness = Harness::new(&encoder_rows, 1);
         for backend in backends() {
-            let encoder = Structured::in_registers(encoder_harness.matrix()).unwrap_or_else(|| {
-                cheapest_transform(backend, &encoder_harness, &points(8..8 + k, 0..m))
+            let encoder = in_registers(backend, &encoder_harness).unwrap_or_else(|| {
+                routes(backend, &encoder_harness, &points(8..8 + k, 0..m), "transform").remove(0)
             });
             let syndrome = |(i, &row): (usize, &usize)| Syndrome {
                 row: row as u8,
                 addend: (i > 0).then(|| (k - 3 + i) as u8),
             };
-            let recipe = Syndromes {
+            let recipe = Recipe {
                 data: (0..k as u8).map(|j| j.checked_sub(2)).collect(),
                 syndromes: rows.iter().enumerate().map(syndrome).collect(),
                 weights: weights.concat(),
+                outputs: outputs.clone(),
             };
-            let route = TwoStage::new(backend, &encoder, recipe, (used + 1, columns)).unwrap();
-            harness.check(
-                backend,
-                &Route::TwoStage(Box::new(route)),
-                EDGES.into_iter().chain([LONG]),
-            );
+            let route = Route::staged(&Arc::new(encoder), recipe, (matrix.len(), columns), LONG);
+            harness.check(backend, Some(&route.unwrap()), EDGES.into_iter().chain([LONG]));
         }
     }
 }
@@ -228,25 +249,22 @@ fn two_stages_over_each_encoder() {
 fn the_fast_routes_are_chosen() {
     let backend = Backend::by_name("ssse3").or_else(|_| Backend::by_name("neon"));
     let backend = backend.or_else(|_| Backend::by_name("scalar")).unwrap();
-    // The cost as a percentage of the plain dense route's.
-    let share = |product: &Product| {
-        let plain = Route::Dense(DenseRoute::PLAIN).cost(backend.traits(), product.matrix());
-        100 * product.work(backend.traits().register_bytes) / plain
-    };
+    // The cost as a percentage of the dense route's, which comes next.
+    let share = |routes: Vec<__routes::Route>| 100 * routes[0].cycles / routes[1].cycles;
     for (matrix, k, m, encode, rebuild) in [
-        (Matrix::Native, 6, 3, 55, 85),
-        (Matrix::Native, 17, 3, 45, 75),
-        (Matrix::Native, 10, 4, 70, 90),
-        (Matrix::Native, 32, 8, 50, 85),
-        (Matrix::Power, 8, 2, 50, 75),
+        (Matrix::Native, 6, 3, 70, 100),
+        (Matrix::Native, 17, 3, 55, 85),
+        (Matrix::Native, 10, 4, 80, 100),
+        (Matrix::Native, 32, 8, 55, 85),
+        (Matrix::Power, 8, 2, 75, 100),
         (Matrix::Vandermonde, 128, 128, 12, 12),
         (Matrix::Cauchy, 50, 20, 70, 100),
         (Matrix::Jerasure, 64, 32, 45, 100),
         (Matrix::Zfec, 128, 128, 45, 45),
     ] {
         let codec = codec(matrix, k, m, backend);
-        let plan = codec.plan(&vec![true; k + m], &Vec::from_iter(0..m)).unwrap();
-        let shares = (share(&codec.encoder), share(&plan.product));
+        let rebuilders = __routes::rebuilders(&codec, &vec![true; k + m], &Vec::from_iter(0..m));
+        let shares = (share(__routes::encoders(&codec)), share(rebuilders.unwrap()));
         assert!(shares.0 <= encode && shares.1 <= rebuild, "{matrix:?} {k}+{m}: {shares:?}");
     }
 }

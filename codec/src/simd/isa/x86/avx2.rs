@@ -5,8 +5,9 @@ use core::arch::x86_64::*;
 use super::split_table::split_table_isa;
 use super::ssse3::Xmm;
 use crate::simd::isa::tables::nibbles;
-use crate::simd::isa::{Isa, REDUCTION, Register, Traits};
-use crate::simd::kernel::{Job, Kernel};
+use crate::simd::isa::{Isa, Kernel, REDUCTION, Register, Traits};
+use crate::simd::job::Job;
+use crate::simd::program::{Machine, Multiplier, Ports};
 
 pub(in crate::simd) struct Avx2;
 
@@ -107,9 +108,19 @@ impl Register for Ymm {
     }
 }
 
+const MACHINE: Machine = Machine {
+    register_bytes: Ymm::BYTES,
+    registers: 16,
+    multiplier: Multiplier::Nibbles,
+    three_way_xor: false,
+    memory_operands: true,
+    byte_shift: false,
+    ports: Ports::X86,
+};
+
 split_table_isa! {
-    Avx2 on Ymm, features: "avx2", unroll: 4,
-    step: 128, group: 6, product_cost: 4,
+    Avx2 on Ymm, features: "avx2",
+    machine: MACHINE, step: 128, dense_rows: [2, 6, 6],
     broadcast: _mm256_broadcastsi128_si256, splat: _mm256_set1_epi8, and: _mm256_and_si256,
     shift: _mm256_srli_epi16, shuffle: _mm256_shuffle_epi8, add: _mm256_add_epi8,
 }

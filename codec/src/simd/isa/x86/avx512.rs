@@ -5,8 +5,9 @@ use core::arch::x86_64::*;
 use super::avx2::Ymm;
 use super::split_table::split_table_isa;
 use crate::simd::isa::tables::nibbles;
-use crate::simd::isa::{Isa, REDUCTION, Register, Traits};
-use crate::simd::kernel::{Job, Kernel};
+use crate::simd::isa::{Isa, Kernel, REDUCTION, Register, Traits};
+use crate::simd::job::Job;
+use crate::simd::program::{Machine, Multiplier, Ports};
 
 pub(in crate::simd) struct Avx512;
 
@@ -101,9 +102,19 @@ impl Register for Zmm {
     }
 }
 
+const MACHINE: Machine = Machine {
+    register_bytes: Zmm::BYTES,
+    registers: 32,
+    multiplier: Multiplier::Nibbles,
+    three_way_xor: true,
+    memory_operands: true,
+    byte_shift: false,
+    ports: Ports::X86_WIDE,
+};
+
 split_table_isa! {
-    Avx512 on Zmm, features: "avx512f,avx512bw", unroll: 2,
-    step: 128, group: 6, product_cost: 3,
+    Avx512 on Zmm, features: "avx512f,avx512bw",
+    machine: MACHINE, step: 128, dense_rows: [0, 10, 10],
     broadcast: _mm512_broadcast_i32x4, splat: _mm512_set1_epi8, and: _mm512_and_si512,
     shift: _mm512_srli_epi16, shuffle: _mm512_shuffle_epi8, add: _mm512_add_epi8,
 }

@@ -6,7 +6,7 @@
 use core::arch::x86_64::{__cpuid_count, _xgetbv};
 use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use crate::simd::backend::Kind;
+use crate::simd::isa::Kind;
 
 // Leaf 1, ECX.
 const SSE3: u32 = 1 << 0;

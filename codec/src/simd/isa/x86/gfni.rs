@@ -7,8 +7,9 @@ use core::arch::x86_64::*;
 use super::avx2::{Avx2, Ymm};
 use super::avx512::{Avx512, Zmm};
 use crate::simd::isa::tables::{AFFINE, bit_matrix};
-use crate::simd::isa::{Isa, REDUCTION, Register, Traits};
-use crate::simd::kernel::{Job, Kernel};
+use crate::simd::isa::{Isa, Kernel, REDUCTION, Traits};
+use crate::simd::job::Job;
+use crate::simd::program::{Machine, Multiplier};
 
 /// Bochs 2.7 complements the result of `gf2p8affineqb`; adding 0xFF cancels that.
 const ADDEND: i32 = if cfg!(shardweave_bochs) { 0xff } else { 0 };
@@ -19,7 +20,7 @@ pub(in crate::simd) struct BitMatrix<R>(R);
 macro_rules! gfni_isa {
     (
         $isa:ident over $base:ident on $register:ident, features: $features:literal,
-        unroll: $unroll:literal, splat: $splat:ident, affine: $affine:ident,
+        dense_rows: $dense_rows:expr, splat: $splat:ident, affine: $affine:ident,
     ) => {
         pub(in crate::simd) struct $isa;
 
@@ -30,12 +31,10 @@ macro_rules! gfni_isa {
             type Operand = $register;
 
             const TRAITS: Traits = Traits {
-                register_bytes: $register::BYTES,
+                machine: Machine { multiplier: Multiplier::Affine, ..$base::TRAITS.machine },
                 table_bytes: size_of::<Self::Table>(),
-                step: 128,
-                group: 6,
-                operand_cost: 0,
-                product_cost: 2,
+                dense_rows: $dense_rows,
+                ..$base::TRAITS
             };
             const DOUBLING_OFFSET: u8 = REDUCTION;
 
@@ -72,9 +71,11 @@ macro_rules! gfni_isa {
 
             #[target_feature(enable = $features)]
             #[inline(never)]
-            unsafe fn enter<K: Kernel>(kernel: &K, job: &Job) -> bool {
+            unsafe fn enter<K: Kernel>(setup: &K::Setup, job: &Job) -> bool {
                 // SAFETY: the caller's contract is `run`'s, and the widths divide `TRAITS.step`.
-                unsafe { kernel.run::<Self, 2, $unroll>(job) }
+                unsafe {
+                    K::run::<Self, { $isa::TRAITS.narrow }, { $isa::TRAITS.wide }>(setup, job)
+                }
             }
         }
     };
@@ -82,10 +83,10 @@ macro_rules! gfni_isa {
 
 gfni_isa! {
     Avx2Gfni over Avx2 on Ymm, features: "avx2,gfni",
-    unroll: 4, splat: _mm256_set1_epi64x, affine: _mm256_gf2p8affine_epi64_epi8,
+    dense_rows: [2, 6, 6], splat: _mm256_set1_epi64x, affine: _mm256_gf2p8affine_epi64_epi8,
 }
 
 gfni_isa! {
     Avx512Gfni over Avx512 on Zmm, features: "avx512f,avx512bw,gfni",
-    unroll: 2, splat: _mm512_set1_epi64, affine: _mm512_gf2p8affine_epi64_epi8,
+    dense_rows: [4, 10, 16], splat: _mm512_set1_epi64, affine: _mm512_gf2p8affine_epi64_epi8,
 }

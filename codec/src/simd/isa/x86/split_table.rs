@@ -3,8 +3,8 @@
 /// Implements `Isa` from one width's intrinsics. `broadcast` fills a register with 16 bytes.
 macro_rules! split_table_isa {
     (
-        $isa:ident on $register:ident, features: $features:literal, unroll: $unroll:literal,
-        step: $step:literal, group: $group:literal, product_cost: $product_cost:literal,
+        $isa:ident on $register:ident, features: $features:literal,
+        machine: $machine:expr, step: $step:literal, dense_rows: $dense_rows:expr,
         broadcast: $broadcast:path, splat: $splat:ident, and: $and:ident, shift: $shift:ident,
         shuffle: $shuffle:ident, add: $add:ident,
     ) => {
@@ -15,12 +15,12 @@ macro_rules! split_table_isa {
             type Operand = [$register; 2];
 
             const TRAITS: Traits = Traits {
-                register_bytes: $register::BYTES,
+                machine: $machine,
                 table_bytes: size_of::<Self::Table>(),
                 step: $step,
-                group: $group,
-                operand_cost: 3,
-                product_cost: $product_cost,
+                narrow: 2,
+                wide: $step / $register::BYTES,
+                dense_rows: $dense_rows,
             };
             const DOUBLING_OFFSET: u8 = REDUCTION;
 
@@ -73,9 +73,11 @@ macro_rules! split_table_isa {
 
             #[target_feature(enable = $features)]
             #[inline(never)]
-            unsafe fn enter<K: Kernel>(kernel: &K, job: &Job) -> bool {
+            unsafe fn enter<K: Kernel>(setup: &K::Setup, job: &Job) -> bool {
                 // SAFETY: the caller's contract is `run`'s, and the widths divide `TRAITS.step`.
-                unsafe { kernel.run::<Self, 2, $unroll>(job) }
+                unsafe {
+                    K::run::<Self, { $isa::TRAITS.narrow }, { $isa::TRAITS.wide }>(setup, job)
+                }
             }
         }
     };

@@ -4,8 +4,9 @@ use core::arch::x86_64::*;
 
 use super::split_table::split_table_isa;
 use crate::simd::isa::tables::nibbles;
-use crate::simd::isa::{Isa, REDUCTION, Register, Traits, partial};
-use crate::simd::kernel::{Job, Kernel};
+use crate::simd::isa::{Isa, Kernel, REDUCTION, Register, Traits, partial};
+use crate::simd::job::Job;
+use crate::simd::program::{Machine, Multiplier, Ports};
 
 pub(in crate::simd) struct Ssse3;
 
@@ -91,9 +92,19 @@ impl Register for Xmm {
     }
 }
 
+const MACHINE: Machine = Machine {
+    register_bytes: Xmm::BYTES,
+    registers: 16,
+    multiplier: Multiplier::Nibbles,
+    three_way_xor: false,
+    memory_operands: false,
+    byte_shift: false,
+    ports: Ports::X86,
+};
+
 split_table_isa! {
-    Ssse3 on Xmm, features: "ssse3", unroll: 4,
-    step: 64, group: 4, product_cost: 4,
+    Ssse3 on Xmm, features: "ssse3",
+    machine: MACHINE, step: 64, dense_rows: [2, 4, 4],
     broadcast: core::convert::identity, splat: _mm_set1_epi8, and: _mm_and_si128,
     shift: _mm_srli_epi16, shuffle: _mm_shuffle_epi8, add: _mm_add_epi8,
 }

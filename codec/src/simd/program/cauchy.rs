@@ -14,22 +14,22 @@ pub(crate) struct Points {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Shard {
-    pub(super) index: u8,
-    pub(super) scale: u8,
+pub(in crate::simd) struct Shard {
+    pub(in crate::simd) index: u8,
+    pub(in crate::simd) scale: u8,
 }
 
 /// Shards by their points. All points are moved so that the first output's is zero, which keeps
 /// their differences and turns many of the transform's constants to zero. That output's scale is 1.
-pub(super) struct Cauchy {
-    pub(super) inputs: [Option<Shard>; 256],
-    pub(super) outputs: [Option<Shard>; 256],
+pub(in crate::simd) struct Cauchy {
+    pub(in crate::simd) inputs: [Option<Shard>; 256],
+    pub(in crate::simd) outputs: [Option<Shard>; 256],
     /// A last row r·cⱼ, as in Jerasure's matrix.
-    pub(super) infinity: Option<Shard>,
+    pub(in crate::simd) infinity: Option<Shard>,
 }
 
 impl Cauchy {
-    pub(super) fn recognise(matrix: MatrixView<'_>, points: &Points) -> Option<Self> {
+    pub(in crate::simd) fn recognise(matrix: MatrixView<'_>, points: &Points) -> Option<Self> {
         let origin = *points.outputs.first()?;
         let first_input = *points.inputs.first()?;
         let mut cauchy = Self { inputs: [None; 256], outputs: [None; 256], infinity: None };

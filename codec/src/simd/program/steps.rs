@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-/// The most scratch rows a program may use.
+/// The most scratch rows that steps may use.
 pub(in crate::simd) const MAX_ROWS: usize = 256;
 
 /// `row`, `to`, `from` and `into` number scratch rows. A step with `into` adds its results to the
@@ -75,17 +75,17 @@ pub(in crate::simd) enum Step {
 
 /// Steps that stay within `rows` scratch rows, read none before writing it, name only inputs that
 /// exist, and deliver each output once.
-pub(in crate::simd) struct Program {
+pub(in crate::simd) struct Steps {
     steps: Vec<Step>,
     rows: usize,
 }
 
-impl Program {
+impl Steps {
     /// Panics if the steps break a promise of this type; the kernel's safety rests on that.
     pub(in crate::simd) fn new(steps: Vec<Step>, input_count: usize, output_count: usize) -> Self {
         let exists = |input: u8| usize::from(input) < input_count;
         let mut written = [false; MAX_ROWS];
-        let (mut rows, mut delivered) = (0, Vec::with_capacity(output_count));
+        let mut delivered = Vec::with_capacity(output_count);
         for step in &steps {
             match *step {
                 Step::Gather { inputs, .. } => assert!(inputs.into_iter().flatten().all(exists)),
@@ -94,21 +94,25 @@ impl Program {
             }
             let (reads, writes) = step.footprint();
             assert!(reads.into_iter().all(|run| !written[run].contains(&false)), "{step:?}");
-            rows = rows.max(writes.end);
             written[writes].fill(true);
         }
         delivered.sort_unstable();
         assert!(delivered.into_iter().map(usize::from).eq(0..output_count));
-        Self { steps, rows }
+        Self { rows: rows(&steps), steps }
     }
 
-    pub(in crate::simd) fn steps(&self) -> &[Step] {
+    pub(in crate::simd) fn list(&self) -> &[Step] {
         &self.steps
     }
 
     pub(in crate::simd) fn rows(&self) -> usize {
         self.rows
     }
+}
+
+/// The scratch rows that these steps use.
+pub(in crate::simd) fn rows(steps: &[Step]) -> usize {
+    steps.iter().map(|step| step.footprint().1.end).max().unwrap_or(0)
 }
 
 impl Step {

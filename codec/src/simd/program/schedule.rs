@@ -10,14 +10,13 @@ use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
 use super::cauchy::{Cauchy, Shard};
+use super::steps::{MAX_ROWS, Step};
 use crate::gf::{self, subspace};
-use crate::simd::isa::Traits;
-use crate::simd::kernel::program::{MAX_ROWS, Step};
 
 type ByPoint = [Option<Shard>; 256];
 
 /// The values of L worth trying: blocks about as large as the smaller side of the matrix, and up.
-pub(super) fn levels(cauchy: &Cauchy) -> RangeInclusive<usize> {
+pub(in crate::simd) fn levels(cauchy: &Cauchy) -> RangeInclusive<usize> {
     let count = |shards: &ByPoint| shards.iter().flatten().count();
     let smaller_side = count(&cauchy.inputs).min(count(&cauchy.outputs));
     let lowest = (smaller_side.ilog2() as usize).saturating_sub(1).max(2);
@@ -26,7 +25,7 @@ pub(super) fn levels(cauchy: &Cauchy) -> RangeInclusive<usize> {
 }
 
 /// The steps for blocks of 2^`level` points, unless they need too many rows.
-pub(super) fn compile(cauchy: &Cauchy, level: usize) -> Option<Vec<Step>> {
+pub(in crate::simd) fn compile(cauchy: &Cauchy, level: usize) -> Option<Vec<Step>> {
     let size = 1 << level;
     let blocks = |shards| {
         (0..256).step_by(size).filter(|&block| occupied(shards, block, size)).collect::<Vec<_>>()
@@ -211,28 +210,4 @@ fn leaf(shards: &ByPoint, point: usize, factor: u8) -> ([Option<u8>; 4], Option<
 
 fn unless_ones(scales: [u8; 4]) -> Option<[u8; 4]> {
     (scales != [1; 4]).then_some(scales)
-}
-
-pub(super) fn cost(traits: &Traits, steps: &[Step]) -> usize {
-    /// Decoding a step and loading its constants, spread over a row.
-    const OVERHEAD: usize = 2;
-    let product = traits.operand_cost + traits.product_cost;
-    let butterfly = product + 3;
-    let scaling = |scales: Option<_>| if scales.is_some() { 4 * product } else { 0 };
-    let forward =
-        |twiddles: [u8; 3]| if let [0, _, 0] = twiddles { product + 12 } else { 4 * butterfly };
-    let step_cost = |step: &Step| match *step {
-        Step::Gather { scales, .. } => 4 * butterfly + scaling(scales),
-        Step::Scatter { scales: None, twiddles, .. } => forward(twiddles),
-        Step::Scatter { scales, .. } => 4 * butterfly + scaling(scales),
-        Step::Inverse4 { span, .. } => span * 4 * butterfly,
-        Step::Forward4 { span, twiddles, .. } => span * forward(twiddles),
-        Step::Inverse2 { span, .. } | Step::Forward2 { span, .. } | Step::Turn2 { span, .. } => {
-            span * (butterfly + 2)
-        }
-        Step::MulAdd { rows, factor: 1, .. } => rows * 4,
-        Step::Mul { rows, .. } | Step::MulAdd { rows, .. } => rows * (product + 2),
-        Step::Clear { rows, .. } => rows * 4,
-    };
-    steps.iter().map(|step| step_cost(step) + OVERHEAD).sum()
 }

@@ -1,0 +1,124 @@
+//! The instruction sets as values, and the proof that the CPU has one.
+
+use super::{Entry, Isa, Kernel, Traits};
+use crate::simd::job::Job;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(in crate::simd) enum Kind {
+    Avx512Gfni,
+    Avx2Gfni,
+    Avx512,
+    Avx2,
+    Ssse3,
+    Neon,
+    Scalar,
+}
+
+/// Evaluates `$body` with `$isa` naming the instruction set of `$kind`.
+macro_rules! with_isa {
+    ($kind:expr, $isa:ident => $body:expr) => {
+        with_isa!(@match $kind, $isa, $body,
+            all(target_arch = "x86_64", target_feature = "sse2") => x86 [Avx512Gfni Avx2Gfni Avx512 Avx2 Ssse3],
+            all(target_arch = "aarch64", target_feature = "neon") => neon [Neon])
+    };
+    (@match $kind:expr, $isa:ident, $body:expr, $($target:meta => $module:ident [$($name:ident)*]),*) => {
+        match $kind {
+            $($(#[cfg($target)] Kind::$name => { type $isa = super::$module::$name; $body })*)*
+            _ => { type $isa = super::scalar::Scalar; $body }
+        }
+    };
+}
+
+impl Kind {
+    /// Fastest first, in the order of the variants.
+    pub(in crate::simd) const ALL: [Self; 7] = [
+        Self::Avx512Gfni,
+        Self::Avx2Gfni,
+        Self::Avx512,
+        Self::Avx2,
+        Self::Ssse3,
+        Self::Neon,
+        Self::Scalar,
+    ];
+
+    pub(in crate::simd) fn name(self) -> &'static str {
+        match self {
+            Self::Avx512Gfni => "avx512-gfni",
+            Self::Avx2Gfni => "avx2-gfni",
+            Self::Avx512 => "avx512",
+            Self::Avx2 => "avx2",
+            Self::Ssse3 => "ssse3",
+            Self::Neon => "neon",
+            Self::Scalar => "scalar",
+        }
+    }
+
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    fn is_supported(self) -> bool {
+        super::x86::Cpu::current().supports(self)
+    }
+
+    /// NEON is built only for targets that require it, so the build is the detection.
+    #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+    fn is_supported(self) -> bool {
+        let neon = cfg!(all(target_arch = "aarch64", target_feature = "neon"));
+        self == Self::Scalar || (self == Self::Neon && neon)
+    }
+}
+
+/// Always one that the CPU supports.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(in crate::simd) struct InstructionSet {
+    kind: Kind,
+}
+
+impl InstructionSet {
+    pub(in crate::simd) fn if_supported(kind: Kind) -> Option<Self> {
+        kind.is_supported().then_some(Self { kind })
+    }
+
+    /// # Safety
+    ///
+    /// `if_supported` must have accepted this kind.
+    #[inline]
+    pub(in crate::simd) unsafe fn known(kind: Kind) -> Self {
+        Self { kind }
+    }
+
+    #[inline]
+    pub(in crate::simd) fn kind(self) -> Kind {
+        self.kind
+    }
+
+    #[inline]
+    pub(in crate::simd) fn traits(self) -> &'static Traits {
+        with_isa!(self.kind, I => &I::TRAITS)
+    }
+
+    /// Writes the constants' tables to `memory`, back to back.
+    pub(in crate::simd) fn copy_tables(
+        self,
+        constants: impl Iterator<Item = u8>,
+        memory: &mut [u8],
+    ) {
+        with_isa!(self.kind, I => {
+            let tables = bytemuck::cast_slice_mut(memory);
+            constants.enumerate().for_each(|(index, constant)| tables[index] = *I::table(constant));
+        });
+    }
+
+    /// The CPU and the widths, of [`Kernel::run`]'s conditions, are vouched for by this type.
+    #[inline]
+    pub(in crate::simd) fn entry<K: Kernel>(self) -> Entry<K::Setup> {
+        with_isa!(self.kind, I => I::enter::<K>)
+    }
+
+    /// # Safety
+    ///
+    /// As [`Kernel::run`], but for the CPU and the widths.
+    #[inline]
+    pub(in crate::simd) unsafe fn run<K: Kernel<Setup = K>>(self, kernel: &K, job: &Job) -> bool {
+        // SAFETY: the contract is the same.
+        unsafe { self.entry::<K>()(kernel, job) }
+    }
+}

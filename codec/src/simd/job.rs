@@ -1,0 +1,85 @@
+//! Where a kernel reads and writes, and what becomes of its results.
+
+use core::ptr::null;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Mode {
+    Store,
+    /// Store past the cache.
+    Stream,
+    /// Store the result plus an addend.
+    Add,
+    /// Compare the result with the output, and write nothing.
+    Compare,
+}
+
+/// Unchecked pointers for one kernel call.
+///
+/// Each table has an entry for each of the kernel's inputs or outputs; `addends` matters only in
+/// [`Mode::Add`]. Every entry, offset by `start..end` with wrapping arithmetic, must be readable,
+/// and an output writable unless the mode is `Compare`. An output that is written overlaps no
+/// input. With `Stream`, every output is aligned to a register at `start`, and a fence follows.
+#[derive(Clone, Copy)]
+pub(super) struct Job {
+    pub(super) inputs: *const *const u8,
+    pub(super) outputs: *const *mut u8,
+    pub(super) addends: *const *const u8,
+    pub(super) start: usize,
+    pub(super) end: usize,
+    pub(super) mode: Mode,
+    /// While streaming, this many inputs are fetched ahead with a hint that they are read only
+    /// once. At most the number of inputs.
+    pub(super) read_once: usize,
+}
+
+impl Job {
+    /// Stores over `0..len`, and has no inputs or outputs yet.
+    #[inline]
+    pub(super) fn over(len: usize) -> Self {
+        let (inputs, outputs, addends) = (null(), null(), null());
+        Self { inputs, outputs, addends, start: 0, end: len, mode: Mode::Store, read_once: 0 }
+    }
+
+    /// The job for the outputs from `first` on.
+    #[inline]
+    pub(super) fn skip_outputs(self, first: usize) -> Self {
+        Self {
+            outputs: self.outputs.wrapping_add(first),
+            addends: self.addends.wrapping_add(first),
+            ..self
+        }
+    }
+
+    /// Where the vector after the one at `offset` starts; the last one overlaps its predecessor. At
+    /// the end of the range, that is the end.
+    #[cfg_attr(optimized, inline(always))]
+    pub(super) fn advance(&self, offset: usize, bytes: usize) -> usize {
+        let (next, last) = (offset + bytes, self.end - bytes);
+        if next <= last {
+            next
+        } else if offset < last {
+            last
+        } else {
+            self.end
+        }
+    }
+
+    /// Cuts the range into blocks of whole steps, at most `width` wide, which is whole steps too.
+    /// The last may overlap its predecessor.
+    #[inline]
+    pub(super) fn blocks(&self, width: usize, step: usize) -> impl Iterator<Item = Self> {
+        let mut rest = *self;
+        core::iter::from_fn(move || {
+            (rest.start < rest.end).then(|| {
+                let start = rest.start.min(rest.end - step);
+                rest.start = start + width.min((rest.end - start) & !(step - 1));
+                Self { start, end: rest.start, ..rest }
+            })
+        })
+    }
+}
+
+/// Marks a rare case, so that the usual one stays a plain branch that is not taken.
+#[cold]
+#[inline]
+pub(super) fn unlikely() {}

@@ -1,0 +1,27 @@
+//! A kernel that makes a single pass, found ahead of time so that a call is one jump.
+
+use crate::simd::isa::Entry;
+use crate::simd::job::Job;
+use crate::simd::kernel::Setup;
+
+#[derive(Clone, Copy)]
+pub(super) struct Pass {
+    pub(super) entry: Entry<Setup>,
+    pub(super) setup: Setup,
+}
+
+// SAFETY: the setup's pointer is only read through, and `run` asks that its target be unchanged.
+unsafe impl Send for Pass {}
+// SAFETY: as above.
+unsafe impl Sync for Pass {}
+
+impl Pass {
+    /// # Safety
+    ///
+    /// As [`Kernel::run`](crate::simd::isa::Kernel::run). What the setup points to must be unchanged.
+    #[inline]
+    pub(super) unsafe fn run(&self, job: &Job) -> bool {
+        // SAFETY: the contract is the same.
+        unsafe { (self.entry)(&self.setup, job) }
+    }
+}

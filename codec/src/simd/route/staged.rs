@@ -1,0 +1,172 @@
+//! Follows a [`Recipe`] with the encoder's own route, a block of columns at a time. It needs
+//! little preparation, so it suits a rebuild that is run once.
+
+use alloc::boxed::Box;
+use alloc::sync::Arc;
+use core::mem::MaybeUninit;
+
+use super::{Method, Route};
+use crate::MAX_SHARDS;
+use crate::simd::job::{Job, Mode};
+use crate::simd::kernel::copy::Deliver;
+use crate::simd::program::{Origin, Pattern, Recipe, Work};
+use crate::simd::scratch::{self, Rows, SCRATCH_BYTES, zeros};
+
+/// The scratch holds a row for each syndrome, which the second encoding's rows replace; a row for
+/// the encoder's unwanted outputs; the solutions, if it encodes again; and the encoder's own rows.
+pub(super) struct Staged {
+    encoder: Arc<Route>,
+    recipe: Recipe,
+    solver: Route,
+    /// The number of the row for unwanted outputs.
+    unwanted: usize,
+    own_rows: usize,
+}
+
+type Pointers = [MaybeUninit<*const u8>; MAX_SHARDS];
+
+impl Route {
+    /// The route for a product of this size, unless it would not fit the scratch memory. It is for
+    /// use on `len` bytes of each shard in all. Panics unless the recipe fits.
+    pub(in crate::simd) fn staged(
+        encoder: &Arc<Self>,
+        recipe: Recipe,
+        (rows, columns): (usize, usize),
+        len: usize,
+    ) -> Option<Self> {
+        let set = encoder.set;
+        let encoder = match encoder.method {
+            Method::Registers(Pattern::Tree, _)
+                if encoder.rows == 3 && recipe.encoder_rows() < 3 =>
+            {
+                Arc::new(Self::in_registers(set, Pattern::Tree, (2, encoder.columns)))
+            }
+            Method::Dense(_) | Method::Staged(_) => return None,
+            _ => Arc::clone(encoder),
+        };
+        assert!(recipe.fits(encoder.size(), (rows, columns)));
+        let solver = Self::dense(set, recipe.weights(), len);
+        let unwanted = recipe.syndromes.len().max(recipe.encoded_rows().count());
+        let own_rows = unwanted + 1 + if recipe.outputs.is_empty() { 0 } else { solver.rows };
+        let staged = Staged { encoder, recipe, solver, unwanted, own_rows };
+        (staged.scratch_rows() * set.traits().step <= SCRATCH_BYTES).then(|| {
+            let cycles = staged.cycles();
+            Self { set, rows, columns, cycles, method: Method::Staged(Box::new(staged)) }
+        })
+    }
+}
+
+impl Staged {
+    fn cycles(&self) -> f32 {
+        /// For each block: starting a stage, and setting one pointer for it.
+        const STAGE_INSTRUCTIONS: usize = 80;
+        const POINTER_INSTRUCTIONS: usize = 8;
+        let Self { encoder, solver, recipe, .. } = self;
+        let traits = encoder.set.traits();
+        let machine = &traits.machine;
+        let width = scratch::width(self.scratch_rows(), traits.step, usize::MAX);
+        let start = |pointers: usize| {
+            let instructions = STAGE_INSTRUCTIONS + POINTER_INSTRUCTIONS * pointers;
+            machine.cycles((Work::SCALAR * instructions).over(width / machine.register_bytes))
+        };
+        let encoding = encoder.cycles + start(encoder.columns + 2 * encoder.rows);
+        let addends = (machine.load_once() + Work::LOGIC + Work::SCALAR) * encoder.rows;
+        let two_stages = encoding + machine.cycles(addends) + solver.cycles + start(solver.columns);
+        match recipe.outputs.len() {
+            0 => two_stages,
+            outputs => {
+                let copies = machine.cycles((Work::LOAD + Work::STORE) * outputs);
+                two_stages + encoding + copies + start(outputs)
+            }
+        }
+    }
+
+    pub(super) fn scratch_rows(&self) -> usize {
+        self.own_rows + self.encoder.scratch_rows()
+    }
+
+    /// # Safety
+    ///
+    /// As [`Route::run_in`].
+    pub(super) unsafe fn run(&self, job: &Job, scratch: Rows) -> bool {
+        let mut blocks = job.blocks(scratch.width(), self.encoder.set.traits().step);
+        // SAFETY: each block is whole steps of the range, and no wider than the scratch.
+        blocks.all(|block| unsafe { self.run_block(&block, scratch) })
+    }
+
+    /// # Safety
+    ///
+    /// As `run`, with rows at least as wide as the range, which is whole steps.
+    unsafe fn run_block(&self, job: &Job, scratch: Rows) -> bool {
+        let Self { encoder, recipe, solver, unwanted, own_rows } = self;
+        // Kernels add the job's offsets to every pointer; these cancel the start.
+        let row = |index| scratch.row(index).wrapping_sub(job.start).cast_const();
+        let solution = |index| row(unwanted + 1 + index);
+        let zero = zeros().wrapping_sub(job.start);
+        // SAFETY: the recipe names only inputs of the job.
+        let input = |index: u8| unsafe { *job.inputs.add(usize::from(index)) };
+
+        let inputs: &mut Pointers = &mut [MaybeUninit::uninit(); _];
+        let outputs: &mut Pointers = &mut [MaybeUninit::uninit(); _];
+        let addends: &mut Pointers = &mut [MaybeUninit::uninit(); _];
+        let stage = |inputs: &Pointers, outputs: &Pointers| Job {
+            inputs: inputs.as_ptr().cast(),
+            outputs: outputs.as_ptr().cast(),
+            mode: Mode::Store,
+            read_once: 0,
+            ..*job
+        };
+        let last_stage =
+            |inputs: &Pointers| Job { inputs: inputs.as_ptr().cast(), read_once: 0, ..*job };
+
+        fill(inputs, recipe.data.iter().map(|source| source.map_or(zero, input)));
+        fill(outputs, (0..encoder.rows).map(|_| row(*unwanted)));
+        fill(addends, (0..encoder.rows).map(|_| zero));
+        for (index, syndrome) in recipe.syndromes.iter().enumerate() {
+            outputs[usize::from(syndrome.row)].write(row(index));
+            addends[usize::from(syndrome.row)].write(syndrome.addend.map_or(zero, input));
+        }
+        let encode =
+            Job { addends: addends.as_ptr().cast(), mode: Mode::Add, ..stage(inputs, outputs) };
+        // SAFETY: the tables are filled for the encoder's size with the job's inputs, zeros and
+        // scratch rows, all valid over the range. The encoder's own scratch lies after those rows.
+        unsafe { encoder.run_in(&encode, scratch.skip(*own_rows)) };
+
+        fill(inputs, (0..solver.columns).map(row));
+        if recipe.outputs.is_empty() {
+            // SAFETY: the encoder has written every syndrome's row, and the outputs are the job's.
+            return unsafe { solver.run(&last_stage(inputs)) };
+        }
+        fill(outputs, (0..solver.rows).map(solution));
+        // SAFETY: as above, with the solutions' rows for outputs.
+        unsafe { solver.run(&stage(inputs, outputs)) };
+
+        let mut solutions = (0..).map(solution);
+        fill(
+            inputs,
+            recipe.data.iter().filter_map(|source| source.map(input).or_else(|| solutions.next())),
+        );
+        fill(outputs, (0..encoder.rows).map(|_| row(*unwanted)));
+        for (index, encoded) in recipe.encoded_rows().enumerate() {
+            outputs[usize::from(encoded)].write(row(index));
+        }
+        // SAFETY: as for the first encoding. There is a solution for each absent input.
+        unsafe { encoder.run_in(&stage(inputs, outputs), scratch.skip(*own_rows)) };
+
+        let mut encoded = (0..).map(row);
+        fill(
+            inputs,
+            recipe.outputs.iter().filter_map(|origin| match *origin {
+                Origin::Solution(index) => Some(solution(usize::from(index))),
+                Origin::Encoded(_) => encoded.next(),
+            }),
+        );
+        // SAFETY: each of the job's outputs has a written row for its input.
+        unsafe { encoder.set.run(&Deliver(recipe.outputs.len()), &last_stage(inputs)) }
+    }
+}
+
+#[inline]
+fn fill(table: &mut Pointers, pointers: impl Iterator<Item = *const u8>) {
+    table.iter_mut().zip(pointers).for_each(|(slot, pointer)| _ = slot.write(pointer));
+}
