@@ -14,6 +14,7 @@ mod circ;
 mod circ_stream;
 mod codeword;
 mod gf;
+mod overlap;
 mod plan;
 mod pointers;
 mod pool;

@@ -108,18 +108,13 @@ pub unsafe extern "C" fn shardweave_plan_rebuild(
     target_count: usize,
     len: usize,
 ) -> shardweave_status {
-    // SAFETY: the contract is the same.
-    unsafe {
-        shardweave_plan_rebuild_parallel(
-            plan,
-            sources,
-            source_count,
-            targets,
-            target_count,
-            len,
-            std::ptr::null(),
-        )
-    }
+    // SAFETY: the caller vouches for the handle and the lengths.
+    guard(|| unsafe {
+        let plan = with_counts(plan, source_count, target_count)?;
+        let (sources, targets) =
+            operands((sources, source_count), (targets, target_count), len, 0..0)?;
+        Ok(plan.rebuild(sources, targets)?)
+    })
 }
 
 /// As shardweave_plan_rebuild, on a pool.
@@ -139,11 +134,7 @@ pub unsafe extern "C" fn shardweave_plan_rebuild_parallel(
 ) -> shardweave_status {
     // SAFETY: the caller vouches for the handles and the lengths.
     guard(|| unsafe {
-        let plan = &handle(plan)?.0;
-        require(
-            (source_count, target_count) == (plan.sources().len(), plan.targets().len()),
-            SHARDWEAVE_ERROR_SHARD_COUNT,
-        )?;
+        let plan = with_counts(plan, source_count, target_count)?;
         let (sources, targets) =
             operands((sources, source_count), (targets, target_count), len, 0..0)?;
         Ok(match threads(pool) {
@@ -151,6 +142,22 @@ pub unsafe extern "C" fn shardweave_plan_rebuild_parallel(
             None => plan.rebuild(sources, targets),
         }?)
     })
+}
+
+/// # Safety
+///
+/// `plan` must be NULL, or a handle that lives for `'a`.
+#[inline]
+unsafe fn with_counts<'a>(
+    plan: *const shardweave_plan,
+    sources: usize,
+    targets: usize,
+) -> Result<&'a RebuildPlan, Refusal> {
+    // SAFETY: the caller vouches for the handle.
+    let plan = &unsafe { handle(plan) }?.0;
+    let expected = (plan.sources().len(), plan.targets().len());
+    require((sources, targets) == expected, SHARDWEAVE_ERROR_SHARD_COUNT)?;
+    Ok(plan)
 }
 
 /// # Safety

@@ -1,11 +1,11 @@
 //! From C's pointers to Rust's references, after every check that can be made.
 
-use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::slice;
 
-use codec::{MAX_SHARDS, Shards, ShardsMut};
+use codec::{Shards, ShardsMut};
 
+use crate::overlap::check_shards;
 use crate::status::*;
 
 /// # Safety
@@ -56,9 +56,12 @@ pub(crate) unsafe fn release<T>(pointer: *mut T) {
 ///
 /// `pointer` must be NULL, or have `count` elements that nothing changes during `'a`.
 pub(crate) unsafe fn array<'a, T>(pointer: *const T, count: usize) -> Result<&'a [T], Refusal> {
-    require(count == 0 || !pointer.is_null(), SHARDWEAVE_ERROR_NULL_POINTER)?;
+    if count == 0 {
+        return Ok(&[]);
+    }
+    require(!pointer.is_null(), SHARDWEAVE_ERROR_NULL_POINTER)?;
     // SAFETY: the pointer is not NULL, and the caller vouches for the rest.
-    Ok(if count == 0 { &[] } else { unsafe { slice::from_raw_parts(pointer, count) } })
+    Ok(unsafe { slice::from_raw_parts(pointer, count) })
 }
 
 /// # Safety
@@ -85,6 +88,7 @@ pub(crate) unsafe fn output<'a>(pointer: *mut u8, len: usize) -> &'a mut [u8] {
 /// # Safety
 ///
 /// Each array must be NULL or have so many elements, and each buffer `len` bytes, for `'a`.
+#[inline(always)]
 pub(crate) unsafe fn operands<'a>(
     inputs: (*const *const u8, usize),
     outputs: (*const *mut u8, usize),
@@ -109,44 +113,21 @@ pub(crate) unsafe fn operands<'a>(
     }
 }
 
+/// As [`operands`], with no outputs.
+///
+/// # Safety
+///
+/// As [`operands`].
+#[inline]
+pub(crate) unsafe fn inputs<'a>(
+    inputs: (*const *const u8, usize),
+    len: usize,
+) -> Result<impl Shards<'a>, Refusal> {
+    // SAFETY: the contract is the same.
+    Ok(unsafe { operands(inputs, (std::ptr::null(), 0), len, 0..0) }?.0)
+}
+
 pub(crate) fn addresses<T>(array: &[T]) -> Range<usize> {
     let Range { start, end } = array.as_ptr_range();
     start.addr()..end.addr()
-}
-
-/// Checks that shards of `len` bytes can exist at these addresses, and that no output overlaps
-/// another shard or one of the `arrays`. Panics past `MAX_SHARDS` inputs and as many
-/// outputs.
-#[inline(never)]
-pub(crate) fn check_shards(
-    inputs: impl Iterator<Item = *const u8>,
-    outputs: impl Iterator<Item = *mut u8>,
-    len: usize,
-    arrays: &[Range<usize>],
-) -> Result<(), Refusal> {
-    if len == 0 {
-        return Ok(());
-    }
-    require(isize::try_from(len).is_ok(), SHARDWEAVE_ERROR_LENGTH)?;
-    let mut slots = [MaybeUninit::<(usize, bool)>::uninit(); 2 * MAX_SHARDS];
-    let mut count = 0;
-    for (start, written) in
-        inputs.map(|shard| (shard.addr(), false)).chain(outputs.map(|shard| (shard.addr(), true)))
-    {
-        require(start != 0, SHARDWEAVE_ERROR_NULL_POINTER)?;
-        let end = start.checked_add(len).ok_or(Refusal(SHARDWEAVE_ERROR_LENGTH))?;
-        let hits_array =
-            written && arrays.iter().any(|array| start.max(array.start) < end.min(array.end));
-        require(!hits_array, SHARDWEAVE_ERROR_OVERLAP)?;
-        slots[count].write((start, written));
-        count += 1;
-    }
-    // SAFETY: the first `count` slots are written.
-    let shards: &mut [(usize, bool)] =
-        unsafe { slice::from_raw_parts_mut(slots.as_mut_ptr().cast(), count) };
-    // They are equally long, so one that overlaps any other overlaps a neighbour.
-    shards.sort_unstable_by_key(|&(start, _)| start);
-    let overlap =
-        shards.windows(2).any(|pair| (pair[0].1 || pair[1].1) && pair[1].0 - pair[0].0 < len);
-    require(!overlap, SHARDWEAVE_ERROR_OVERLAP)
 }

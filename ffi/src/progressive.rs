@@ -3,10 +3,9 @@
 use codec::{MAX_SHARDS, Progressive};
 
 use crate::buffers::Buffer;
+use crate::overlap::check_shards;
 use crate::plan::shardweave_plan;
-use crate::pointers::{
-    addresses, array, check_shards, create, handle, handle_mut, input, output, release,
-};
+use crate::pointers::{addresses, array, create, handle, handle_mut, input, output, release};
 use crate::rs::shardweave_rs;
 use crate::status::*;
 

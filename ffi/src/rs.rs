@@ -6,7 +6,8 @@ use codec::{Matrix, ReedSolomon};
 
 use crate::backend::{chosen, name_of, shardweave_backend};
 use crate::buffers::Buffer;
-use crate::pointers::{check_shards, create, handle, output, release};
+use crate::overlap::check_shards;
+use crate::pointers::{create, handle, output, release};
 use crate::status::*;
 
 /// The fastest matrix, and the one to use for new data.

@@ -3,7 +3,8 @@
 use codec::ReedSolomon;
 
 use crate::buffers::Buffer;
-use crate::pointers::{addresses, array, check_shards, handle, input, operands, output};
+use crate::overlap::check_shards;
+use crate::pointers::{addresses, array, handle, input, inputs, operands, output};
 use crate::pool::{shardweave_pool, threads};
 use crate::rs::shardweave_rs;
 use crate::status::*;
@@ -24,18 +25,12 @@ pub unsafe extern "C" fn shardweave_rs_encode(
     parity_count: usize,
     shard_len: usize,
 ) -> shardweave_status {
-    // SAFETY: the contract is the same.
-    unsafe {
-        shardweave_rs_encode_parallel(
-            rs,
-            data,
-            data_count,
-            parity,
-            parity_count,
-            shard_len,
-            std::ptr::null(),
-        )
-    }
+    // SAFETY: the caller vouches for the handle and the lengths.
+    guard(|| unsafe {
+        let codec = with_shape(rs, data_count, parity_count)?;
+        let (data, parity) = operands((data, data_count), (parity, parity_count), shard_len, 0..0)?;
+        Ok(codec.encode(data, parity)?)
+    })
 }
 
 /// As shardweave_rs_encode, on a pool.
@@ -80,18 +75,12 @@ pub unsafe extern "C" fn shardweave_rs_verify(
     parity_count: usize,
     shard_len: usize,
 ) -> shardweave_status {
-    // SAFETY: the contract is the same.
-    unsafe {
-        shardweave_rs_verify_parallel(
-            rs,
-            data,
-            data_count,
-            parity,
-            parity_count,
-            shard_len,
-            std::ptr::null(),
-        )
-    }
+    // SAFETY: the caller vouches for the handle and the lengths.
+    guard(|| unsafe {
+        let codec = with_shape(rs, data_count, parity_count)?;
+        let data = inputs((data, data_count), shard_len)?;
+        Ok(codec.verify(data, inputs((parity, parity_count), shard_len)?)?)
+    })
 }
 
 /// As shardweave_rs_verify, on a pool.
@@ -111,9 +100,9 @@ pub unsafe extern "C" fn shardweave_rs_verify_parallel(
 ) -> shardweave_status {
     // SAFETY: the caller vouches for the handles and the lengths.
     guard(|| unsafe {
-        let (codec, none) = (with_shape(rs, data_count, parity_count)?, (std::ptr::null(), 0));
-        let (data, _) = operands((data, data_count), none, shard_len, 0..0)?;
-        let (parity, _) = operands((parity, parity_count), none, shard_len, 0..0)?;
+        let codec = with_shape(rs, data_count, parity_count)?;
+        let data = inputs((data, data_count), shard_len)?;
+        let parity = inputs((parity, parity_count), shard_len)?;
         Ok(match threads(pool) {
             Some(threads) => threads.verify(codec, data, parity),
             None => codec.verify(data, parity),
@@ -210,6 +199,7 @@ pub unsafe extern "C" fn shardweave_rs_reconstruct(
 /// # Safety
 ///
 /// `rs` must be NULL, or a handle that lives for `'a`.
+#[inline]
 unsafe fn with_shape<'a>(
     rs: *const shardweave_rs,
     k: usize,

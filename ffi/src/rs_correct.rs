@@ -5,7 +5,8 @@ use std::ops::Range;
 use codec::Correction;
 
 use crate::buffers::{Buffer, check_disjoint};
-use crate::pointers::{addresses, array, check_shards, handle, output};
+use crate::overlap::check_shards;
+use crate::pointers::{addresses, array, handle, output};
 use crate::rs::shardweave_rs;
 use crate::status::*;
 

@@ -90,6 +90,7 @@ pub extern "C" fn shardweave_status_message(status: shardweave_status) -> *const
 pub(crate) struct Refusal(pub(crate) shardweave_status);
 
 impl From<Error> for Refusal {
+    #[cold]
     fn from(error: Error) -> Self {
         Self(match error {
             Error::InvalidShape { .. } => SHARDWEAVE_ERROR_SHAPE,
@@ -141,6 +142,7 @@ pub(crate) fn require(condition: bool, otherwise: shardweave_status) -> Result<(
 }
 
 /// Runs the body of an exported call.
+#[inline]
 pub(crate) fn guard(body: impl FnOnce() -> Result<(), Refusal>) -> shardweave_status {
     // A panic can leave only a stream half changed, and that is still safe to use and to free.
     match catch_unwind(AssertUnwindSafe(body)) {

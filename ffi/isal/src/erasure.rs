@@ -100,6 +100,7 @@ fn fill_tables(coefficients: &[u8], tables: &mut [u8]) {
 /// # Safety
 ///
 /// There must be a table for each output and input, and each buffer must have `len` bytes.
+#[inline(always)]
 unsafe fn multiply(
     len: c_int,
     (tables, k, first): (*const u8, c_int, c_int),
@@ -110,8 +111,9 @@ unsafe fn multiply(
     // SAFETY: the caller vouches for the tables and the buffers.
     unsafe {
         // A table's entry 1 is its coefficient.
-        let coefficient =
-            |row, column| *tables.add((row * count(k) + count(first) + column) * TABLE_LEN + 1);
+        let coefficient = move |row, column| {
+            *tables.add((row * count(k) + count(first) + column) * TABLE_LEN + 1)
+        };
         Product { len: count(len), inputs, outputs, coefficient }.run(add);
     }
 }

@@ -7,6 +7,7 @@
 #![allow(unsafe_code)]
 
 mod erasure;
+mod known;
 mod matrices;
 mod product;
 mod raid;
@@ -19,6 +20,7 @@ pub use raid::*;
 
 const TABLE_LEN: usize = 32;
 
+#[inline]
 fn count(value: c_int) -> usize {
     value.try_into().unwrap_or(0)
 }

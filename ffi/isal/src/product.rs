@@ -1,17 +1,19 @@
 //! A matrix times C's buffers, which may be more than the codec takes at once, and may overlap.
 
+use std::mem::MaybeUninit;
 use std::ops::Range;
 
 use shardweave::{Backend, MAX_SHARDS};
 
-use crate::{read, write};
+use crate::{known, read, write};
 
 /// The coefficients that are gathered at a time.
-const TILE: usize = 2048;
+const TILE: usize = 4096;
 /// The results that are held at a time, where the outputs cannot be written directly.
 const HELD: usize = 8192;
 
 /// There is no way to refuse a bad `SHARDWEAVE_BACKEND`, so it is passed over.
+#[inline]
 pub(crate) fn backend() -> Backend {
     Backend::detect()
         .ok()
@@ -31,7 +33,33 @@ pub(crate) struct Product<'a, C> {
 
 impl<C: Fn(usize, usize) -> u8> Product<'_, C> {
     /// Overwrites the outputs, or adds to them.
+    #[inline(always)]
     pub(crate) unsafe fn run(&self, add: bool) {
+        let (rows, columns) = (self.outputs.len(), self.inputs.len());
+        let is_one_tile = columns > 0 && rows + columns <= MAX_SHARDS && rows * columns <= TILE;
+        // SAFETY: the caller vouches for the buffers. Outputs become slices only if they overlap
+        // no other buffer.
+        unsafe {
+            if !is_one_tile || self.overlaps() {
+                return self.run_in_pieces(add);
+            }
+            let mut tile = [MaybeUninit::uninit(); TILE];
+            let matrix = self.gather(&mut tile, 0..rows, 0..columns);
+            let inputs = self.inputs.iter().map(|&input| read(input, self.len));
+            let outputs = self.outputs.iter().map(|&output| write(output, self.len));
+            let result = if add {
+                backend().mul_add_matrix(matrix, inputs, outputs)
+            } else if let Some(codec) = known::codec(matrix, columns, self.len) {
+                codec.encode(inputs, outputs)
+            } else {
+                backend().mul_matrix(matrix, inputs, outputs)
+            };
+            result.expect("a tile is within the codec's limits");
+        }
+    }
+
+    #[inline(never)]
+    unsafe fn run_in_pieces(&self, add: bool) {
         // SAFETY: the caller vouches for the buffers. Outputs become slices only if they overlap
         // no other buffer, or else one at a time, when no input is a slice.
         unsafe {
@@ -48,18 +76,36 @@ impl<C: Fn(usize, usize) -> u8> Product<'_, C> {
         }
     }
 
+    /// These coefficients, row by row. Panics unless they fit.
+    #[inline(always)]
+    fn gather<'t>(
+        &self,
+        tile: &'t mut [MaybeUninit<u8>; TILE],
+        rows: Range<usize>,
+        columns: Range<usize>,
+    ) -> &'t [u8] {
+        let mut filled = 0;
+        for row in rows {
+            for column in columns.clone() {
+                tile[filled].write((self.coefficient)(row, column));
+                filled += 1;
+            }
+        }
+        // SAFETY: so many entries have been written.
+        unsafe { read(tile.as_ptr().cast(), filled) }
+    }
+
     /// Whether the outputs hold the product.
     pub(crate) unsafe fn holds(&self) -> bool {
         // SAFETY: the caller vouches for the buffers, and none is written.
         unsafe { self.for_each_held(|output, result| read(output, result.len()) == result) }
     }
 
+    #[inline(always)]
     pub(crate) fn overlaps(&self) -> bool {
-        self.outputs.iter().enumerate().any(|(row, output)| {
-            let near = |any: bool, other: &*mut u8| {
-                any | (other.addr().abs_diff(output.addr()) < self.len)
-            };
-            self.inputs.iter().fold(false, near) | self.outputs[..row].iter().fold(false, near)
+        self.outputs.iter().enumerate().any(|(row, &output)| {
+            let overlaps = |&other: &*mut u8| overlap(other, output, self.len);
+            self.inputs.iter().any(overlaps) || self.outputs[..row].iter().any(overlaps)
         })
     }
 
@@ -82,7 +128,7 @@ impl<C: Fn(usize, usize) -> u8> Product<'_, C> {
     }
 
     /// `output` must give a different slice for each row, as long as `block`.
-    #[inline]
+    #[inline(always)]
     unsafe fn compute<'o>(
         &self,
         rows: Range<usize>,
@@ -93,17 +139,11 @@ impl<C: Fn(usize, usize) -> u8> Product<'_, C> {
         if self.inputs.is_empty() && !add {
             return rows.for_each(|row| output(row).fill(0));
         }
-        let (backend, mut tile) = (backend(), [0; TILE]);
+        let (backend, mut tile) = (backend(), [MaybeUninit::uninit(); TILE]);
         for columns in pieces(self.inputs.len(), MAX_SHARDS) {
             for group in pieces(rows.len(), MAX_SHARDS.min(TILE / columns.len())) {
                 let group = rows.start + group.start..rows.start + group.end;
-                let matrix = &mut tile[..group.len() * columns.len()];
-                for (row, entries) in group.clone().zip(matrix.chunks_exact_mut(columns.len())) {
-                    entries
-                        .iter_mut()
-                        .zip(columns.clone())
-                        .for_each(|(entry, column)| *entry = (self.coefficient)(row, column));
-                }
+                let matrix = self.gather(&mut tile, group.clone(), columns.clone());
                 // SAFETY: the caller vouches for the inputs.
                 let input = |&input: &*mut u8| unsafe {
                     read(input.wrapping_add(block.start), block.len())
@@ -119,6 +159,12 @@ impl<C: Fn(usize, usize) -> u8> Product<'_, C> {
             }
         }
     }
+}
+
+/// Whether two buffers of `len` bytes share one.
+#[inline]
+pub(crate) fn overlap(a: *const u8, b: *const u8, len: usize) -> bool {
+    a.addr().abs_diff(b.addr()) < len
 }
 
 fn pieces(len: usize, piece: usize) -> impl Iterator<Item = Range<usize>> {

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use shardweave::{MAX_SHARDS, Matrix, ReedSolomon, gf};
 
-use crate::product::{Product, backend};
+use crate::product::{Product, backend, overlap};
 use crate::{count, read, write};
 
 /// Overwrites the last of at least 3 buffers with the XOR of the others.
@@ -79,6 +79,7 @@ unsafe fn run<const M: usize>(
             (Some(codec), true) if !product.overlaps() => {
                 codec.encode(data, outputs.iter().map(|&output| write(output, len))).is_ok()
             }
+            (_, true) if M == 1 && xor_in_place(inputs, outputs[0], len) => true,
             (None, false) => product.holds(),
             (_, true) => {
                 product.run(false);
@@ -86,6 +87,26 @@ unsafe fn run<const M: usize>(
             }
         }
     }
+}
+
+/// Adds the other sources to `target`, if it is one of them and overlaps none of the rest. That is
+/// how Ceph applies a partial write. Returns false, having done nothing, in any other case.
+///
+/// # Safety
+///
+/// Each buffer must have `len` bytes.
+#[inline]
+unsafe fn xor_in_place(sources: &[*mut u8], target: *mut u8, len: usize) -> bool {
+    static ONES: [u8; MAX_SHARDS] = [1; _];
+    let Some(own) = sources.iter().position(|&source| source == target) else { return false };
+    let others = || sources[..own].iter().chain(&sources[own + 1..]);
+    if sources.len() > MAX_SHARDS || others().any(|&source| overlap(source, target, len)) {
+        return false;
+    }
+    // SAFETY: the caller vouches for the lengths, and the target overlaps none of the others.
+    let (inputs, output) =
+        unsafe { (others().map(|&source| read(source, len)), write(target, len)) };
+    backend().mul_add_matrix(&ONES[..sources.len() - 1], inputs, [output]).is_ok()
 }
 
 /// Made on first use, unless the shape is too large for a codec.
