@@ -20,6 +20,16 @@ impl Random {
         ((u64::from(self.next()) * limit as u64) >> 32) as usize
     }
 
+    /// `count` distinct numbers below `limit`, in ascending order.
+    pub fn subset(&mut self, mut count: usize, limit: usize) -> Vec<usize> {
+        let mut is_chosen = |&number: &usize| {
+            let chosen = self.below(limit - number) < count;
+            count -= usize::from(chosen);
+            chosen
+        };
+        (0..limit).filter(&mut is_chosen).collect()
+    }
+
     /// True with this probability.
     pub fn chance(&mut self, probability: f64) -> bool {
         f64::from(self.next()) < probability * f64::from(u32::MAX)

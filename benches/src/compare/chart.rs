@@ -2,9 +2,9 @@
 
 use crate::measure::{Measurement, NAMES};
 
-const COLOURS: [&str; 5] = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#999999"];
+const COLOURS: [&str; 6] = ["#0072b2", "#e69f00", "#d55e00", "#009e73", "#cc79a7", "#999999"];
 const LEFT: f64 = 270.0;
-const LONGEST: f64 = 470.0;
+const LONGEST: f64 = 450.0;
 const BAR: f64 = 9.0;
 const TOP: f64 = 62.0;
 const ROW: f64 = BAR * NAMES.len() as f64 + 12.0;
@@ -19,12 +19,12 @@ pub(crate) fn draw(title: &str, measurements: &[Measurement]) -> String {
         format!(r#"<text x="12" y="20" font-weight="bold">{title}</text>"#),
     ];
     for (index, (name, colour)) in NAMES.iter().zip(COLOURS).enumerate() {
-        let x = 12 + 160 * index;
+        let x = 12 + 140 * index;
         svg.push(format!(r#"<rect x="{x}" y="33" width="11" height="11" fill="{colour}"/><text x="{}" y="43">{name}</text>"#, x + 16));
     }
     for (row, measurement) in measurements.iter().enumerate() {
         let top = TOP + ROW * row as f64;
-        let Measurement { case, ratio, speeds, .. } = measurement;
+        let Measurement { case, over_fastest, speeds, .. } = measurement;
         let fastest = speeds.iter().flatten().copied().fold(0.0, f64::max);
         svg.push(format!(
             r#"<text x="{}" y="{}" text-anchor="end">{case}</text>"#,
@@ -32,7 +32,7 @@ pub(crate) fn draw(title: &str, measurements: &[Measurement]) -> String {
             top + 18.0
         ));
         svg.push(format!(
-            r#"<text x="872" y="{}" text-anchor="end" font-weight="bold">{ratio:.2}× ISA-L</text>"#,
+            r#"<text x="872" y="{}" text-anchor="end" font-weight="bold">{over_fastest:.2}× the next</text>"#,
             top + 18.0
         ));
         for (index, (speed, colour)) in speeds.iter().zip(COLOURS).enumerate() {

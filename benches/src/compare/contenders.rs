@@ -3,18 +3,18 @@
 use std::hint::black_box;
 
 use reed_solomon_simd::{ReedSolomonDecoder, ReedSolomonEncoder};
-use shardweave::{Matrix, ReedSolomon};
+use shardweave::{Matrix, RebuildPlan, gf};
+use shardweave_peers::c_library::CLibrary;
 use shardweave_peers::isal::{self, Isal};
-use shardweave_peers::{Buffers, memory};
 
-use crate::cases::{Case, Work};
-use crate::stripe::{Shards, pick};
+use crate::case::{Caller, Case, Work};
+use crate::ring::{Flagged, Found, Ring, Slices, Whole};
 
 /// Does the work so many times.
-pub(crate) type Run = Box<dyn FnMut(&mut Shards<'_>, usize)>;
+pub(crate) type Run = Box<dyn FnMut(&mut Ring, usize)>;
 
 /// Which parity a contender's stripes have.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Code {
     Matrix(Matrix),
     /// reed-solomon-simd's, over GF(2¹⁶).
@@ -26,41 +26,72 @@ pub(crate) struct Contender {
     pub(crate) run: Run,
 }
 
-pub(crate) fn codec(case: &Case, matrix: Matrix) -> ReedSolomon {
-    ReedSolomon::builder(case.k, case.m).matrix(matrix).allow_non_mds(true).build().unwrap()
+/// The native code, ours and ISA-L's.
+#[derive(Clone, Copy)]
+pub(crate) struct Libraries {
+    pub(crate) isal: Isal,
+    pub(crate) drop_in: Isal,
+    pub(crate) c: CLibrary,
+}
+
+fn with(matrix: Matrix, run: impl FnMut(&mut Ring, usize) + 'static) -> Contender {
+    Contender { code: Code::Matrix(matrix), run: Box::new(run) }
+}
+
+fn repeat(times: usize, mut work: impl FnMut()) {
+    (0..times).for_each(|_| work());
 }
 
 /// The identity above the parity rows.
 fn generator(case: &Case) -> Vec<u8> {
     let identity = (0..case.k * case.k).map(|at| u8::from(at / case.k == at % case.k));
-    identity.chain(codec(case, case.matrix).parity_matrix().iter().copied()).collect()
+    identity.chain(case.codec(case.matrix).parity_matrix().iter().copied()).collect()
 }
 
-fn presence(case: &Case) -> Vec<bool> {
-    let targets = case.targets();
-    (0..case.k + case.m).map(|shard| !targets.contains(&shard)).collect()
+pub(crate) fn shardweave(case: Case, libraries: Libraries) -> Contender {
+    match case.caller {
+        Caller::Rust => from_rust(case),
+        Caller::C => from_c(case, libraries.c),
+        Caller::DropIn => isal(case, libraries.drop_in),
+    }
 }
 
-fn same_matrix(case: Case, run: impl FnMut(&mut Shards<'_>, usize) + 'static) -> Contender {
-    Contender { code: Code::Matrix(case.matrix), run: Box::new(run) }
+fn from_rust(case: Case) -> Contender {
+    let (codec, present) = (case.codec(case.matrix), case.presence());
+    if let Work::Rebuild(_) | Work::Scattered(_) = case.work {
+        return by_plan(case, codec.plan(&present, &case.targets()).unwrap());
+    }
+    with(case.matrix, move |ring, times| match case.work {
+        Work::OneOff(_) => ring.walk(times, |shards: &mut Whole<'_>, times| {
+            repeat(times, || codec.reconstruct(&mut *shards, black_box(&present)).unwrap());
+        }),
+        Work::Verify => ring.walk(times, |Slices { inputs, outputs }, times| {
+            repeat(times, || codec.verify(&*inputs, &*outputs).unwrap());
+        }),
+        _ => ring.walk(times, |Slices { inputs, outputs }, times| {
+            repeat(times, || codec.encode(&*inputs, &mut *outputs).unwrap());
+        }),
+    })
 }
 
-pub(crate) fn shardweave(case: Case) -> Contender {
-    let (codec, present) = (codec(&case, case.matrix), presence(&case));
-    let plan = codec.plan(&present, &case.targets()).unwrap();
-    same_matrix(case, move |shards, times| {
-        if let Work::OneOff(_) = case.work {
-            return (0..times)
-                .for_each(|_| codec.reconstruct(&mut *shards, black_box(&present)).unwrap());
-        }
-        let (inputs, mut outputs) = pick(shards, plan.sources(), plan.targets());
-        match case.work {
-            Work::Rebuild(_) => {
-                (0..times).for_each(|_| plan.rebuild(&inputs, &mut outputs).unwrap())
-            }
-            Work::Verify => (0..times).for_each(|_| codec.verify(&inputs, &outputs).unwrap()),
-            _ => (0..times).for_each(|_| codec.encode(&inputs, &mut outputs).unwrap()),
-        }
+pub(crate) fn by_plan(case: Case, plan: RebuildPlan) -> Contender {
+    with(case.matrix, move |ring, times| {
+        ring.walk(times, |Slices { inputs, outputs }, times| {
+            repeat(times, || plan.rebuild(&*inputs, &mut *outputs).unwrap());
+        });
+    })
+}
+
+fn from_c(case: Case, library: CLibrary) -> Contender {
+    let codec = library.codec(case.k, case.m, case.matrix_number());
+    let call = match case.work {
+        Work::Encode | Work::Raid6 => codec.encode(),
+        Work::Verify => codec.verify(),
+        Work::Rebuild(_) | Work::Scattered(_) => codec.rebuild(&case.presence(), &case.targets()),
+        Work::OneOff(_) => unimplemented!("no table has a one-off rebuild from C"),
+    };
+    with(case.matrix, move |ring, times| {
+        ring.walk(times, |buffers, times| call.run(buffers, times))
     })
 }
 
@@ -68,128 +99,118 @@ pub(crate) fn isal(case: Case, isal: Isal) -> Contender {
     let (k, generator, sources, targets) =
         (case.k, generator(&case), case.sources(), case.targets());
     let (mut survivors, mut inverse, mut rows) = (Vec::new(), vec![0; k * k], Vec::new());
-    let (planned_sources, planned_targets) = (sources.clone(), targets.clone());
     // As ISA-L's own example decodes: invert the survivors' rows, and take the lost shards' rows.
     let mut plan = move |tables: &mut Vec<u8>| {
-        let mut matrix = &generator;
-        if planned_targets[0] < k {
-            survivors.clear();
-            planned_sources
-                .iter()
-                .for_each(|shard| survivors.extend_from_slice(&generator[shard * k..][..k]));
-            isal::invert(&mut survivors, &mut inverse, k);
-            matrix = &inverse;
-        }
+        let row = |shard: usize| &generator[shard * k..][..k];
+        survivors.clear();
+        sources.iter().for_each(|&shard| survivors.extend_from_slice(row(shard)));
+        isal::invert(&mut survivors, &mut inverse, k);
         rows.clear();
-        planned_targets.iter().for_each(|shard| rows.extend_from_slice(&matrix[shard * k..][..k]));
+        for &shard in &targets {
+            let entry =
+                |j| (0..k).fold(0, |sum, i| sum ^ gf::mul(row(shard)[i], inverse[i * k + j]));
+            match inverse.get(shard * k..(shard + 1) * k) {
+                Some(data_row) => rows.extend_from_slice(data_row),
+                None => rows.extend((0..k).map(entry)),
+            }
+        }
         isal.init_tables(&rows, k, tables);
     };
     let mut tables = Vec::new();
     plan(&mut tables);
-    same_matrix(case, move |shards, times| {
-        let (inputs, outputs) = pick(shards, &sources, &targets);
-        let mut buffers = Buffers::new(inputs, outputs);
-        match case.work {
-            Work::Raid6 => isal.pq_gen(&mut buffers, times),
-            Work::OneOff(_) => (0..times).for_each(|_| {
+    with(case.matrix, move |ring, times| {
+        ring.walk(times, |buffers, times| match case.work {
+            Work::Raid6 => isal.pq_gen(buffers, times),
+            Work::OneOff(_) => repeat(times, || {
                 plan(&mut tables);
-                isal.encode(&tables, &mut buffers, 1);
+                isal.encode(&tables, buffers, 1);
             }),
-            _ => isal.encode(&tables, &mut buffers, times),
-        }
+            _ => isal.encode(&tables, buffers, times),
+        });
     })
 }
 
 pub(crate) fn rusty_erasure(case: Case) -> Option<Contender> {
     let matrix =
         rusty_erasure::Matrix::from_bytes(case.k + case.m, case.k, generator(&case)).ok()?;
-    let (coder, sources, targets) =
-        (rusty_erasure::coder(matrix).ok()?, case.sources(), case.targets());
-    let plan = coder.decode_plan(&presence(&case), &targets).ok()?;
-    Some(same_matrix(case, move |shards, times| {
-        let (inputs, mut outputs) = pick(shards, &sources, &targets);
-        let mut found = vec![None; case.k + case.m];
-        sources.iter().zip(&inputs).for_each(|(&shard, &bytes)| found[shard] = Some(bytes));
-        for _ in 0..times {
-            match (case.work, &mut outputs[..]) {
-                (Work::Rebuild(_), outputs) => coder.recover_with(&plan, &found, outputs).unwrap(),
-                (Work::OneOff(_), outputs) => coder.recover(&found, &targets, outputs).unwrap(),
-                (Work::Raid6, [p, q]) => rusty_erasure::raid::pq_gen(&inputs, p, q).unwrap(),
-                (_, outputs) => coder.encode(&inputs, outputs).unwrap(),
-            }
+    let (coder, targets) = (rusty_erasure::coder(matrix).ok()?, case.targets());
+    let plan = coder.decode_plan(&case.presence(), &targets).ok()?;
+    Some(with(case.matrix, move |ring, times| {
+        if case.rebuilds() {
+            return ring.walk(times, |Found { shards, outputs }, times| match case.work {
+                Work::OneOff(_) => {
+                    repeat(times, || coder.recover(shards, &targets, outputs).unwrap())
+                }
+                _ => repeat(times, || coder.recover_with(&plan, shards, outputs).unwrap()),
+            });
         }
+        ring.walk(times, |Slices { inputs, outputs }, times| match (case.work, &mut outputs[..]) {
+            (Work::Raid6, [p, q]) => {
+                repeat(times, || rusty_erasure::raid::pq_gen(inputs, p, q).unwrap())
+            }
+            (_, outputs) => repeat(times, || coder.encode(inputs, outputs).unwrap()),
+        });
     }))
 }
 
 /// It has only the Vandermonde matrix, and caches its plans, so it skips the one-off cases.
-pub(crate) fn reed_solomon_erasure(case: Case) -> Option<Contender> {
-    if let Work::OneOff(_) = case.work {
-        return None;
-    }
-    let (codec, present) =
-        (reed_solomon_erasure::galois_8::ReedSolomon::new(case.k, case.m).ok()?, presence(&case));
-    let run = move |shards: &mut Shards<'_>, times| {
-        if let Work::Rebuild(_) = case.work {
-            let mut flagged: Vec<_> =
-                shards.iter_mut().map(|shard| &mut **shard).zip(present.iter().copied()).collect();
-            (0..times).for_each(|_| codec.reconstruct_data(&mut flagged).unwrap());
-        } else {
-            (0..times).for_each(|_| codec.encode(&mut *shards).unwrap());
-        }
+pub(crate) fn tape_reed_solomon(case: Case) -> Option<Contender> {
+    let codec = tape_reed_solomon::ReedSolomon::new(case.k, case.m).ok()?;
+    let decoder = codec.prepare_decode(&case.presence()).ok()?;
+    let run = move |ring: &mut Ring, times| match case.rebuilds() {
+        true => ring.walk(times, |shards: &mut Flagged<'_>, times| {
+            repeat(times, || decoder.reconstruct(shards).unwrap());
+        }),
+        false => ring.walk(times, |Slices { inputs, outputs }, times| {
+            repeat(times, || codec.encode_sep(inputs, outputs).unwrap());
+        }),
     };
-    Some(Contender { code: Code::Matrix(Matrix::Vandermonde), run: Box::new(run) })
+    (!matches!(case.work, Work::OneOff(_))).then(|| with(Matrix::Vandermonde, run))
+}
+
+/// As tape-reed-solomon.
+pub(crate) fn reed_solomon_erasure(case: Case) -> Option<Contender> {
+    let codec = reed_solomon_erasure::galois_8::ReedSolomon::new(case.k, case.m).ok()?;
+    let run = move |ring: &mut Ring, times| match case.rebuilds() {
+        true => ring.walk(times, |shards: &mut Flagged<'_>, times| {
+            repeat(times, || codec.reconstruct(shards).unwrap());
+        }),
+        false => ring.walk(times, |shards: &mut Whole<'_>, times| {
+            repeat(times, || codec.encode(&mut *shards).unwrap());
+        }),
+    };
+    (!matches!(case.work, Work::OneOff(_))).then(|| with(Matrix::Vandermonde, run))
 }
 
 /// It copies shards in, and its results stay in its own buffers: they are copied out only when it
-/// is run zero times, which is how the check runs it. It has no plans.
+/// is run zero times, which is how the check runs it. It has no plans, and rebuilds only data.
 pub(crate) fn reed_solomon_simd(case: Case) -> Option<Contender> {
     let Case { k, m, len, .. } = case;
     let (mut encoder, mut decoder) =
         (ReedSolomonEncoder::new(k, m, len).ok()?, ReedSolomonDecoder::new(k, m, len).ok()?);
-    let (sources, targets) = (case.sources(), case.targets());
-    let run = move |shards: &mut Shards<'_>, times: usize| {
-        let (inputs, mut outputs) = pick(shards, &sources, &targets);
-        let outputs = if times == 0 { &mut outputs[..] } else { &mut [] };
-        for _ in 0..times.max(1) {
-            if targets[0] >= k {
-                inputs.iter().for_each(|shard| encoder.add_original_shard(shard).unwrap());
-                let result = encoder.encode().unwrap();
-                outputs
-                    .iter_mut()
-                    .zip(result.recovery_iter())
-                    .for_each(|(to, from)| to.copy_from_slice(from));
-                continue;
-            }
-            for (&shard, bytes) in sources.iter().zip(&inputs) {
-                match shard.checked_sub(k) {
-                    None => decoder.add_original_shard(shard, bytes).unwrap(),
-                    Some(row) => decoder.add_recovery_shard(row, bytes).unwrap(),
-                }
-            }
-            let result = decoder.decode().unwrap();
-            outputs
-                .iter_mut()
-                .zip(result.restored_original_iter())
-                .for_each(|(to, (_, from))| to.copy_from_slice(from));
+    let sources = case.sources();
+    let mut once = move |inputs: &[&[u8]], outputs: &mut [&mut [u8]]| {
+        if !case.rebuilds() {
+            inputs.iter().for_each(|shard| encoder.add_original_shard(shard).unwrap());
+            let result = encoder.encode().unwrap();
+            let copies = outputs.iter_mut().zip(result.recovery_iter());
+            return copies.for_each(|(to, from)| to.copy_from_slice(from));
         }
+        for (&shard, bytes) in sources.iter().zip(inputs) {
+            match shard.checked_sub(k) {
+                None => decoder.add_original_shard(shard, bytes).unwrap(),
+                Some(row) => decoder.add_recovery_shard(row, bytes).unwrap(),
+            }
+        }
+        let result = decoder.decode().unwrap();
+        let copies = outputs.iter_mut().zip(result.restored_original_iter());
+        copies.for_each(|(to, (_, from))| to.copy_from_slice(from));
     };
-    Some(Contender { code: Code::Leopard, run: Box::new(run) })
-}
-
-/// One run for each style of moving the case's bytes with no arithmetic but XOR.
-pub(crate) fn memory_limits(case: Case, shards: &mut Shards<'_>) -> Vec<Run> {
-    fn buffers<'a>(case: &Case, shards: &'a mut Shards<'_>) -> Buffers<'a> {
-        let (inputs, outputs) = pick(shards, &case.sources(), &case.targets());
-        Buffers::new(inputs, outputs)
-    }
-    // It would spoil the parity that verifying needs, and verifying stores nothing.
-    if case.work == Work::Verify {
-        return Vec::new();
-    }
-    let run = |style| {
-        Box::new(move |shards: &mut Shards<'_>, times| {
-            memory::xor_and_store(&mut buffers(&case, shards), style, times)
-        }) as Run
+    let run = move |ring: &mut Ring, times: usize| {
+        ring.walk(times.max(1), |Slices { inputs, outputs }, repeats| {
+            repeat(repeats, || once(inputs, if times == 0 { outputs } else { &mut [] }));
+        });
     };
-    memory::styles(&buffers(&case, shards)).into_iter().map(run).collect()
+    (!matches!(case.work, Work::Scattered(_)))
+        .then(|| Contender { code: Code::Leopard, run: Box::new(run) })
 }

@@ -1,15 +1,20 @@
 //! Prints shardweave's speed beside its peers', as Markdown. See `docs/performance.md`.
 
+mod case;
 mod cases;
 mod chart;
 mod circ;
 mod classic;
 mod contenders;
 mod correction;
-mod drop_in;
 mod duel;
+mod instructions;
 mod measure;
-mod stripe;
+mod partial;
+mod patterns;
+mod ring;
+mod routes;
+mod table;
 mod threads;
 mod timing;
 
@@ -17,9 +22,12 @@ use std::error::Error;
 use std::fs;
 use std::path::PathBuf;
 
+use case::Case;
 use clap::{Parser, ValueEnum};
-use measure::{Measurement, NAMES};
+use contenders::Libraries;
+use measure::{Field, NAMES};
 use shardweave::Backend;
+use shardweave_peers::c_library::CLibrary;
 use shardweave_peers::isal::Isal;
 
 /// Measures shardweave beside its peers, in GB/s of data shards.
@@ -38,6 +46,15 @@ struct Arguments {
     /// Skip every peer but ISA-L.
     #[arg(long)]
     isal_only: bool,
+    /// Hold ISA-L to AVX2, to go with SHARDWEAVE_BACKEND=avx2 on a CPU that has more.
+    #[arg(long)]
+    isal_avx2: bool,
+    /// In `routes`, print every route and not only those that beat the chosen one.
+    #[arg(long)]
+    verbose: bool,
+    /// Be the child process of `instructions`.
+    #[arg(long, hide = true)]
+    count_row: Option<usize>,
     /// Also draw the cases to this SVG file.
     #[arg(long)]
     chart: Option<PathBuf>,
@@ -51,6 +68,18 @@ enum Suite {
     Matrices,
     /// Shards from 256 B to 16 MiB.
     Sizes,
+    /// Packets, on a grid of shapes, from Rust and from C.
+    Small,
+    /// Stripes that are not in the cache.
+    Cold,
+    /// Updating parity for a change to one shard.
+    Partial,
+    /// A new pattern of losses on every call.
+    Patterns,
+    /// Every route against the one that the cost model chooses.
+    Routes,
+    /// The instructions that small calls take. It needs valgrind, and fails past a limit.
+    Instructions,
     /// Awkward layouts, lengths and shapes.
     Cliffs,
     /// Two threads against one.
@@ -68,66 +97,52 @@ enum Suite {
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments = Arguments::parse();
     let (backend, rounds) = (Backend::detect()?, usize::from(arguments.rounds));
-    let isal = Isal::matching(backend.name());
+    let isal = match arguments.isal_avx2 {
+        true => Isal::avx2().ok_or("this CPU has no AVX2")?,
+        false => Isal::best(),
+    };
+    let libraries = Libraries { isal, drop_in: Isal::drop_in()?, c: CLibrary::load()? };
+    if let Some(row) = arguments.count_row {
+        instructions::run_row(row, libraries);
+        return Ok(());
+    }
     let title = format!("GB/s of data; shardweave on {backend}, ISA-L 2.32 on {}", isal.name());
     println!("{title}; median of {rounds} rounds");
 
-    let mut measurements = Vec::new();
+    let (filter, mut measurements) = (arguments.filter.as_str(), Vec::new());
+    let mut stripes = |cases: Vec<Case>, contenders: usize, memory_limit: bool| {
+        let field =
+            Field { contenders: if arguments.isal_only { 2 } else { contenders }, memory_limit };
+        table::print_head(field);
+        for case in cases.into_iter().filter(|case| case.to_string().contains(filter)) {
+            let measurement = measure::measure(case, libraries, field, rounds);
+            table::print_row(field, &measurement);
+            measurements.push(measurement);
+        }
+    };
+    let duels = || duel::Table::start(rounds, filter);
     for suite in arguments.suites {
         println!();
-        let cases = match suite {
-            Suite::Headline => cases::headline(),
-            Suite::Matrices => cases::matrices(),
-            Suite::Sizes => cases::sizes(),
-            Suite::Cliffs => cases::cliffs(),
-            Suite::Correction => {
-                correction::report(&duel::Table::start(rounds, &arguments.filter));
-                continue;
-            }
-            Suite::Circ => {
-                circ::report(&duel::Table::start(rounds, &arguments.filter), isal);
-                continue;
-            }
-            Suite::DropIn => {
-                drop_in::report(
-                    &duel::Table::start(rounds, &arguments.filter),
-                    [Isal::drop_in()?, isal],
-                );
-                continue;
-            }
-            Suite::Classic => {
-                classic::report(&duel::Table::start(rounds, &arguments.filter));
-                continue;
-            }
-            Suite::Threads => {
-                threads::report(rounds, &arguments.filter);
-                continue;
-            }
-        };
-        println!(
-            "| Work, shard size | {} | Memory limit | Ratio to ISA-L | Target |",
-            NAMES.join(" | ")
-        );
-        println!("|---|{}", "--:|".repeat(NAMES.len() + 3));
-        for case in cases.into_iter().filter(|case| case.to_string().contains(&arguments.filter)) {
-            let measurement = measure::measure(case, isal, !arguments.isal_only, rounds);
-            print_row(&measurement);
-            measurements.push(measurement);
+        match suite {
+            Suite::Headline => stripes(cases::headline(), NAMES.len(), true),
+            Suite::Matrices => stripes(cases::matrices(), 2, false),
+            Suite::Sizes => stripes(cases::sizes(), 2, false),
+            Suite::Small => stripes(cases::small(), 2, false),
+            Suite::Cold => stripes(cases::cold(), 2, true),
+            Suite::Cliffs => stripes(cases::cliffs(), 2, false),
+            Suite::DropIn => stripes(cases::drop_in(), 2, false),
+            Suite::Partial => partial::report(&duels(), libraries),
+            Suite::Patterns => patterns::report(&duels()),
+            Suite::Routes => routes::report(isal, rounds, filter, arguments.verbose),
+            Suite::Instructions => instructions::report()?,
+            Suite::Threads => threads::report(rounds, filter),
+            Suite::Correction => correction::report(&duels()),
+            Suite::Circ => circ::report(&duels(), isal),
+            Suite::Classic => classic::report(&duels()),
         }
     }
     if let Some(path) = arguments.chart {
         fs::write(path, chart::draw(&title, &measurements))?;
     }
     Ok(())
-}
-
-fn print_row(Measurement { case, speeds, memory_limit, ratio }: &Measurement) {
-    let cell = |speed: &Option<f64>| {
-        speed.map_or("skipped".to_owned(), |speed| {
-            format!("{speed:.*}", if speed < 3.0 { 2 } else { 1 })
-        })
-    };
-    let cells: Vec<String> = speeds.iter().chain([memory_limit]).map(cell).collect();
-    let verdict = if *ratio < case.target { " missed" } else { "" };
-    println!("| {case} | {} | {ratio:.2}× | {}×{verdict} |", cells.join(" | "), case.target);
 }

@@ -1,66 +1,200 @@
-//! The buffers that all contenders in a case share.
+//! The stripes that all contenders in a case share: one that stays in the cache, or too many to.
+
+use shardweave_benches::noise;
+use shardweave_peers::Buffers;
+
+use crate::case::{Case, Layout};
 
 const PAGE: usize = 4096;
+const MIN_COLD_BYTES: usize = 1 << 30;
+/// A cold ring is at least so many times the last cache.
+const CACHES: usize = 8;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Layout {
-    /// Aligned, and as far apart as in a `ShardBuffer`.
-    Staggered,
-    /// From a page boundary with no gaps, so a power-of-two length is also the stride.
-    BackToBack,
-    /// Each shard at a different odd offset within a cache line.
-    Unaligned,
+pub(crate) enum Role {
+    Source,
+    Target,
+    Unused,
 }
 
-pub(crate) type Shards<'a> = [&'a mut [u8]];
+/// A stripe in the form that some library takes it.
+pub(crate) trait View<'a>: Default {
+    fn clear(&mut self);
+    /// Takes the next shard.
+    fn push(&mut self, role: Role, shard: &'a mut [u8]);
+}
 
-pub(crate) struct Stripe {
+pub(crate) struct Ring {
     memory: Vec<u8>,
-    count: usize,
+    roles: Vec<Role>,
     len: usize,
     stride: usize,
     skew: usize,
+    stripes: usize,
+    next: usize,
 }
 
-impl Stripe {
+impl Ring {
     /// Filled with pseudo-random bytes.
-    pub(crate) fn new(count: usize, len: usize, layout: Layout) -> Self {
-        let model = shardweave::ShardBuffer::new(2, len).unwrap();
+    pub(crate) fn new(case: &Case) -> Self {
+        let model = shardweave::ShardBuffer::new(2, case.len).unwrap();
         let staggered = model[1].as_ptr().addr() - model[0].as_ptr().addr();
-        let (stride, skew) = match layout {
+        let (stride, skew) = match case.layout {
             Layout::Staggered => (staggered, 0),
-            Layout::BackToBack => (len, 0),
+            Layout::BackToBack => (case.len, 0),
             Layout::Unaligned => (staggered + 6, 1),
         };
-        let memory = (0..(count * stride + 2 * PAGE) as u64)
-            .map(|i| (i.wrapping_mul(i).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as u8)
-            .collect();
-        Self { memory, count, len, stride, skew }
+        let (sources, targets) = (case.sources(), case.targets());
+        let role = |shard| match (sources.contains(&shard), targets.contains(&shard)) {
+            (true, _) => Role::Source,
+            (_, true) => Role::Target,
+            _ => Role::Unused,
+        };
+        let roles: Vec<Role> = (0..case.k + case.m).map(role).collect();
+        let cold_bytes = MIN_COLD_BYTES.max(CACHES * last_cache_bytes());
+        let stripes = if case.cold { cold_bytes.div_ceil(stride * roles.len()) } else { 1 };
+        // An odd period, so that no two shards are alike.
+        let (bytes, period) = (stripes * roles.len() * stride + 2 * PAGE, 100_003);
+        let memory = noise(1, period).repeat(bytes.div_ceil(period));
+        Self { memory, roles, len: case.len, stride, skew, stripes, next: 0 }
     }
 
-    pub(crate) fn shards(&mut self) -> Vec<&mut [u8]> {
-        let start = self.memory.as_ptr().addr().wrapping_neg() % PAGE + self.skew;
-        self.memory[start..]
-            .chunks_mut(self.stride)
-            .take(self.count)
-            .map(|shard| &mut shard[..self.len])
-            .collect()
+    /// The stripe that the next walk starts with.
+    pub(crate) fn peek<'a, V: View<'a>>(&'a mut self) -> V {
+        let mut view = V::default();
+        self.visit(1, &mut view, |_| {});
+        view
+    }
+
+    /// Does some work `times` times, each time on the next stripe. `work(view, repeats)` must do it
+    /// `repeats` times on one.
+    pub(crate) fn walk<'a, V: View<'a>>(
+        &'a mut self,
+        times: usize,
+        mut work: impl FnMut(&mut V, usize),
+    ) {
+        let (visits, repeats) = if self.stripes == 1 { (1, times) } else { (times, 1) };
+        self.visit(visits, &mut V::default(), |view| work(view, repeats));
+    }
+
+    /// Moves past the stripes of a walk.
+    pub(crate) fn advance(&mut self, times: usize) {
+        self.next = (self.next + times) % self.stripes;
+    }
+
+    fn visit<'a, V: View<'a>>(
+        &'a mut self,
+        stripes: usize,
+        view: &mut V,
+        mut work: impl FnMut(&mut V),
+    ) {
+        assert!(stripes <= self.stripes, "a walk must not lap the ring");
+        let (start, bytes) = (
+            self.memory.as_ptr().addr().wrapping_neg() % PAGE + self.skew,
+            self.stride * self.roles.len(),
+        );
+        let (before, after) =
+            self.memory[start..][..self.stripes * bytes].split_at_mut(self.next * bytes);
+        for stripe in after.chunks_mut(bytes).chain(before.chunks_mut(bytes)).take(stripes) {
+            view.clear();
+            for (shard, &role) in stripe.chunks_mut(self.stride).zip(&self.roles) {
+                view.push(role, &mut shard[..self.len]);
+            }
+            work(view);
+        }
     }
 }
 
-/// The sources and the targets, which are both in ascending order.
-pub(crate) fn pick<'a>(
-    shards: &'a mut Shards<'_>,
-    sources: &[usize],
-    targets: &[usize],
-) -> (Vec<&'a [u8]>, Vec<&'a mut [u8]>) {
-    let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
-    for (index, shard) in shards.iter_mut().enumerate() {
-        if targets.binary_search(&index).is_ok() {
-            outputs.push(&mut **shard);
-        } else if sources.binary_search(&index).is_ok() {
-            inputs.push(&**shard);
+/// As Linux tells it, and otherwise 0.
+fn last_cache_bytes() -> usize {
+    let kib = |index| {
+        let path = format!("/sys/devices/system/cpu/cpu0/cache/index{index}/size");
+        std::fs::read_to_string(path).ok()?.trim().strip_suffix('K')?.parse::<usize>().ok()
+    };
+    (0..8).filter_map(kib).max().unwrap_or(0) << 10
+}
+
+/// The sources and the targets.
+#[derive(Default)]
+pub(crate) struct Slices<'a> {
+    pub(crate) inputs: Vec<&'a [u8]>,
+    pub(crate) outputs: Vec<&'a mut [u8]>,
+}
+
+/// Every shard.
+pub(crate) type Whole<'a> = Vec<&'a mut [u8]>;
+
+/// Every shard, and whether it is present.
+pub(crate) type Flagged<'a> = Vec<(&'a mut [u8], bool)>;
+
+/// Every shard that is present, in its place, and the targets.
+#[derive(Default)]
+pub(crate) struct Found<'a> {
+    pub(crate) shards: Vec<Option<&'a [u8]>>,
+    pub(crate) outputs: Vec<&'a mut [u8]>,
+}
+
+impl<'a> View<'a> for Slices<'a> {
+    fn clear(&mut self) {
+        self.inputs.clear();
+        self.outputs.clear();
+    }
+
+    fn push(&mut self, role: Role, shard: &'a mut [u8]) {
+        match role {
+            Role::Source => self.inputs.push(shard),
+            Role::Target => self.outputs.push(shard),
+            Role::Unused => {}
         }
     }
-    (inputs, outputs)
+}
+
+impl<'a> View<'a> for Buffers<'a> {
+    fn clear(&mut self) {
+        self.clear();
+    }
+
+    fn push(&mut self, role: Role, shard: &'a mut [u8]) {
+        match role {
+            Role::Source => self.push_input(shard),
+            Role::Target => self.push_output(shard),
+            Role::Unused => {}
+        }
+    }
+}
+
+impl<'a> View<'a> for Whole<'a> {
+    fn clear(&mut self) {
+        self.clear();
+    }
+
+    fn push(&mut self, _: Role, shard: &'a mut [u8]) {
+        self.push(shard);
+    }
+}
+
+impl<'a> View<'a> for Flagged<'a> {
+    fn clear(&mut self) {
+        self.clear();
+    }
+
+    fn push(&mut self, role: Role, shard: &'a mut [u8]) {
+        self.push((shard, role != Role::Target));
+    }
+}
+
+impl<'a> View<'a> for Found<'a> {
+    fn clear(&mut self) {
+        self.shards.clear();
+        self.outputs.clear();
+    }
+
+    fn push(&mut self, role: Role, shard: &'a mut [u8]) {
+        if role == Role::Target {
+            self.shards.push(None);
+            self.outputs.push(shard);
+        } else {
+            self.shards.push(Some(shard));
+        }
+    }
 }

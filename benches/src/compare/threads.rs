@@ -4,7 +4,7 @@ use rayon::ThreadPoolBuilder;
 use shardweave::parallel::Threads;
 use shardweave::{Matrix, ReedSolomon};
 
-use crate::cases::{Case, Work};
+use crate::case::{Case, Work};
 use crate::timing::alternate;
 
 pub(crate) fn report(rounds: usize, filter: &str) {
@@ -24,7 +24,7 @@ pub(crate) fn report(rounds: usize, filter: &str) {
         (Matrix::Zfec, (32, 8), 256 << 10, 1),
         (Matrix::Zfec, (32, 32), 128 << 10, 1),
     ] {
-        let case = Case::new(Work::Encode, matrix, shape, len, 1.0);
+        let case = Case::new(Work::Encode, matrix, shape, len);
         if !case.to_string().contains(filter) {
             continue;
         }

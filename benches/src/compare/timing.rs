@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-const SAMPLE: Duration = Duration::from_millis(8);
+const SAMPLE: Duration = Duration::from_millis(4);
 
 /// Seconds a call, in each round.
 pub(crate) struct Samples(Vec<f64>);

@@ -1,0 +1,162 @@
+//! One row of a table: what is measured, and the ratio to ISA-L that it aims for.
+
+use std::fmt;
+
+use shardweave::{Backend, Matrix, ReedSolomon};
+use shardweave_benches::Random;
+
+pub(crate) const KIB: usize = 1 << 10;
+pub(crate) const MIB: usize = 1 << 20;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Work {
+    Encode,
+    /// Encode, with ISA-L's `pq_gen` as the peer.
+    Raid6,
+    /// Verify. A peer that cannot, encodes.
+    Verify,
+    /// This many data shards, with the planning done beforehand.
+    Rebuild(usize),
+    /// The same for this many random shards, data or parity.
+    Scattered(usize),
+    /// This many data shards, planning every time.
+    OneOff(usize),
+}
+
+/// How shardweave is called.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Caller {
+    Rust,
+    C,
+    DropIn,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Layout {
+    /// Aligned, and as far apart as in a `ShardBuffer`.
+    Staggered,
+    /// From a page boundary with no gaps, so a power-of-two length is also the stride.
+    BackToBack,
+    /// Each shard at a different odd offset within a cache line.
+    Unaligned,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Case {
+    pub(crate) work: Work,
+    pub(crate) matrix: Matrix,
+    pub(crate) k: usize,
+    pub(crate) m: usize,
+    pub(crate) len: usize,
+    pub(crate) caller: Caller,
+    pub(crate) layout: Layout,
+    /// Whether each call gets a stripe that has left the cache.
+    pub(crate) cold: bool,
+    /// What it aims for, if that is more than every such case does.
+    pub(crate) aim: f64,
+}
+
+impl Case {
+    pub(crate) fn new(work: Work, matrix: Matrix, (k, m): (usize, usize), len: usize) -> Self {
+        let (caller, layout) = (Caller::Rust, Layout::Staggered);
+        Self { work, matrix, k, m, len, caller, layout, cold: false, aim: 0.0 }
+    }
+
+    pub(crate) fn aiming(self, aim: f64) -> Self {
+        Self { aim, ..self }
+    }
+
+    /// The least ratio to ISA-L. Cold data may instead reach 90% of the memory limit.
+    pub(crate) fn target(&self) -> Option<f64> {
+        let (shape, outputs) = ((self.k, self.m), self.targets().len());
+        let floor: f64 = match self.caller {
+            _ if self.cold => 1.3,
+            Caller::DropIn if self.len < 4 * KIB => 0.0,
+            Caller::DropIn if shape == (10, 4) => 1.05,
+            Caller::DropIn => 1.0,
+            _ if self.len >= 4 * KIB && outputs >= 4 && has_gfni() => {
+                if outputs <= 8 {
+                    1.2
+                } else {
+                    1.1
+                }
+            }
+            _ if self.len >= KIB => 1.0,
+            _ if self.len == 256 && shape == (10, 4) => 0.9,
+            _ if self.len == 256 && shape == (4, 2) => 0.75,
+            _ => 0.0,
+        };
+        Some(floor.max(self.aim)).filter(|&target| target > 0.0)
+    }
+
+    /// Its shape with this matrix, MDS or not.
+    pub(crate) fn codec(&self, matrix: Matrix) -> ReedSolomon {
+        ReedSolomon::builder(self.k, self.m).matrix(matrix).allow_non_mds(true).build().unwrap()
+    }
+
+    /// As C names it.
+    pub(crate) fn matrix_number(&self) -> u32 {
+        Matrix::all().take_while(|&matrix| matrix != self.matrix).count() as u32
+    }
+
+    pub(crate) fn rebuilds(&self) -> bool {
+        !matches!(self.work, Work::Encode | Work::Raid6 | Work::Verify)
+    }
+
+    /// The shards it computes, in ascending order. Lost data shards are spread evenly.
+    pub(crate) fn targets(&self) -> Vec<usize> {
+        match self.work {
+            Work::Rebuild(lost) | Work::OneOff(lost) => {
+                (0..lost).map(|i| i * self.k / lost).collect()
+            }
+            Work::Scattered(lost) => Random(1).subset(lost, self.k + self.m),
+            _ => (self.k..self.k + self.m).collect(),
+        }
+    }
+
+    /// The first k of the other shards.
+    pub(crate) fn sources(&self) -> Vec<usize> {
+        let targets = self.targets();
+        (0..).filter(|shard| !targets.contains(shard)).take(self.k).collect()
+    }
+
+    pub(crate) fn presence(&self) -> Vec<bool> {
+        let targets = self.targets();
+        (0..self.k + self.m).map(|shard| !targets.contains(&shard)).collect()
+    }
+}
+
+pub(crate) fn has_gfni() -> bool {
+    Backend::detect().is_ok_and(|backend| backend.name().ends_with("gfni"))
+}
+
+pub(crate) fn size(len: usize) -> String {
+    match len {
+        _ if len.is_multiple_of(MIB) => format!("{} MiB", len / MIB),
+        _ if len.is_multiple_of(KIB) => format!("{} KiB", len / KIB),
+        _ => format!("{len} B"),
+    }
+}
+
+impl fmt::Display for Case {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}+{} ", self.matrix.name(), self.k, self.m)?;
+        match self.work {
+            Work::Encode => write!(f, "encode"),
+            Work::Raid6 => write!(f, "encode (pq_gen)"),
+            Work::Verify => write!(f, "verify"),
+            Work::Rebuild(lost) => write!(f, "rebuild {lost}"),
+            Work::Scattered(lost) => write!(f, "rebuild {lost} random"),
+            Work::OneOff(lost) => write!(f, "one-off rebuild {lost}"),
+        }?;
+        write!(f, ", {}", size(self.len))?;
+        let notes = [
+            (self.cold, "cold"),
+            (self.layout == Layout::BackToBack, "back to back"),
+            (self.layout == Layout::Unaligned, "unaligned"),
+            (self.caller == Caller::C, "from C"),
+            (self.caller == Caller::DropIn, "drop-in"),
+        ];
+        notes.iter().filter(|(holds, _)| *holds).try_for_each(|(_, note)| write!(f, ", {note}"))
+    }
+}
