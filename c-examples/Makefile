@@ -6,7 +6,9 @@ CARGO ?= cargo
 CARGO_TARGET_DIR ?= ../target
 LIB_DIR := $(abspath $(CARGO_TARGET_DIR))/release
 FILE ?= ../README.md
-TESTS := $(filter-out huge,$(basename $(notdir $(wildcard ../ffi/tests/*.c))))
+TESTS := $(filter-out huge jit,$(basename $(notdir $(wildcard ../ffi/tests/*.c))))
+# It reads /proc, and loads the shared library itself.
+JIT := $(if $(filter Linux,$(shell uname -s)),build/test-jit-static)
 
 CFLAGS ?= -O2
 CXXFLAGS ?= -O2
@@ -14,7 +16,7 @@ COMMON := -Wall -Wextra -Wpedantic -Werror -pthread -I../include
 SHARED := -L"$(LIB_DIR)" -Wl,-rpath,"$(LIB_DIR)" -lshardweave
 STATIC := "$(LIB_DIR)/libshardweave.a" -lpthread -ldl -lm
 
-.PHONY: all run test test-huge library clean
+.PHONY: all run test test-huge test-many-plans library clean
 
 all: build/roundtrip build/raid6 build/scratch build/disc
 
@@ -24,10 +26,14 @@ run: all
 	build/scratch
 	build/disc
 
-test: run $(TESTS:%=build/test-%-shared) $(TESTS:%=build/test-%-static) build/test-wrapper build/test-isal
+test: run $(TESTS:%=build/test-%-shared) $(TESTS:%=build/test-%-static) build/test-wrapper build/test-isal $(JIT)
 	for name in $(TESTS); do $(RUNNER) build/test-$$name-shared && build/test-$$name-static || exit 1; done
 	$(RUNNER) build/test-wrapper
 	$(RUNNER) build/test-isal | diff ../ffi/isal/tests/results.txt -
+	$(JIT)
+
+test-many-plans: $(JIT)
+	$< many
 
 test-huge: build/test-huge-shared
 	$<
@@ -47,6 +53,8 @@ build/test-%-shared: ../ffi/tests/%.c library
 
 build/test-%-static: ../ffi/tests/%.c library
 	$(CC) -std=c99 $(COMMON) $(CFLAGS) $< -o $@ $(STATIC)
+
+build/test-jit-static: COMMON += -DSHARED_LIBRARY='"$(LIB_DIR)/libshardweave.so"'
 
 build/test-wrapper: ../ffi/tests/wrapper.cpp library
 	$(CXX) -std=c++17 $(COMMON) $(CXXFLAGS) $< -o $@ $(SHARED)

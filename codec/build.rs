@@ -1,12 +1,24 @@
-//! Tells the kernels whether the optimiser runs.
-//!
-//! Without it, forced inlining gives every temporary its own stack slot, and one kernel's frame
-//! outgrows a small thread's stack.
+//! Sets two conditions that would be long to spell out in the source.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
-    println!("cargo::rustc-check-cfg=cfg(fuzzing, optimized, shardweave_bochs)");
-    if std::env::var("OPT_LEVEL").is_ok_and(|level| level != "0") {
+    println!("cargo::rustc-check-cfg=cfg(fuzzing, jit, optimized, shardweave_bochs)");
+    let setting = |name: &str| std::env::var(name).unwrap_or_default();
+
+    // Without the optimiser, forced inlining gives every temporary its own stack slot, and one
+    // kernel's frame outgrows a small thread's stack.
+    if !matches!(setting("OPT_LEVEL").as_str(), "" | "0") {
         println!("cargo::rustc-cfg=optimized");
+    }
+
+    // Code is generated only on the systems where that is tested.
+    let target = |part: &str| setting(&format!("CARGO_CFG_TARGET_{part}"));
+    if setting("CARGO_FEATURE_JIT") == "1"
+        && (target("OS") == "linux"
+            && target("ENDIAN") == "little"
+            && target("POINTER_WIDTH") == "64")
+        && matches!(target("ARCH").as_str(), "x86_64" | "aarch64")
+    {
+        println!("cargo::rustc-cfg=jit");
     }
 }

@@ -449,6 +449,30 @@ const char *shardweave_backend_available(size_t index);
 shardweave_status shardweave_backend_find(const char *name, const shardweave_backend **out);
 
 /**
+ * Sets `*out` to the same instruction set as `backend`, for handles that never generate machine
+ * code. They run the static kernels, and give the same bytes.
+ *
+ * Errors: NULL_POINTER, BACKEND.
+ *
+ * # Safety
+ *
+ * `backend` must be NULL or a backend, and `out` writable.
+ */
+shardweave_status shardweave_backend_without_jit(const shardweave_backend *backend,
+                                                 const shardweave_backend **out);
+
+/**
+ * Whether handles on this backend may generate machine code. That takes Linux and a backend other
+ * than "ssse3" and "scalar". It is ruled out by shardweave_backend_without_jit, by the environment
+ * variable SHARDWEAVE_JIT=0, and from the moment that the system refuses executable memory.
+ *
+ * # Safety
+ *
+ * `backend` must be NULL or a backend.
+ */
+bool shardweave_backend_allows_jit(const shardweave_backend *backend);
+
+/**
  * Makes a code that corrects `max_errors` bits, from 1 to 64, in a page and its parity. Together
  * they must have fewer than 32768 bits. On success it sets `*out`; release that with
  * shardweave_bch_free.
@@ -1150,6 +1174,15 @@ shardweave_status shardweave_plan_targets(const shardweave_plan *plan,
                                           size_t *count);
 
 /**
+ * As shardweave_rs_uses_jit, for this rebuild.
+ *
+ * # Safety
+ *
+ * `plan` must be NULL or a live handle.
+ */
+bool shardweave_plan_uses_jit(const shardweave_plan *plan);
+
+/**
  * Overwrites `targets` from `sources`, each in the order that the plan lists them. They may be any
  * one byte range of their shards. The sources are trusted. Allocates nothing.
  *
@@ -1368,6 +1401,16 @@ size_t shardweave_rs_parity_shards(const shardweave_rs *rs);
  * `rs` must be NULL or a live handle.
  */
 const char *shardweave_rs_backend_name(const shardweave_rs *rs);
+
+/**
+ * Whether it encodes and verifies with generated machine code; false for NULL. Even where that is
+ * allowed, a static kernel is used if it is expected to be as fast.
+ *
+ * # Safety
+ *
+ * `rs` must be NULL or a live handle.
+ */
+bool shardweave_rs_uses_jit(const shardweave_rs *rs);
 
 /**
  * Writes the m x k coefficients, row by row, to the start of `out`.

@@ -16,17 +16,20 @@ pub struct shardweave_backend {
     name: CString,
 }
 
-fn all() -> &'static [shardweave_backend] {
-    static ALL: OnceLock<Vec<shardweave_backend>> = OnceLock::new();
+/// Each backend, and beside it the same without generated code.
+fn all() -> &'static [[shardweave_backend; 2]] {
+    static ALL: OnceLock<Vec<[shardweave_backend; 2]>> = OnceLock::new();
     let entry = |backend: Backend| shardweave_backend {
         backend,
         name: CString::new(backend.name()).unwrap_or_default(),
     };
-    ALL.get_or_init(|| Backend::available().map(entry).collect())
+    ALL.get_or_init(|| {
+        Backend::available().map(|backend| [backend, backend.without_jit()].map(entry)).collect()
+    })
 }
 
 fn entry(backend: Backend) -> Option<&'static shardweave_backend> {
-    all().iter().find(|entry| entry.backend == backend)
+    all().as_flattened().iter().find(|entry| entry.backend == backend)
 }
 
 pub(crate) fn name_of(backend: Option<Backend>) -> *const c_char {
@@ -35,7 +38,7 @@ pub(crate) fn name_of(backend: Option<Backend>) -> *const c_char {
 
 /// # Safety
 ///
-/// `backend` must be NULL, or come from [`shardweave_backend_find`].
+/// `backend` must be NULL, or come from one of the calls below.
 pub(crate) unsafe fn chosen(backend: *const shardweave_backend) -> Result<Backend, Refusal> {
     // SAFETY: such a pointer is to a static.
     Ok(unsafe { backend.as_ref() }.map_or_else(Backend::detect, |entry| Ok(entry.backend))?)
@@ -53,7 +56,7 @@ pub extern "C" fn shardweave_backend_name() -> *const c_char {
 /// strings are static.
 #[unsafe(no_mangle)]
 pub extern "C" fn shardweave_backend_available(index: usize) -> *const c_char {
-    all().get(index).map_or(std::ptr::null(), |entry| entry.name.as_ptr())
+    all().get(index).map_or(std::ptr::null(), |[entry, _]| entry.name.as_ptr())
 }
 
 /// Sets `*out` to the backend with this name.
@@ -71,9 +74,46 @@ pub unsafe extern "C" fn shardweave_backend_find(
     // SAFETY: neither is NULL, and the caller vouches for the rest.
     guard(|| unsafe {
         require(!name.is_null(), SHARDWEAVE_ERROR_NULL_POINTER)?;
-        let (out, backend) =
-            (Buffer::new(out, 1)?, Backend::by_name(&CStr::from_ptr(name).to_string_lossy())?);
-        out.fill([std::ptr::from_ref(entry(backend).ok_or(Refusal(SHARDWEAVE_ERROR_BACKEND))?)]);
-        Ok(())
+        lend(Buffer::new(out, 1)?, Backend::by_name(&CStr::from_ptr(name).to_string_lossy())?)
     })
+}
+
+/// Sets `*out` to the same instruction set as `backend`, for handles that never generate machine
+/// code. They run the static kernels, and give the same bytes.
+///
+/// Errors: NULL_POINTER, BACKEND.
+///
+/// # Safety
+///
+/// `backend` must be NULL or a backend, and `out` writable.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_backend_without_jit(
+    backend: *const shardweave_backend,
+    out: *mut *const shardweave_backend,
+) -> shardweave_status {
+    // SAFETY: the caller vouches for both.
+    guard(|| unsafe { lend(Buffer::new(out, 1)?, chosen(backend)?.without_jit()) })
+}
+
+/// Whether handles on this backend may generate machine code. That takes Linux and a backend other
+/// than "ssse3" and "scalar". It is ruled out by shardweave_backend_without_jit, by the environment
+/// variable SHARDWEAVE_JIT=0, and from the moment that the system refuses executable memory.
+///
+/// # Safety
+///
+/// `backend` must be NULL or a backend.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_backend_allows_jit(backend: *const shardweave_backend) -> bool {
+    // SAFETY: the caller vouches for the backend.
+    unsafe { chosen(backend) }.is_ok_and(Backend::allows_jit)
+}
+
+/// # Safety
+///
+/// `out` must be writable.
+unsafe fn lend(out: Buffer<*const shardweave_backend>, backend: Backend) -> Result<(), Refusal> {
+    let entry = entry(backend).ok_or(Refusal(SHARDWEAVE_ERROR_BACKEND))?;
+    // SAFETY: the contract is the same.
+    unsafe { out.fill([std::ptr::from_ref(entry)]) };
+    Ok(())
 }

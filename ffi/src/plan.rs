@@ -91,6 +91,17 @@ pub unsafe extern "C" fn shardweave_plan_targets(
     guard(|| unsafe { lend(handle(plan)?.0.targets(), shards, count) })
 }
 
+/// As shardweave_rs_uses_jit, for this rebuild.
+///
+/// # Safety
+///
+/// `plan` must be NULL or a live handle.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_plan_uses_jit(plan: *const shardweave_plan) -> bool {
+    // SAFETY: the caller vouches for the handle.
+    unsafe { handle(plan) }.is_ok_and(|plan| plan.0.uses_jit())
+}
+
 /// Overwrites `targets` from `sources`, each in the order that the plan lists them. They may be any
 /// one byte range of their shards. The sources are trusted. Allocates nothing.
 ///

@@ -152,6 +152,18 @@ pub unsafe extern "C" fn shardweave_rs_backend_name(rs: *const shardweave_rs) ->
     name_of(unsafe { handle(rs) }.ok().map(|rs| rs.0.backend()))
 }
 
+/// Whether it encodes and verifies with generated machine code; false for NULL. Even where that is
+/// allowed, a static kernel is used if it is expected to be as fast.
+///
+/// # Safety
+///
+/// `rs` must be NULL or a live handle.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_rs_uses_jit(rs: *const shardweave_rs) -> bool {
+    // SAFETY: the caller vouches for the handle.
+    unsafe { handle(rs) }.is_ok_and(|rs| rs.0.uses_jit())
+}
+
 /// Writes the m x k coefficients, row by row, to the start of `out`.
 ///
 /// Errors: NULL_POINTER; LENGTH if `out_len` is less than m * k.

@@ -3,7 +3,7 @@
 use shardweave::Matrix::*;
 
 use crate::case::Work::*;
-use crate::case::{Caller, Case, KIB, Layout, MIB};
+use crate::case::{Caller, Case, KIB, Layout, MIB, has_gfni};
 
 pub(crate) fn headline() -> Vec<Case> {
     let mut cases = Vec::new();
@@ -100,6 +100,35 @@ pub(crate) fn small() -> Vec<Case> {
     cases
 }
 
+/// Where a program for the exact shape saves the most, and the shapes between.
+pub(crate) fn generated() -> Vec<Case> {
+    let aim = |with_gfni, without| if has_gfni() { with_gfni } else { without };
+    let encode = |matrix, shape, aim| Case::new(Encode, matrix, shape, 16 * KIB).aiming(aim);
+    let rebuild = |work, shape, aim| Case::new(work, Vandermonde, shape, 16 * KIB).aiming(aim);
+    let cauchy = encode(Cauchy, (10, 10), 1.5);
+    let mut cases = vec![
+        encode(Vandermonde, (10, 4), aim(1.6, 1.7)),
+        Case { len: KIB, ..encode(Vandermonde, (10, 4), 1.7) },
+        encode(Vandermonde, (12, 6), aim(2.0, 1.7)),
+        encode(Vandermonde, (10, 10), aim(2.5, 2.4)),
+        encode(Vandermonde, (10, 20), aim(3.0, 2.9)),
+        encode(Vandermonde, (29, 51), aim(4.8, 4.2)),
+        Case { len: KIB, ..encode(Vandermonde, (32, 32), 4.5) },
+        encode(Native, (32, 8), aim(3.2, 2.8)),
+        cauchy,
+        Case { caller: Caller::DropIn, ..cauchy },
+        rebuild(Rebuild(4), (10, 4), aim(1.35, 1.3)),
+        rebuild(Rebuild(32), (32, 32), 4.5),
+        rebuild(Scattered(32), (32, 32), 2.0),
+    ];
+    for shape in
+        [(4, 2), (6, 3), (7, 13), (11, 5), (13, 7), (16, 16), (18, 6), (21, 27), (33, 17), (64, 64)]
+    {
+        cases.extend([KIB, 16 * KIB].map(|len| Case::new(Encode, Vandermonde, shape, len)));
+    }
+    cases
+}
+
 pub(crate) fn drop_in() -> Vec<Case> {
     let mut cases = Vec::new();
     for len in [4 * KIB, 64 * KIB, MIB] {
@@ -136,6 +165,10 @@ pub(crate) fn cliffs() -> Vec<Case> {
                 );
             }
         }
+        cases.extend(
+            [(6, 3), (10, 4)]
+                .map(|shape| Case { layout: Layout::BackToBack, ..case(shape, 8 * MIB) }),
+        );
         cases.extend([257, 289, 383, 1025, 4097].map(|len| case((10, 4), len)));
         cases.extend(
             [(7, 3), (9, 4), (13, 4), (10, 5), (9, 7), (33, 8), (20, 9), (33, 17), (65, 33)]

@@ -64,6 +64,8 @@ struct Arguments {
 enum Suite {
     /// The main cases.
     Headline,
+    /// The shapes that generated code is for, beside tape-reed-solomon too.
+    Generated,
     /// Every matrix at the common shapes.
     Matrices,
     /// Shards from 256 B to 16 MiB.
@@ -106,7 +108,11 @@ fn main() -> Result<(), Box<dyn Error>> {
         instructions::run_row(row, libraries);
         return Ok(());
     }
-    let title = format!("GB/s of data; shardweave on {backend}, ISA-L 2.32 on {}", isal.name());
+    let kernels = if backend.allows_jit() { "with" } else { "without" };
+    let title = format!(
+        "GB/s of data; shardweave on {backend} {kernels} generated code, ISA-L 2.32 on {}",
+        isal.name()
+    );
     println!("{title}; median of {rounds} rounds");
 
     let (filter, mut measurements) = (arguments.filter.as_str(), Vec::new());
@@ -125,6 +131,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         println!();
         match suite {
             Suite::Headline => stripes(cases::headline(), NAMES.len(), true),
+            Suite::Generated => stripes(cases::generated(), 3, false),
             Suite::Matrices => stripes(cases::matrices(), 2, false),
             Suite::Sizes => stripes(cases::sizes(), 2, false),
             Suite::Small => stripes(cases::small(), 2, false),

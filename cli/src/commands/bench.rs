@@ -23,10 +23,10 @@ pub(super) fn bench(shape: &Shape) -> Result<Summary, Failure> {
     let mut stripe = codec.split(&Vec::from_iter((0..k * SHARD_LEN).map(|at| (at % 251) as u8)))?;
     let plan = codec.plan(&vec![true; k + m], &Vec::from_iter(0..m.min(k)))?;
     // Verifying comes last, so that it checks the others' work.
-    let works: [(&str, Work<'_>); 3] = [
-        ("encode", &|stripe| codec.encode_stripe(stripe)),
-        ("rebuild", &|stripe| plan.rebuild_stripe(stripe)),
-        ("verify", &|stripe| codec.verify_stripe(&*stripe)),
+    let works: [(&str, Work<'_>, bool); 3] = [
+        ("encode", &|stripe| codec.encode_stripe(stripe), codec.uses_jit()),
+        ("rebuild", &|stripe| plan.rebuild_stripe(stripe), plan.uses_jit()),
+        ("verify", &|stripe| codec.verify_stripe(&*stripe), codec.uses_jit()),
     ];
 
     let mut summary = Summary::new();
@@ -36,7 +36,7 @@ pub(super) fn bench(shape: &Shape) -> Result<Summary, Failure> {
         m.min(k)
     ));
     summary.set("backend", codec.backend().name());
-    for (name, work) in works {
+    for (name, work, generated) in works {
         let mut speeds = Vec::new();
         for _ in 0..ROUNDS {
             let (start, mut bytes) = (Instant::now(), 0);
@@ -47,7 +47,9 @@ pub(super) fn bench(shape: &Shape) -> Result<Summary, Failure> {
             speeds.push(bytes as f64 / start.elapsed().as_secs_f64());
         }
         speeds.sort_by(f64::total_cmp);
-        summary.say(format_args!("{name:<8}{:6.1} GB/s", speeds[ROUNDS / 2] / 1e9));
+        let kernel = if generated { "generated code" } else { "static kernel" };
+        summary.set(&format!("{name}_jit"), generated);
+        summary.say(format_args!("{name:<8}{:6.1} GB/s  {kernel}", speeds[ROUNDS / 2] / 1e9));
         summary.set(&format!("{name}_bytes_per_second"), speeds[ROUNDS / 2] as u64);
     }
     Ok(summary)

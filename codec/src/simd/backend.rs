@@ -4,6 +4,8 @@ use core::fmt;
 use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 use super::isa::{InstructionSet, Kind, Traits};
+#[cfg(jit)]
+use super::jit;
 use super::self_test;
 use crate::Error;
 
@@ -27,6 +29,7 @@ static CHOSEN: AtomicU8 = AtomicU8::new(u8::MAX);
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Backend {
     pub(super) set: InstructionSet,
+    jit: bool,
 }
 
 impl Backend {
@@ -41,7 +44,7 @@ impl Backend {
     pub fn detect() -> Result<Self, Error> {
         match Kind::ALL.get(usize::from(CHOSEN.load(Relaxed))) {
             // SAFETY: only the kind of a backend is stored there.
-            Some(&kind) => Ok(Self { set: unsafe { InstructionSet::known(kind) } }),
+            Some(&kind) => Ok(Self { set: unsafe { InstructionSet::known(kind) }, jit: true }),
             None => Self::choose(),
         }
     }
@@ -79,6 +82,34 @@ impl Backend {
         self.set.kind().name()
     }
 
+    /// The same instruction set, for codes that never generate machine code. They run the static
+    /// kernels, and give the same bytes.
+    #[must_use]
+    pub fn without_jit(self) -> Self {
+        Self { jit: false, ..self }
+    }
+
+    /// Whether codes on this backend may generate machine code.
+    ///
+    /// That takes the `jit` feature, Linux on x86-64 or aarch64, and a backend other than `ssse3`
+    /// and `scalar`. It is ruled out by [`without_jit`](Self::without_jit), by `SHARDWEAVE_JIT=0`,
+    /// and from the moment that the system refuses executable memory.
+    #[must_use]
+    pub fn allows_jit(self) -> bool {
+        #[cfg(jit)]
+        return self.jit && jit::machine(self.set).is_some() && jit::is_allowed();
+        #[cfg(not(jit))]
+        false
+    }
+
+    /// Whether it also has room for more, just now.
+    pub(super) fn can_generate(self) -> bool {
+        #[cfg(jit)]
+        return self.allows_jit() && jit::has_room();
+        #[cfg(not(jit))]
+        false
+    }
+
     pub(crate) fn names() -> impl Iterator<Item = &'static str> {
         Kind::ALL.into_iter().map(Kind::name)
     }
@@ -111,7 +142,7 @@ impl Backend {
         }
         match verdict.load(Relaxed) {
             // SAFETY: only a supported kind can have passed.
-            GOOD => Ok(Self { set: unsafe { InstructionSet::known(kind) } }),
+            GOOD => Ok(Self { set: unsafe { InstructionSet::known(kind) }, jit: true }),
             FAULTY => Err(Error::FaultyBackend { name: kind.name() }),
             _ => Err(Error::UnsupportedBackend { name: kind.name() }),
         }

@@ -2,6 +2,9 @@
 
 use core::ptr::null;
 
+/// How far ahead of its reads a kernel asks for an input, in bytes.
+pub(super) const PREFETCH_DISTANCE: usize = 256;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Mode {
     Store,
@@ -11,6 +14,12 @@ pub(super) enum Mode {
     Add,
     /// Compare the result with the output, and write nothing.
     Compare,
+}
+
+impl Mode {
+    /// In the order of the variants.
+    #[cfg(jit)]
+    pub(super) const ALL: [Self; 4] = [Self::Store, Self::Stream, Self::Add, Self::Compare];
 }
 
 /// Unchecked pointers for one kernel call.

@@ -7,9 +7,13 @@
 
 mod backend;
 mod byte_map;
+#[cfg(jit)]
+mod cache;
 mod copy;
 mod driver;
 mod isa;
+#[cfg(jit)]
+mod jit;
 mod job;
 mod kernel;
 mod line;

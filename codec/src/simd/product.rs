@@ -3,6 +3,8 @@
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+#[cfg(jit)]
+use super::cache;
 use super::program::Recipe;
 use super::route::{Hints, Route, Search};
 use super::{Backend, Task, driver};
@@ -29,7 +31,19 @@ impl Product {
     ) -> Self {
         let matrix = MatrixView::new(&coefficients, rows, columns);
         let rebuild = rebuild.map(|(encoder, recipes)| (&encoder.route, recipes));
-        let route = Arc::new(Search::new(backend.set, matrix, hints).cheapest(rebuild));
+        let generates = backend.can_generate();
+        let search = Search::new(backend.set, matrix, hints, generates);
+        let route = match search.is_thorough() {
+            #[cfg(jit)]
+            true => {
+                let (set, small_tasks, is_rebuild) =
+                    (backend.set, hints.small_tasks, rebuild.is_some());
+                let key =
+                    cache::Key { set, generates, size: (rows, columns), small_tasks, is_rebuild };
+                cache::route(key, &coefficients, || search.cheapest(rebuild))
+            }
+            _ => Arc::new(search.cheapest(rebuild)),
+        };
         Self { backend, step: backend.traits().step, coefficients, route }
     }
 
@@ -37,7 +51,9 @@ impl Product {
     #[cfg(any(test, feature = "__routes"))]
     pub(crate) fn alternatives(&self, hints: Hints<'_>, rebuild: Option<Rebuild<'_>>) -> Vec<Self> {
         let rebuild = rebuild.map(|(encoder, recipes)| (&encoder.route, recipes));
-        let routes = Search::new(self.backend.set, self.matrix(), hints).all(rebuild);
+        let routes =
+            Search::new(self.backend.set, self.matrix(), hints, self.backend.can_generate())
+                .all(rebuild);
         let by = |route| Self {
             coefficients: self.coefficients.clone(),
             route: Arc::new(route),
@@ -49,6 +65,10 @@ impl Product {
     #[cfg(any(test, feature = "__routes"))]
     pub(crate) fn route_name(&self) -> &'static str {
         self.route.name()
+    }
+
+    pub(crate) fn is_generated(&self) -> bool {
+        self.route.is_generated()
     }
 
     #[inline]

@@ -22,6 +22,13 @@ pub(super) fn zeros() -> *const u8 {
     ZEROS.0.as_ptr()
 }
 
+/// Lends so many uninitialised bytes, aligned for any register.
+#[inline(never)]
+pub(super) fn with_bytes<const BYTES: usize, T>(work: impl FnOnce(*mut u8) -> T) -> T {
+    let mut memory = MaybeUninit::<Aligned<[u8; BYTES]>>::uninit();
+    work(memory.as_mut_ptr().cast())
+}
+
 /// How wide `count` rows are made for a range of `len` bytes: a multiple of `step`.
 #[inline]
 pub(super) fn width(count: usize, step: usize, len: usize) -> usize {
@@ -56,15 +63,14 @@ impl Rows {
         }
     }
 
-    #[inline(never)]
+    #[inline]
     fn on_stack<const BYTES: usize, T>(
         count: usize,
         width: usize,
         work: impl FnOnce(Self) -> T,
     ) -> T {
         assert!(width > 0 && count * width <= BYTES);
-        let mut memory = MaybeUninit::<Aligned<[u8; BYTES]>>::uninit();
-        work(Self { first: memory.as_mut_ptr().cast(), width })
+        with_bytes::<BYTES, T>(|first| work(Self { first, width }))
     }
 
     #[inline]

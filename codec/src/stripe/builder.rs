@@ -29,6 +29,7 @@ pub struct Builder<'a> {
     rows: Rows<'a>,
     backend: Option<Backend>,
     allow_non_mds: bool,
+    jit: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -45,6 +46,7 @@ impl<'a> Builder<'a> {
             rows: Rows::BuiltIn(Matrix::default()),
             backend: None,
             allow_non_mds: false,
+            jit: true,
         }
     }
 
@@ -63,6 +65,12 @@ impl<'a> Builder<'a> {
     /// Uses this backend, whatever [`Backend::detect`] would choose.
     pub fn backend(self, backend: Backend) -> Self {
         Self { backend: Some(backend), ..self }
+    }
+
+    /// With `false`, the codec and its plans never generate machine code, as if the backend were
+    /// [`without_jit`](Backend::without_jit).
+    pub fn jit(self, allow: bool) -> Self {
+        Self { jit: allow, ..self }
     }
 
     /// Accepts [`Matrix::Power`] outside its safe shapes, to read data that already exists. Some
@@ -93,6 +101,7 @@ impl<'a> Builder<'a> {
             }
         };
         let backend = self.backend.map_or_else(Backend::detect, Ok)?;
+        let backend = if self.jit { backend } else { backend.without_jit() };
         let points = || layout.points(k, 0..k, k..k + m);
         let hints = Hints { points: Some(&points), ..Hints::NONE };
         let encoder = Product::new(backend, coefficients, (m, k), hints, None);

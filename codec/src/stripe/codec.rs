@@ -11,7 +11,7 @@ use crate::{Backend, Error, Shards, ShardsMut};
 
 /// A systematic Reed-Solomon code with k data shards and m parity shards.
 ///
-/// Shards are numbered from 0, data first. A codec is immutable and keeps no cache: share it
+/// Shards are numbered from 0, data first. A codec is immutable: share it
 /// between threads, or clone it for the price of a reference count.
 ///
 /// ```
@@ -99,6 +99,13 @@ impl ReedSolomon {
     #[must_use]
     pub fn backend(&self) -> Backend {
         self.encoder.backend()
+    }
+
+    /// Whether it encodes and verifies with generated machine code. Even where that is
+    /// [allowed](Backend::allows_jit), a static kernel is used if it is expected to be as fast.
+    #[must_use]
+    pub fn uses_jit(&self) -> bool {
+        self.encoder.is_generated()
     }
 
     /// Overwrites the m `parity` shards with the parity of the k `data` shards. Allocates nothing.

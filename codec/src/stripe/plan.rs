@@ -158,6 +158,12 @@ impl RebuildPlan {
         &self.targets
     }
 
+    /// As [`ReedSolomon::uses_jit`], for this rebuild.
+    #[must_use]
+    pub fn uses_jit(&self) -> bool {
+        self.product.is_generated()
+    }
+
     /// Overwrites `targets` from `sources`, each in the order that this plan lists them.
     /// Allocates nothing.
     ///

@@ -13,7 +13,11 @@ pub(crate) use choices::Choices;
 use common::{MATRICES, reference};
 use shardweave::{Backend, ReedSolomon};
 
-static BACKENDS: LazyLock<Vec<Backend>> = LazyLock::new(common::backends);
+static BACKENDS: LazyLock<Vec<Backend>> = LazyLock::new(|| {
+    let backends = common::backends();
+    let generating = backends.iter().filter(|backend| backend.allows_jit());
+    backends.iter().copied().chain(generating.map(|backend| backend.without_jit())).collect()
+});
 static PRODUCTS: LazyLock<reference::Rows> =
     LazyLock::new(|| reference::tabulate(256, 256, |a, b| reference::mul(a as u8, b as u8)));
 

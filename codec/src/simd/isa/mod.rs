@@ -11,7 +11,7 @@ pub(super) mod tables;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
 mod neon;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-mod x86;
+pub(super) mod x86;
 
 pub(super) use set::{InstructionSet, Kind};
 

@@ -6,7 +6,7 @@
 use crate::gf;
 
 /// For each constant c: c·1, c·2, c·4 … c·128.
-pub(super) static BIT_PRODUCTS: [[u8; 8]; 256] = {
+pub(in crate::simd) static BIT_PRODUCTS: [[u8; 8]; 256] = {
     let mut table = [[0; 8]; 256];
     let mut index = 0;
     while index < 256 * 8 {
@@ -62,8 +62,8 @@ pub(super) mod nibbles {
 
 /// The 8×8 bit matrix that `gf2p8affineqb` multiplies by, from the images of 1, 2, 4 … 128: byte
 /// 7 − i selects the input bits whose parity is output bit i.
-#[cfg(any(test, all(target_arch = "x86_64", target_feature = "sse2")))]
-pub(super) const fn bit_matrix(images: [u8; 8]) -> u64 {
+#[cfg(any(test, jit, all(target_arch = "x86_64", target_feature = "sse2")))]
+pub(in crate::simd) const fn bit_matrix(images: [u8; 8]) -> u64 {
     let mut matrix = 0;
     let mut index = 0;
     while index < 64 {
@@ -86,3 +86,7 @@ pub(in crate::simd) static AFFINE: [u64; 256] = {
     }
     table
 };
+
+/// What `gf2p8affineqb` is told to add. Bochs 2.7 complements its result, and 0xFF cancels that.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+pub(in crate::simd) const AFFINE_ADDEND: u8 = if cfg!(shardweave_bochs) { 0xff } else { 0 };

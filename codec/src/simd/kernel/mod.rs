@@ -12,6 +12,7 @@ pub(super) mod copy;
 pub(super) mod dense;
 pub(super) mod fft4;
 pub(super) mod horner;
+pub(super) mod interpret;
 pub(super) mod map;
 pub(super) mod spread;
 mod sweep;

@@ -18,7 +18,7 @@ pub(in crate::simd) enum Multiplier {
     Bits,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, PartialEq, Debug)]
 pub(in crate::simd) struct Machine {
     pub(in crate::simd) register_bytes: usize,
     pub(in crate::simd) registers: usize,
@@ -32,7 +32,7 @@ pub(in crate::simd) struct Machine {
 }
 
 /// How many of each can start in a cycle.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, PartialEq, Debug)]
 pub(in crate::simd) struct Ports {
     multiplies: f32,
     /// Multiplies and logic together.
@@ -146,6 +146,12 @@ impl Machine {
             Multiplier::Affine => Work::MULTIPLY + Work::LOGIC,
             Multiplier::Bits => (Work::MULTIPLY + Work::LOGIC) * 8,
         }
+    }
+
+    /// Whether this factor is better applied by an addition and one shuffle.
+    #[inline]
+    pub(in crate::simd) fn doubles(&self, factor: u8) -> bool {
+        factor == 2 && self.multiplier == Multiplier::Nibbles && !self.byte_shift
     }
 
     /// Bringing a constant into registers.

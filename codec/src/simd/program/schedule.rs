@@ -15,8 +15,13 @@ use crate::gf::{self, subspace};
 
 type ByPoint = [Option<Shard>; 256];
 
+/// The steps for each size of block that is worth trying.
+pub(in crate::simd) fn all(cauchy: &Cauchy) -> impl Iterator<Item = Vec<Step>> {
+    levels(cauchy).filter_map(|level| compile(cauchy, level))
+}
+
 /// The values of L worth trying: blocks about as large as the smaller side of the matrix, and up.
-pub(in crate::simd) fn levels(cauchy: &Cauchy) -> RangeInclusive<usize> {
+fn levels(cauchy: &Cauchy) -> RangeInclusive<usize> {
     let count = |shards: &ByPoint| shards.iter().flatten().count();
     let smaller_side = count(&cauchy.inputs).min(count(&cauchy.outputs));
     let lowest = (smaller_side.ilog2() as usize).saturating_sub(1).max(2);
@@ -25,7 +30,7 @@ pub(in crate::simd) fn levels(cauchy: &Cauchy) -> RangeInclusive<usize> {
 }
 
 /// The steps for blocks of 2^`level` points, unless they need too many rows.
-pub(in crate::simd) fn compile(cauchy: &Cauchy, level: usize) -> Option<Vec<Step>> {
+fn compile(cauchy: &Cauchy, level: usize) -> Option<Vec<Step>> {
     let size = 1 << level;
     let blocks = |shards| {
         (0..256).step_by(size).filter(|&block| occupied(shards, block, size)).collect::<Vec<_>>()

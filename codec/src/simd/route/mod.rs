@@ -26,15 +26,25 @@ pub(crate) use search::Hints;
 pub(super) use search::Search;
 
 use super::isa::InstructionSet;
+#[cfg(jit)]
+use super::jit::{Generated, MAX_SPILL_BYTES};
 use super::job::Job;
+use super::kernel::interpret::Interpret;
 use super::kernel::transform::Transform;
-use super::program::Pattern;
 use super::program::steps::Steps;
+use super::program::sweeps::Sweeps;
+use super::program::{Pattern, Program};
 use super::scratch::Rows;
+#[cfg(jit)]
+use super::scratch::with_bytes;
 use crate::gf::MatrixView;
 use dense::DenseRoute;
 use pass::Pass;
 use staged::Staged;
+
+/// So little stack needs no probe for the guard page.
+#[cfg(jit)]
+const FEW_SPILL_BYTES: usize = 2048;
 
 pub(super) struct Route {
     set: InstructionSet,
@@ -42,6 +52,8 @@ pub(super) struct Route {
     columns: usize,
     cycles: f32,
     method: Method,
+    /// If it is an encoder with a structure, for its rebuilds to build on.
+    program: Option<Program>,
 }
 
 // A plain tag is quicker to test than one hidden in a field.
@@ -51,16 +63,28 @@ enum Method {
     Dense(DenseRoute),
     Registers(Pattern, Pass),
     Transform(Steps),
+    Interpreted(Sweeps),
     Staged(Box<Staged>),
+    #[cfg(jit)]
+    Generated(Generated),
 }
 
 impl Route {
+    fn new(
+        set: InstructionSet,
+        (rows, columns): (usize, usize),
+        method: Method,
+        cycles: f32,
+    ) -> Self {
+        Self { set, rows, columns, cycles, method, program: None }
+    }
+
     /// For use on `len` bytes of each shard in all.
     pub(super) fn dense(set: InstructionSet, matrix: MatrixView<'_>, len: usize) -> Self {
         let layout = dense::Layout::new(set.traits(), matrix, len);
         let method = Method::Dense(DenseRoute::new(set, matrix, layout));
         let cycles = layout.cycles(set.traits());
-        Self { set, rows: matrix.rows(), columns: matrix.columns(), cycles, method }
+        Self::new(set, (matrix.rows(), matrix.columns()), method, cycles)
     }
 
     /// Panics unless the pattern allows this size.
@@ -71,7 +95,7 @@ impl Route {
     ) -> Self {
         let method = Method::Registers(pattern, registers::pass(set, pattern, rows, columns));
         let cycles = registers::cycles(set.traits(), pattern, rows, columns);
-        Self { set, rows, columns, cycles, method }
+        Self::new(set, (rows, columns), method, cycles)
     }
 
     /// Its numbers of outputs and inputs.
@@ -93,7 +117,20 @@ impl Route {
             Method::Registers(Pattern::Tree, _) => "tree",
             Method::Registers(Pattern::Fft4, _) => "fft4",
             Method::Transform(_) => "transform",
+            Method::Interpreted(_) => "interpreted",
             Method::Staged(_) => "staged",
+            #[cfg(jit)]
+            Method::Generated(_) => "generated",
+        }
+    }
+
+    /// Whether any of it is generated code.
+    pub(super) fn is_generated(&self) -> bool {
+        match &self.method {
+            Method::Staged(route) => route.encoder().is_generated(),
+            #[cfg(jit)]
+            Method::Generated(_) => true,
+            _ => false,
         }
     }
 
@@ -119,6 +156,14 @@ impl Route {
             match &self.method {
                 Method::Dense(route) => route.run(job),
                 Method::Registers(_, pass) => pass.run(job),
+                #[cfg(jit)]
+                Method::Generated(kernel) => match kernel.spill_bytes(job.mode) {
+                    0 => kernel.run(job, core::ptr::null_mut()),
+                    1..=FEW_SPILL_BYTES => {
+                        with_bytes::<FEW_SPILL_BYTES, _>(|spills| kernel.run(job, spills))
+                    }
+                    _ => with_bytes::<MAX_SPILL_BYTES, _>(|spills| kernel.run(job, spills)),
+                },
                 _ => self.run_with_scratch(job),
             }
         }
@@ -138,7 +183,10 @@ impl Route {
         match &self.method {
             Method::Dense(_) | Method::Registers(..) => 0,
             Method::Transform(steps) => steps.rows(),
+            Method::Interpreted(sweeps) => sweeps.scratch_rows() + self.rows,
             Method::Staged(route) => route.scratch_rows(),
+            #[cfg(jit)]
+            Method::Generated(kernel) => kernel.most_spill_bytes().div_ceil(self.set.traits().step),
         }
     }
 
@@ -151,7 +199,10 @@ impl Route {
             match &self.method {
                 Method::Dense(_) | Method::Registers(..) => self.run(job),
                 Method::Transform(steps) => self.set.run(&Transform { steps, scratch }, job),
+                Method::Interpreted(sweeps) => self.set.run(&Interpret { sweeps, scratch }, job),
                 Method::Staged(route) => route.run(job, scratch),
+                #[cfg(jit)]
+                Method::Generated(kernel) => kernel.run(job, scratch.row(0)),
             }
         }
     }

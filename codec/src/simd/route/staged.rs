@@ -51,7 +51,7 @@ impl Route {
         let staged = Staged { encoder, recipe, solver, unwanted, own_rows };
         (staged.scratch_rows() * set.traits().step <= SCRATCH_BYTES).then(|| {
             let cycles = staged.cycles();
-            Self { set, rows, columns, cycles, method: Method::Staged(Box::new(staged)) }
+            Self::new(set, (rows, columns), Method::Staged(Box::new(staged)), cycles)
         })
     }
 }
@@ -79,6 +79,10 @@ impl Staged {
                 two_stages + encoding + copies + start(outputs)
             }
         }
+    }
+
+    pub(super) fn encoder(&self) -> &Route {
+        &self.encoder
     }
 
     pub(super) fn scratch_rows(&self) -> usize {

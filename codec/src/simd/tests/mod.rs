@@ -3,6 +3,7 @@
 mod fenced;
 mod harness;
 mod others;
+mod programs;
 
 use harness::Harness;
 
@@ -28,7 +29,8 @@ fn every_length() -> impl Iterator<Item = usize> {
 fn routes(backend: Backend, harness: &Harness, points: &Points, name: &str) -> Vec<Route> {
     let points = || Points { inputs: points.inputs.clone(), outputs: points.outputs.clone() };
     let hints = Hints { points: Some(&points), ..Hints::NONE };
-    let mut routes = Search::new(backend.set, harness.matrix(), hints).all(None);
+    let mut routes =
+        Search::new(backend.set, harness.matrix(), hints, backend.allows_jit()).all(None);
     routes.retain(|route| route.name() == name);
     routes.sort_by(|a, b| a.cycles().total_cmp(&b.cycles()));
     routes

@@ -5,13 +5,22 @@ use alloc::vec::Vec;
 use crate::{CorrectionPlan, Error, ReedSolomon};
 
 const CAPACITY: usize = 8;
+/// A plan that has served so many bytes of each shard is made again, as one that is used for good.
+const LASTING_LEN: usize = if cfg!(fuzzing) { 4 << 10 } else { 1 << 20 };
 
 pub(crate) struct PlanCache {
     code: ReedSolomon,
     shard_len: usize,
     wanted: usize,
-    /// With the shards present and the errors allowed; the most recently used first.
-    recent: Vec<(Vec<bool>, usize, CorrectionPlan)>,
+    /// The most recently used first.
+    recent: Vec<Entry>,
+}
+
+struct Entry {
+    max_errors: usize,
+    /// The bytes of each shard that it has served, or the largest number if it is made to last.
+    served: usize,
+    plan: CorrectionPlan,
 }
 
 impl PlanCache {
@@ -25,24 +34,29 @@ impl PlanCache {
         present: &[bool],
         max_errors: usize,
     ) -> Result<&CorrectionPlan, Error> {
-        match self
-            .recent
-            .iter()
-            .position(|(flags, most, _)| flags == present && *most == max_errors)
-        {
+        let matches =
+            |entry: &Entry| entry.plan.present == present && entry.max_errors == max_errors;
+        match self.recent.iter().position(matches) {
             Some(found) => self.recent[..=found].rotate_right(1),
             None => {
-                let absent = (0..self.wanted).filter(|&shard| !present[shard]).collect();
-                let plan = self.code.plan_correction_for_len(
-                    present,
-                    absent,
-                    max_errors,
-                    self.shard_len,
-                )?;
+                let entry = self.entry(present, max_errors, self.shard_len)?;
                 self.recent.truncate(CAPACITY - 1);
-                self.recent.insert(0, (present.to_vec(), max_errors, plan));
+                self.recent.insert(0, entry);
             }
         }
-        Ok(&self.recent[0].2)
+        if (LASTING_LEN..usize::MAX).contains(&self.recent[0].served) {
+            self.recent[0] = self.entry(present, max_errors, usize::MAX)?;
+        }
+        let Entry { served, plan, .. } = &mut self.recent[0];
+        *served = served.saturating_add(self.shard_len);
+        Ok(plan)
+    }
+
+    fn entry(&self, present: &[bool], max_errors: usize, len: usize) -> Result<Entry, Error> {
+        let absent = (0..self.wanted).filter(|&shard| !present[shard]).collect();
+        let plan = self.code.plan_correction_for_len(present, absent, max_errors, len)?;
+        // With nothing absent, it runs the code's own encoder.
+        let lasts = len == usize::MAX || !present.contains(&false);
+        Ok(Entry { max_errors, served: if lasts { usize::MAX } else { 0 }, plan })
     }
 }

@@ -6,13 +6,10 @@ use core::arch::x86_64::*;
 
 use super::avx2::{Avx2, Ymm};
 use super::avx512::{Avx512, Zmm};
-use crate::simd::isa::tables::{AFFINE, bit_matrix};
+use crate::simd::isa::tables::{AFFINE, AFFINE_ADDEND, bit_matrix};
 use crate::simd::isa::{Isa, Kernel, REDUCTION, Traits};
 use crate::simd::job::Job;
 use crate::simd::program::{Machine, Multiplier};
-
-/// Bochs 2.7 complements the result of `gf2p8affineqb`; adding 0xFF cancels that.
-const ADDEND: i32 = if cfg!(shardweave_bochs) { 0xff } else { 0 };
 
 #[derive(Clone, Copy)]
 pub(in crate::simd) struct BitMatrix<R>(R);
@@ -61,7 +58,7 @@ macro_rules! gfni_isa {
             #[cfg_attr(optimized, inline(always))]
             fn mul(operand: $register, BitMatrix(matrix): Self::Factor) -> $register {
                 // SAFETY: holding a bit matrix proves the features.
-                unsafe { $register($affine::<ADDEND>(operand.0, matrix.0)) }
+                unsafe { $register($affine::<{ AFFINE_ADDEND as i32 }>(operand.0, matrix.0)) }
             }
 
             #[cfg_attr(optimized, inline(always))]

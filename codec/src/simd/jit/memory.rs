@@ -1,0 +1,87 @@
+//! Executable memory. It is written, and only then made executable and no longer writable.
+
+use core::sync::atomic::Ordering::Relaxed;
+use core::sync::atomic::{AtomicBool, AtomicUsize};
+use std::io::ErrorKind;
+
+use memmap2::{Mmap, MmapMut};
+
+/// The most code that may be mapped at once. Linux allows a process 65,530 mappings by default.
+const MAX_BYTES: usize = 32 << 20;
+const MAX_MAPPINGS: usize = 1024;
+
+static BYTES: AtomicUsize = AtomicUsize::new(0);
+static MAPPINGS: AtomicUsize = AtomicUsize::new(0);
+/// Once the system has refused, it is not asked again.
+static REFUSED: AtomicBool = AtomicBool::new(false);
+
+pub(super) fn was_refused() -> bool {
+    REFUSED.load(Relaxed)
+}
+
+/// Whether the limits leave room for another kernel, of any but the largest size.
+pub(in crate::simd) fn has_room() -> bool {
+    MAPPINGS.load(Relaxed) < MAX_MAPPINGS && BYTES.load(Relaxed) < MAX_BYTES - (256 << 10)
+}
+
+/// A share of the limits.
+struct Share {
+    bytes: usize,
+}
+
+impl Share {
+    fn take(bytes: usize) -> Option<Self> {
+        let before = (BYTES.fetch_add(bytes, Relaxed), MAPPINGS.fetch_add(1, Relaxed));
+        Some(Self { bytes }).filter(|_| before.0 + bytes <= MAX_BYTES && before.1 < MAX_MAPPINGS)
+    }
+}
+
+impl Drop for Share {
+    fn drop(&mut self) {
+        BYTES.fetch_sub(self.bytes, Relaxed);
+        MAPPINGS.fetch_sub(1, Relaxed);
+    }
+}
+
+pub(super) struct Executable {
+    mapping: Mmap,
+    _share: Share,
+}
+
+impl Executable {
+    /// Unless that would pass the limits, or the system refuses.
+    pub(super) fn new(code: &[u8]) -> Option<Self> {
+        let share = Share::take(code.len())?;
+        let mut mapping = MmapMut::map_anon(code.len()).ok()?;
+        mapping.copy_from_slice(code);
+        #[cfg(target_arch = "aarch64")]
+        publish(&mapping);
+        let mapping = mapping.make_exec().inspect_err(|error| {
+            REFUSED.fetch_or(error.kind() != ErrorKind::OutOfMemory, Relaxed);
+        });
+        Some(Self { mapping: mapping.ok()?, _share: share })
+    }
+
+    pub(super) fn address(&self, offset: usize) -> *const u8 {
+        self.mapping[offset..].as_ptr()
+    }
+}
+
+/// Arm's instruction caches do not see stores by themselves.
+#[cfg(target_arch = "aarch64")]
+fn publish(code: &[u8]) {
+    use core::arch::asm;
+    /// The smallest line that the architecture's CPUs have.
+    const LINE: usize = 16;
+    // SAFETY: Linux lets a program maintain the caches of its own memory, and no byte changes.
+    unsafe {
+        code.chunks(LINE).for_each(
+            |line| asm!("dc cvau, {}", in(reg) line.as_ptr(), options(nostack, preserves_flags)),
+        );
+        asm!("dsb ish", options(nostack, preserves_flags));
+        code.chunks(LINE).for_each(
+            |line| asm!("ic ivau, {}", in(reg) line.as_ptr(), options(nostack, preserves_flags)),
+        );
+        asm!("dsb ish", options(nostack, preserves_flags));
+    }
+}

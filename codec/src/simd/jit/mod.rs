@@ -1,0 +1,61 @@
+//! Generates machine code from a routine, at run time.
+//!
+//! `plan` shapes the loop, `x86` or `aarch64` writes it, `memory` makes it executable, and `proof`
+//! checks it. Whatever fails on the way leaves the work to the static kernels.
+
+#[cfg(any(test, target_arch = "aarch64"))]
+#[forbid(unsafe_code)]
+mod aarch64;
+mod constants;
+mod kernel;
+mod memory;
+mod plan;
+mod proof;
+#[cfg(test)]
+mod tests;
+#[cfg(target_arch = "x86_64")]
+#[forbid(unsafe_code)]
+mod x86;
+
+use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+#[cfg(target_arch = "aarch64")]
+use aarch64 as target;
+pub(super) use kernel::Generated;
+pub(super) use plan::{MAX_INSTRUCTIONS, MAX_SPILL_BYTES, Plan};
+#[cfg(target_arch = "x86_64")]
+use x86 as target;
+
+use super::isa::{InstructionSet, Kind};
+use super::program::Machine;
+
+/// The machine to write routines for, if code is generated for this instruction set.
+pub(super) fn machine(set: InstructionSet) -> Option<Machine> {
+    let machine = set.traits().machine;
+    match set.kind() {
+        Kind::Ssse3 | Kind::Scalar => None,
+        // A delivery needs a register to load into.
+        Kind::Neon => Some(Machine { registers: machine.registers - 1, ..machine }),
+        _ => Some(machine),
+    }
+}
+
+/// Whether neither `SHARDWEAVE_JIT` nor the system has ruled generated code out.
+pub(super) fn is_allowed() -> bool {
+    const UNREAD: u8 = 0;
+    const ON: u8 = 1;
+    const OFF: u8 = 2;
+    // Threads that race here read the same, so no lock is needed.
+    static SETTING: AtomicU8 = AtomicU8::new(UNREAD);
+    if SETTING.load(Relaxed) == UNREAD {
+        let value = std::env::var_os("SHARDWEAVE_JIT").unwrap_or_default();
+        // Whoever sets it to something else is more likely to mean "off".
+        SETTING.store(
+            if matches!(value.to_string_lossy().trim(), "" | "1") { ON } else { OFF },
+            Relaxed,
+        );
+    }
+    SETTING.load(Relaxed) == ON && !memory::was_refused()
+}
+
+pub(super) use memory::has_room;

@@ -1,0 +1,87 @@
+//! Proves a kernel against its matrix.
+//!
+//! A routine is linear over GF(2), but for a constant that a faulty one might add. So it is right
+//! for every input if it is right for zero, and for each column that has a single bit set. Those
+//! columns are put through every eight bytes of a turn of the loop, in every mode.
+
+use alloc::vec::Vec;
+
+use bytemuck::Zeroable;
+
+use crate::gf::MatrixView;
+use crate::simd::isa::stream_fence;
+use crate::simd::isa::tables::BIT_PRODUCTS;
+use crate::simd::job::{Job, Mode};
+use crate::simd::line::Line;
+
+const DIRT: u8 = 0xa5;
+
+/// `run` is given jobs that are valid for the matrix, over whole steps. A step is whole registers,
+/// and divides a line or is a multiple of one.
+pub(super) fn holds(
+    matrix: MatrixView<'_>,
+    step: usize,
+    register_bytes: usize,
+    mut run: impl FnMut(&Job) -> bool,
+) -> bool {
+    let (rows, columns) = (matrix.rows(), matrix.columns());
+    // Step j has the bits of input j, and the last step has none.
+    let len = (columns + 1) * step;
+    let mut bits = alloc::vec![[0; 8]; (2 * len - step) / 8];
+    bits[(len - step) / 8..len / 8].fill(BIT_PRODUCTS[1]);
+    let inputs: Vec<*const u8> =
+        (0..columns).map(|j| bits.as_flattened()[len - step - j * step..].as_ptr()).collect();
+    let is_product = |row: usize, output: &[u8], addend: u8| {
+        let coefficients = matrix.row(row).iter().chain([&0]);
+        output.chunks(step).zip(coefficients).all(|(bytes, &coefficient)| {
+            let expected = u64::from_ne_bytes(BIT_PRODUCTS[usize::from(coefficient)])
+                ^ u64::from_ne_bytes([addend; 8]);
+            bytes
+                .as_chunks()
+                .0
+                .iter()
+                .fold(0, |wrong, &word| wrong | u64::from_ne_bytes(word) ^ expected)
+                == 0
+        })
+    };
+
+    let stride = len.next_multiple_of(size_of::<Line>());
+    let mut lines = alloc::vec![Line::zeroed(); (rows + 1) * stride / size_of::<Line>()];
+    let (memory, addend) = bytemuck::cast_slice_mut(&mut lines).split_at_mut(rows * stride);
+    addend.fill(!DIRT);
+    let (addends, mut outputs) = (alloc::vec![addend.as_ptr(); rows], Vec::with_capacity(rows));
+    let mut run = |memory: &mut [u8], mode: Mode, start: usize| {
+        outputs.clear();
+        outputs.extend(memory.chunks_mut(stride).map(<[u8]>::as_mut_ptr));
+        let (inputs, outputs, addends) = (inputs.as_ptr(), outputs.as_ptr(), addends.as_ptr());
+        let agrees = run(&Job { inputs, outputs, addends, start, mode, ..Job::over(len) });
+        if mode == Mode::Stream {
+            stream_fence();
+        }
+        agrees
+    };
+    let writes = [(Mode::Add, !DIRT), (Mode::Stream, 0), (Mode::Store, 0)].into_iter().all(
+        |(mode, addend)| {
+            memory.fill(DIRT);
+            run(memory, mode, 0)
+                && memory
+                    .chunks(stride)
+                    .enumerate()
+                    .all(|(row, output)| is_product(row, &output[..len], addend))
+        },
+    );
+    // A comparison must also notice a difference in each register of each output.
+    let mut places = (0..rows).flat_map(|row| {
+        (len - step..len)
+            .step_by(register_bytes)
+            .map(move |at| row * stride + at + row % register_bytes)
+    });
+    writes
+        && run(memory, Mode::Compare, 0)
+        && places.all(|at| {
+            memory[at] ^= 1;
+            let agrees = run(memory, Mode::Compare, len - step);
+            memory[at] ^= 1;
+            !agrees
+        })
+}

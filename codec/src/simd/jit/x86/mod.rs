@@ -1,0 +1,261 @@
+//! Writes a routine as an x86-64 function, for the System V calling convention.
+
+mod encode;
+#[cfg(test)]
+mod tests;
+
+use alloc::vec::Vec;
+use core::mem::offset_of;
+
+use super::constants::Constants;
+use super::plan::Plan;
+use crate::simd::isa::tables::AFFINE_ADDEND;
+use crate::simd::job::{Job, Mode, PREFETCH_DISTANCE};
+use crate::simd::line::CACHE_LINE;
+use crate::simd::program::routine::{Constant, Instruction, Memory, Operation, Source};
+use encode::{Address, Assembler, Condition, Gpr, Opcode, Operand};
+
+// The three arguments stay where they arrive.
+const JOB: Gpr = Gpr(7);
+const CONSTANTS: Gpr = Gpr(6);
+const SPILLS: Gpr = Gpr(2);
+/// The column in hand.
+const OFFSET: Gpr = Gpr(0);
+/// The pointer of a shard that has no register of its own.
+const POINTER: Gpr = Gpr(1);
+const INPUTS: Gpr = Gpr(8);
+const OUTPUTS: Gpr = Gpr(9);
+/// When adding: the table of addends, and the pointer of one.
+const ADDENDS: Gpr = Gpr(10);
+const ADDEND: Gpr = Gpr(11);
+const CALLEE_SAVED: [Gpr; 6] = [Gpr(3), Gpr(5), Gpr(12), Gpr(13), Gpr(14), Gpr(15)];
+
+/// Appends the function for one mode to `code`, and returns where it starts.
+pub(super) fn write(
+    code: &mut Vec<u8>,
+    plan: &Plan<'_>,
+    constants: &Constants,
+    mode: Mode,
+) -> usize {
+    let (outputs, inputs) = plan.routine.size;
+    let mut spare: Vec<Gpr> = CALLEE_SAVED.into_iter().rev().collect();
+    spare.extend([ADDENDS, ADDEND].into_iter().filter(|_| mode != Mode::Add));
+    spare.extend((plan.spill_bytes(mode) == 0).then_some(SPILLS));
+    // When all the others have one, a table's last pointer can take the table's own register.
+    let mut pin = |count: usize, table: Gpr| -> Vec<Gpr> {
+        let mut pinned = spare.split_off(spare.len().saturating_sub(count - 1));
+        pinned.extend((pinned.len() + 1 == count).then_some(table));
+        pinned
+    };
+    let pinned = [pin(inputs, INPUTS), pin(outputs, OUTPUTS)];
+    let mut writer = Writer {
+        asm: Assembler { code, evex: plan.machine.register_bytes == 64 },
+        plan,
+        constants,
+        mode,
+        saved: CALLEE_SAVED.into_iter().filter(|register| !spare.contains(register)).collect(),
+        pinned,
+        exits: [0; 2],
+        pass: 0,
+        in_pointer: None,
+        in_addend: None,
+        prefetched: [[0; 256]; 2],
+    };
+    writer.function()
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Side {
+    Input,
+    Output,
+}
+
+struct Writer<'a> {
+    asm: Assembler<'a>,
+    plan: &'a Plan<'a>,
+    constants: &'a Constants,
+    mode: Mode,
+    saved: Vec<Gpr>,
+    /// On each side, the registers of the first few shards.
+    pinned: [Vec<Gpr>; 2],
+    /// Where the function returns false, and true.
+    exits: [usize; 2],
+    /// Which copy of the body is being written.
+    pass: usize,
+    in_pointer: Option<(Side, u8)>,
+    in_addend: Option<u8>,
+    /// For each shard on each side, a bit for each line of the step that has been asked for.
+    prefetched: [[u8; 256]; 2],
+}
+
+impl Writer<'_> {
+    fn function(&mut self) -> usize {
+        // The exits come first, so that every jump is to a known place.
+        for result in [false, true] {
+            self.exits[usize::from(result)] = self.asm.code.len();
+            self.saved.iter().rev().for_each(|&register| self.asm.pop(register));
+            self.asm.finish(result);
+        }
+        self.asm.align(CACHE_LINE);
+        let entry = self.asm.code.len();
+        self.enter();
+
+        let top = self.asm.code.len();
+        for pass in 0..self.plan.passes(self.mode) {
+            self.pass = pass;
+            self.plan.routine.body.iter().for_each(|&instruction| self.instruction(instruction));
+        }
+        let (asm, step, end) =
+            (&mut self.asm, self.plan.step(self.mode), JOB.plus(offset_of!(Job, end)));
+        asm.load_address(OFFSET, OFFSET.plus(step));
+        asm.load_address(POINTER, OFFSET.plus(step));
+        asm.compare(POINTER, end);
+        asm.jump(Some(Condition::BelowOrEqual), top);
+        asm.compare(OFFSET, end);
+        asm.jump(Some(Condition::AboveOrEqual), self.exits[1]);
+        // A remainder is covered by one more step, which ends with the range.
+        asm.load(OFFSET, end);
+        asm.load_address(OFFSET, Address { offset: -(step as i32), ..OFFSET.plus(0) });
+        asm.jump(None, top);
+        entry
+    }
+
+    fn enter(&mut self) {
+        let asm = &mut self.asm;
+        asm.landing();
+        self.saved.iter().for_each(|&register| asm.push(register));
+        asm.load(OFFSET, JOB.plus(offset_of!(Job, start)));
+        if self.mode == Mode::Add {
+            asm.load(ADDENDS, JOB.plus(offset_of!(Job, addends)));
+        }
+        let tables = [(INPUTS, offset_of!(Job, inputs)), (OUTPUTS, offset_of!(Job, outputs))];
+        for ((table, field), pinned) in tables.into_iter().zip(&self.pinned) {
+            asm.load(table, JOB.plus(field));
+            pinned
+                .iter()
+                .enumerate()
+                .for_each(|(shard, &register)| asm.load(register, table.plus(8 * shard)));
+        }
+        self.plan.routine.setup.iter().for_each(|&instruction| self.instruction(instruction));
+    }
+
+    #[inline]
+    fn instruction(&mut self, instruction: Instruction) {
+        match instruction {
+            Instruction::Move { to, from } => {
+                let opcode = match from {
+                    Source::Memory(Memory::Constant(Constant::Matrix(_))) if self.asm.evex => {
+                        Opcode::BROADCAST_8
+                    }
+                    Source::Memory(Memory::Constant(Constant::Matrix(_))) => Opcode::LOAD,
+                    Source::Memory(Memory::Constant(_)) => Opcode::BROADCAST_16,
+                    _ => Opcode::LOAD,
+                };
+                let from = self.operand(from);
+                self.asm.vector(opcode, to, 0, from);
+            }
+            Instruction::Spill { from, slot } => {
+                self.asm.vector(Opcode::STORE, from, 0, self.slot(usize::from(slot)));
+            }
+            Instruction::Apply { operation, to, a, b } => {
+                let b = self.operand(b);
+                match operation {
+                    Operation::Xor => self.asm.vector(Opcode::XOR, to, a, b),
+                    Operation::And => self.asm.vector(Opcode::AND, to, a, b),
+                    Operation::Twice => self.asm.vector(Opcode::ADD_BYTES, to, a, b),
+                    Operation::Shuffle => self.asm.vector(Opcode::SHUFFLE, to, a, b),
+                    Operation::Shift => self.asm.shift_nibble(to, a),
+                    Operation::Affine => self.asm.affine(to, a, b, AFFINE_ADDEND),
+                }
+            }
+            Instruction::Xor3 { to, a, b } => {
+                let b = self.operand(b);
+                self.asm.xor3(to, a, b);
+            }
+            Instruction::Deliver { from, output, lane } => self.deliver(from, output, lane),
+        }
+    }
+
+    fn deliver(&mut self, value: u8, output: u8, lane: u8) {
+        let waiting = self.slot(self.plan.routine.spill_slots + usize::from(output));
+        let in_halves = self.mode == Mode::Stream && self.plan.passes(self.mode) == 2;
+        // A line that is streamed in two parts, with others between, goes to memory twice.
+        if in_halves && self.pass == 0 {
+            return self.asm.vector(Opcode::STORE, value, 0, waiting);
+        }
+        let to = self.shard(Side::Output, output, lane);
+        match self.mode {
+            Mode::Store => self.asm.vector(Opcode::STORE, value, 0, Operand::Memory(to)),
+            Mode::Stream => {
+                self.asm.vector(Opcode::STREAM, value, 0, Operand::Memory(to));
+                if in_halves {
+                    self.asm.vector(Opcode::LOAD, value, 0, waiting);
+                    self.asm.vector(
+                        Opcode::STREAM,
+                        value,
+                        0,
+                        Operand::Memory(Address { offset: 0, ..to }),
+                    );
+                }
+            }
+            Mode::Add => {
+                if self.in_addend.replace(output) != Some(output) {
+                    self.asm.load(ADDEND, ADDENDS.plus(8 * usize::from(output)));
+                }
+                self.asm.vector(
+                    Opcode::XOR,
+                    value,
+                    value,
+                    Operand::Memory(Address { base: ADDEND, ..to }),
+                );
+                self.asm.vector(Opcode::STORE, value, 0, Operand::Memory(to));
+            }
+            Mode::Compare => {
+                self.asm.compare_vector(value, to);
+                self.asm.jump(Some(Condition::NotEqual), self.exits[0]);
+            }
+        }
+    }
+
+    #[inline]
+    fn operand(&mut self, source: Source) -> Operand {
+        match source {
+            Source::Register(register) => Operand::Register(register),
+            Source::Memory(Memory::Input { shard, lane }) => {
+                Operand::Memory(self.shard(Side::Input, shard, lane))
+            }
+            Source::Memory(Memory::Spill(slot)) => self.slot(usize::from(slot)),
+            Source::Memory(Memory::Constant(constant)) => {
+                Operand::Memory(CONSTANTS.plus(self.constants.offset(constant)))
+            }
+        }
+    }
+
+    fn slot(&self, slot: usize) -> Operand {
+        Operand::Memory(SPILLS.plus(slot * self.plan.machine.register_bytes))
+    }
+
+    /// The address of a lane. On the first use of its line, this asks for a later one.
+    fn shard(&mut self, side: Side, shard: u8, lane: u8) -> Address {
+        let index = usize::from(shard);
+        let base = self.pinned[side as usize].get(index).copied().unwrap_or_else(|| {
+            if self.in_pointer.replace((side, shard)) != Some((side, shard)) {
+                self.asm.load(POINTER, [INPUTS, OUTPUTS][side as usize].plus(8 * index));
+            }
+            POINTER
+        });
+        let offset = (self.pass * self.plan.routine.lanes + usize::from(lane))
+            * self.plan.machine.register_bytes;
+        let at = |offset: usize| Address { index: Some(OFFSET), ..base.plus(offset) };
+
+        let (asked, line) =
+            (&mut self.prefetched[side as usize][index], 1 << (offset / CACHE_LINE));
+        let streams = self.mode == Mode::Stream;
+        if *asked & line == 0 && !(streams && side == Side::Output) {
+            *asked |= line;
+            let once = streams && self.plan.reads_once;
+            self.asm.prefetch(at(offset + PREFETCH_DISTANCE * if once { 2 } else { 1 }), once);
+        }
+        at(offset)
+    }
+}
