@@ -14,6 +14,7 @@ mod partial;
 mod patterns;
 mod ring;
 mod routes;
+mod setup;
 mod table;
 mod threads;
 mod timing;
@@ -55,6 +56,9 @@ struct Arguments {
     /// Be the child process of `instructions`.
     #[arg(long, hide = true)]
     count_row: Option<usize>,
+    /// Be the child process of `setup`.
+    #[arg(long, hide = true)]
+    first_codec: Option<usize>,
     /// Also draw the cases to this SVG file.
     #[arg(long)]
     chart: Option<PathBuf>,
@@ -82,6 +86,8 @@ enum Suite {
     Routes,
     /// The instructions that small calls take. It needs valgrind, and fails past a limit.
     Instructions,
+    /// The time that making a codec takes.
+    Setup,
     /// Awkward layouts, lengths and shapes.
     Cliffs,
     /// Two threads against one.
@@ -98,6 +104,10 @@ enum Suite {
 
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments = Arguments::parse();
+    if let Some(row) = arguments.first_codec {
+        setup::time_first(row);
+        return Ok(());
+    }
     let (backend, rounds) = (Backend::detect()?, usize::from(arguments.rounds));
     let isal = match arguments.isal_avx2 {
         true => Isal::avx2().ok_or("this CPU has no AVX2")?,
@@ -142,6 +152,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             Suite::Patterns => patterns::report(&duels()),
             Suite::Routes => routes::report(isal, rounds, filter, arguments.verbose),
             Suite::Instructions => instructions::report()?,
+            Suite::Setup => setup::report(rounds)?,
             Suite::Threads => threads::report(rounds, filter),
             Suite::Correction => correction::report(&duels()),
             Suite::Circ => circ::report(&duels(), isal),

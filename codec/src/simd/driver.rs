@@ -1,14 +1,11 @@
 //! Cuts a task into whole steps for its route, and edges.
 
 use super::Task;
-use super::isa::{InstructionSet, reading_once_pays, stream_fence};
+use super::isa::{InstructionSet, MAX_READ_ONCE, reading_once_pays, stream_fence};
 use super::job::{Job, Mode, unlikely};
 use super::line::CACHE_LINE;
 use super::route::{Route, dense};
 use crate::gf::MatrixView;
-
-/// With more inputs than this, lines fetched ahead would push each other out of the cache.
-const MAX_READ_ONCE: usize = 32;
 
 /// From this length on, aligning the main run to cache lines repays its extra edge.
 const ALIGNING_LEN: usize = 4096;

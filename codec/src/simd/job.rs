@@ -2,9 +2,6 @@
 
 use core::ptr::null;
 
-/// How far ahead of its reads a kernel asks for an input, in bytes.
-pub(super) const PREFETCH_DISTANCE: usize = 256;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Mode {
     Store,
@@ -59,6 +56,31 @@ impl Job {
         }
     }
 
+    /// Whether a kernel must finish each cache line before it turns to another shard. A line that
+    /// is streamed in two parts goes to memory twice. Shards that are aligned alike within a page
+    /// compete for the same few places in the cache, so a line left half done is fetched twice.
+    ///
+    /// # Safety
+    ///
+    /// The tables must have these numbers of outputs and inputs, and at least one input.
+    #[cfg(jit)]
+    #[inline]
+    pub(super) unsafe fn needs_whole_lines(&self, (outputs, inputs): (usize, usize)) -> bool {
+        const SAMPLE: usize = 16;
+        const PAGE: usize = 4096;
+        // SAFETY: the caller vouches for the entries.
+        let tables: [&[*const u8]; 2] = unsafe {
+            [(self.inputs, inputs), (self.outputs.cast(), outputs)]
+                .map(|(table, count)| core::slice::from_raw_parts(table, count.min(SAMPLE)))
+        };
+        let first = tables[0][0].addr();
+        let is_rival = |shard: &&*const u8| {
+            shard.addr() != first && shard.addr().wrapping_sub(first) % PAGE < 64
+        };
+        self.mode == Mode::Stream
+            || tables.iter().map(|table| table.iter().filter(is_rival).count()).sum::<usize>() >= 4
+    }
+
     /// Where the vector after the one at `offset` starts; the last one overlaps its predecessor. At
     /// the end of the range, that is the end.
     #[cfg_attr(optimized, inline(always))]
@@ -77,11 +99,12 @@ impl Job {
     /// The last may overlap its predecessor.
     #[inline]
     pub(super) fn blocks(&self, width: usize, step: usize) -> impl Iterator<Item = Self> {
-        let mut rest = *self;
+        let (mut rest, most) = (*self, (self.end - self.start) & !(step - 1));
         core::iter::from_fn(move || {
             (rest.start < rest.end).then(|| {
-                let start = rest.start.min(rest.end - step);
-                rest.start = start + width.min((rest.end - start) & !(step - 1));
+                let len = width.min((rest.end - rest.start + step - 1) & !(step - 1)).min(most);
+                let start = rest.start.min(rest.end - len);
+                rest.start = start + len;
                 Self { start, end: rest.start, ..rest }
             })
         })

@@ -19,7 +19,7 @@ pub(crate) struct Product {
 }
 
 /// A code's encoder, and the ways to write a product in terms of it.
-pub(crate) type Rebuild<'a> = (&'a Product, &'a dyn Fn() -> Vec<Recipe>);
+pub(crate) type Rebuild<'a> = (&'a Product, &'a dyn Fn(MatrixView<'_>) -> Vec<Recipe>);
 
 impl Product {
     pub(crate) fn new(

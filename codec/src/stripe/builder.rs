@@ -110,6 +110,7 @@ impl<'a> Builder<'a> {
             encoder: Arc::new(encoder),
             layout,
             known_mds,
+            is_cauchy: matches!(self.rows, Rows::BuiltIn(matrix) if matrix.is_cauchy(m)),
             data_shards: k,
             parity_shards: m,
         })

@@ -33,6 +33,8 @@ pub struct ReedSolomon {
     pub(super) layout: Layout,
     /// False for a custom matrix, whatever it is.
     pub(super) known_mds: bool,
+    /// Whether the matrix is known to be a scaled Cauchy matrix on the layout's points.
+    pub(super) is_cauchy: bool,
     pub(super) data_shards: usize,
     pub(super) parity_shards: usize,
 }

@@ -67,6 +67,15 @@ impl Matrix {
             || (k == 5 && k + m <= 10)
     }
 
+    /// Whether it is a scaled Cauchy matrix on its layout's points, with no row at infinity.
+    pub(super) fn is_cauchy(self, m: usize) -> bool {
+        match self {
+            Self::Native => m > 3,
+            Self::Vandermonde | Self::Cauchy | Self::Zfec => true,
+            Self::Power | Self::Jerasure => false,
+        }
+    }
+
     /// The m × k coefficients, row by row, for a valid shape.
     pub(super) fn coefficients(self, k: usize, m: usize) -> Vec<u8> {
         let cauchy = |i: usize, j: usize| quotient(1, ((k + i) ^ j) as u8);
@@ -128,6 +137,7 @@ impl Layout {
         Points { inputs: inputs.map(point).collect(), outputs: outputs.map(point).collect() }
     }
 
+    #[inline]
     pub(super) fn point(self, k: usize, shard: usize) -> u8 {
         match self {
             Self::InOrder => shard as u8,

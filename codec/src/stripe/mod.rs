@@ -4,6 +4,7 @@ mod buffer;
 mod builder;
 mod codec;
 mod correct;
+mod equations;
 mod matrix;
 mod one_call;
 mod plan;

@@ -4,8 +4,8 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt;
 
+use super::equations::Equations;
 use super::recipes::recipes;
-use super::solve::{Solution, solve};
 use super::{ReedSolomon, Runner};
 use crate::error::{check_count, check_index};
 use crate::simd::{Hints, Inputs, Outputs, Product, Slots, Task};
@@ -87,31 +87,16 @@ impl ReedSolomon {
         len: usize,
     ) -> Result<RebuildPlan, Error> {
         let (k, n) = (self.data_shards, self.total_shards());
-        let solution = self.solve_for(present, &targets)?;
-
-        let rows = || solution.coefficients.chunks_exact(n);
-        let mut sources = Vec::with_capacity(k);
-        sources.extend((0..n).filter(|&shard| rows().any(|row| row[shard] != 0)));
-        let mut coefficients = Vec::with_capacity(targets.len() * sources.len());
-        rows().for_each(|row| coefficients.extend(sources.iter().map(|&shard| row[shard])));
-
+        let Equations { sources, coefficients } = self.equations(present, &targets)?;
         let points = || self.layout.points(k, sources.iter().copied(), targets.iter().copied());
         let product = Product::new(
             self.backend(),
             coefficients,
             (targets.len(), sources.len()),
             Hints { len, points: Some(&points), ..Hints::NONE },
-            Some((&self.encoder, &|| recipes(k, &solution, &sources, &targets))),
+            Some((&self.encoder, &|matrix| recipes(k, matrix, &sources, &targets))),
         );
         Ok(RebuildPlan::new(Arc::new(product), sources, targets, n))
-    }
-
-    /// Solves a checked selection, without reading the targets.
-    pub(super) fn solve_for(&self, present: &[bool], targets: &[usize]) -> Result<Solution, Error> {
-        let usable = &mut [false; MAX_SHARDS][..present.len()];
-        usable.copy_from_slice(present);
-        targets.iter().for_each(|&target| usable[target] = false);
-        solve(self.backend(), self.encoder.matrix(), usable, targets)
     }
 
     /// Encoding, as the rebuild of all parity from all data.

@@ -32,11 +32,11 @@ pub fn rebuilders(
     wanted: &[usize],
 ) -> Result<Vec<Route>, Error> {
     let (k, plan) = (codec.data_shards(), codec.plan(present, wanted)?);
-    let (sources, solution) = (plan.sources(), codec.solve_for(present, wanted)?);
+    let sources = plan.sources();
     let points = || codec.layout.points(k, sources.iter().copied(), wanted.iter().copied());
     let products = plan.product.alternatives(
         Hints { points: Some(&points), ..Hints::NONE },
-        Some((&codec.encoder, &|| recipes(k, &solution, sources, wanted))),
+        Some((&codec.encoder, &|matrix| recipes(k, matrix, sources, wanted))),
     );
     Ok(routes(plan, products, codec.total_shards()))
 }

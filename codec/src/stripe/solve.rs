@@ -13,11 +13,8 @@ use crate::{Backend, Error, MAX_SHARDS};
 const KERNEL_PRODUCTS: usize = 48;
 
 pub(super) struct Solution {
-    /// The parity rows used, in the order of `weights`' columns.
+    /// The parity rows used.
     pub(super) parity_rows: Vec<usize>,
-    /// A row for each target: the multiples of those parity rows whose sum matches the target on
-    /// the lost data shards.
-    pub(super) weights: Vec<u8>,
     /// A row for each target, with a coefficient for each shard of the stripe.
     pub(super) coefficients: Vec<u8>,
 }
@@ -51,10 +48,11 @@ pub(super) fn solve(
             row[k + parity_row] = weight;
         }
     }
-    Ok(Solution { parity_rows, weights, coefficients })
+    Ok(Solution { parity_rows, coefficients })
 }
 
 /// Takes surviving parity rows, sparsest first, until they span the targets on the lost columns.
+/// Returns them, and for each target the multiples of them whose sum matches it there.
 fn eliminate(
     backend: Backend,
     parity: MatrixView<'_>,

@@ -176,6 +176,9 @@ pub(super) fn prefetch<const ONCE: bool>(_address: *const u8) {
     }
 }
 
+/// With more inputs than this, lines fetched ahead would push each other out of the cache.
+pub(super) const MAX_READ_ONCE: usize = 32;
+
 /// Whether to give the `ONCE` hint. It was measured to pay on AMD. Other CPUs may drop such a line
 /// before it is used, and fetch it twice.
 pub(super) fn reading_once_pays() -> bool {

@@ -55,7 +55,7 @@ impl Kind {
 
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     fn is_supported(self) -> bool {
-        super::x86::Cpu::current().supports(self)
+        super::x86::Cpu::has(self)
     }
 
     /// NEON is built only for targets that require it, so the build is the detection.

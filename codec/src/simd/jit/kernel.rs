@@ -2,6 +2,8 @@
 
 use alloc::vec::Vec;
 
+use bytemuck::Zeroable;
+
 use super::constants::Constants;
 use super::memory::Executable;
 use super::plan::{MAX_SPILL_BYTES, Plan};
@@ -18,7 +20,7 @@ pub(in crate::simd) struct Generated {
     /// By mode.
     functions: [Function; 4],
     constants: Vec<Line>,
-    spill_bytes: [usize; 4],
+    spill_bytes: usize,
     _code: Executable,
 }
 
@@ -32,12 +34,11 @@ impl Generated {
     ) -> Option<Self> {
         assert!(super::machine(set).as_ref() == Some(plan.machine));
         assert!(plan.routine.size == (matrix.rows(), matrix.columns()));
-        assert!(plan.spill_bytes(Mode::Stream) <= MAX_SPILL_BYTES);
-        let step = Mode::ALL.map(|mode| plan.step(mode)).into_iter().max()?;
-        assert!(set.traits().step.is_multiple_of(step));
+        let (step, spill_bytes) = (plan.step(), plan.spill_bytes());
+        assert!(spill_bytes <= MAX_SPILL_BYTES && set.traits().step.is_multiple_of(step));
 
         let constants = Constants::new(plan.machine, plan.routine);
-        let mut code = Vec::with_capacity(1024 + 48 * plan.routine.body.len());
+        let mut code = Vec::with_capacity(1024 + 28 * plan.routine.body.len());
         let entries = Mode::ALL.map(|mode| target::write(&mut code, plan, &constants, mode));
         let code = Executable::new(&code)?;
         // SAFETY: each entry is that of a function with this signature, which lives as long as `code`.
@@ -46,28 +47,24 @@ impl Generated {
         let kernel = Self {
             functions: entries.map(function),
             constants: constants.into_lines(),
-            spill_bytes: Mode::ALL.map(|mode| plan.spill_bytes(mode)),
+            spill_bytes,
             _code: code,
         };
-        let mut spills = alloc::vec![<Line as bytemuck::Zeroable>::zeroed(); kernel.most_spill_bytes().div_ceil(size_of::<Line>())];
+        let mut spills = alloc::vec![Line::zeroed(); spill_bytes.div_ceil(size_of::<Line>())];
         // SAFETY: the proof's jobs are valid for the matrix, and whole turns of the loop.
         let run = |job: &Job| unsafe { kernel.run(job, spills.as_mut_ptr().cast()) };
         proof::holds(matrix, step, plan.machine.register_bytes, run).then_some(kernel)
     }
 
     #[inline]
-    pub(in crate::simd) fn spill_bytes(&self, mode: Mode) -> usize {
-        self.spill_bytes[mode as usize]
-    }
-
-    pub(in crate::simd) fn most_spill_bytes(&self) -> usize {
-        self.spill_bytes(Mode::Stream)
+    pub(in crate::simd) fn spill_bytes(&self) -> usize {
+        self.spill_bytes
     }
 
     /// # Safety
     ///
     /// As [`Kernel::run`](crate::simd::isa::Kernel::run), for its matrix. `spills` must be writable
-    /// for the mode's `spill_bytes`.
+    /// for `spill_bytes`.
     #[inline]
     pub(in crate::simd) unsafe fn run(&self, job: &Job, spills: *mut u8) -> bool {
         // SAFETY: the code was written for an instruction set that the CPU has, and touches only the

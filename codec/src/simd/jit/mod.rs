@@ -22,7 +22,7 @@ use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 #[cfg(target_arch = "aarch64")]
 use aarch64 as target;
 pub(super) use kernel::Generated;
-pub(super) use plan::{MAX_INSTRUCTIONS, MAX_SPILL_BYTES, Plan};
+pub(super) use plan::{MAX_SPILL_BYTES, Plan};
 #[cfg(target_arch = "x86_64")]
 use x86 as target;
 

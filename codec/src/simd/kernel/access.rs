@@ -3,7 +3,10 @@
 use super::vector::Vector;
 use super::{Job, Mode};
 use crate::simd::isa::Isa;
-use crate::simd::job::{PREFETCH_DISTANCE, unlikely};
+use crate::simd::job::unlikely;
+
+/// How far ahead of its reads a kernel asks for an input, in bytes.
+const PREFETCH_DISTANCE: usize = 256;
 
 /// The `unsafe` methods need a CPU that supports `I`, a valid job, indices within its tables, and
 /// the bytes they name to lie within its range.

@@ -9,6 +9,9 @@ use crate::simd::isa::Isa;
 use crate::simd::program::sweeps::{Form, MAX_ROWS, Sweep, Sweeps};
 use crate::simd::scratch::Rows;
 
+/// With wider rows, the shards push the scratch out of the first-level cache.
+pub(in crate::simd) const MAX_WIDTH: usize = 512;
+
 /// Needs `scratch` to have the sweeps' own rows and one for each output, each a multiple of the
 /// step wide.
 pub(in crate::simd) struct Interpret<'a> {
@@ -21,7 +24,7 @@ impl Kernel for Interpret<'_> {
 
     #[cfg_attr(optimized, inline(always))]
     unsafe fn run<I: Isa, const NARROW: usize, const WIDE: usize>(setup: &Self, job: &Job) -> bool {
-        let &Self { sweeps, scratch } = setup;
+        let (sweeps, scratch) = (setup.sweeps, setup.scratch.narrowed(MAX_WIDTH));
         let ((outputs, inputs), own) = (sweeps.size(), sweeps.scratch_rows());
         let mut table = [MaybeUninit::<*mut u8>::uninit(); MAX_ROWS];
         for row in 0..own {

@@ -25,7 +25,8 @@ impl Program {
             let (users, scales) = (Users::of(&self), Scales::new(machine, &self));
             let mut is_output = alloc::vec![false; self.values()];
             self.outputs.iter().for_each(|&output| is_output[output as usize] = true);
-            let mut optimiser = Optimiser { first: self.inputs, sums: &mut self.sums, scales, has_changed: false };
+            let mut optimiser =
+                Optimiser { first: self.inputs, sums: &mut self.sums, scales, has_changed: false };
             // A change alters the users only of earlier values, so the lists hold for this round.
             for value in optimiser.first..is_output.len() {
                 let users = users.get(value);

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::{Machine, Work};
+use super::Work;
 
 pub(in crate::simd) type Register = u8;
 
@@ -135,10 +135,5 @@ impl Routine {
             + Work::MEMORY_OPERAND * operands
             + Work::STORE * stores;
         work.over(self.lanes)
-    }
-
-    /// The bytes of every shard that the body does.
-    pub(in crate::simd) fn bytes(&self, machine: &Machine) -> usize {
-        self.lanes * machine.register_bytes
     }
 }

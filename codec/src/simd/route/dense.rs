@@ -65,7 +65,8 @@ impl Layout {
             let delivery = Work::STORE * size + (Work::SCALAR * (size + 8)).over(width);
             machine.cycles(column * self.columns + delivery)
         };
-        self.groups().map(pass).sum()
+        // No product waits for another, so this loop comes closer to the ports' limit than most.
+        0.94 * self.groups().map(pass).sum::<f32>()
     }
 
     /// The first row and the size of each group. They are even, so that none is left with a single

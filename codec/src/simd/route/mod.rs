@@ -67,6 +67,10 @@ enum Method {
     Staged(Box<Staged>),
     #[cfg(jit)]
     Generated(Generated),
+    /// Generated code that does half a cache line at a time, and a route for the jobs that this does
+    /// not suit.
+    #[cfg(jit)]
+    HalfLines(Box<[Route; 2]>),
 }
 
 impl Route {
@@ -121,6 +125,8 @@ impl Route {
             Method::Staged(_) => "staged",
             #[cfg(jit)]
             Method::Generated(_) => "generated",
+            #[cfg(jit)]
+            Method::HalfLines(_) => "half lines",
         }
     }
 
@@ -129,7 +135,7 @@ impl Route {
         match &self.method {
             Method::Staged(route) => route.encoder().is_generated(),
             #[cfg(jit)]
-            Method::Generated(_) => true,
+            Method::Generated(_) | Method::HalfLines(_) => true,
             _ => false,
         }
     }
@@ -157,13 +163,15 @@ impl Route {
                 Method::Dense(route) => route.run(job),
                 Method::Registers(_, pass) => pass.run(job),
                 #[cfg(jit)]
-                Method::Generated(kernel) => match kernel.spill_bytes(job.mode) {
+                Method::Generated(kernel) => match kernel.spill_bytes() {
                     0 => kernel.run(job, core::ptr::null_mut()),
                     1..=FEW_SPILL_BYTES => {
                         with_bytes::<FEW_SPILL_BYTES, _>(|spills| kernel.run(job, spills))
                     }
                     _ => with_bytes::<MAX_SPILL_BYTES, _>(|spills| kernel.run(job, spills)),
                 },
+                #[cfg(jit)]
+                Method::HalfLines(routes) => self.run_either(routes, job),
                 _ => self.run_with_scratch(job),
             }
         }
@@ -179,6 +187,16 @@ impl Route {
         Rows::with(self.scratch_rows(), step, len, |scratch| unsafe { self.run_in(job, scratch) })
     }
 
+    /// # Safety
+    ///
+    /// As `run`, and these must be its two routes.
+    #[cfg(jit)]
+    #[inline(never)]
+    unsafe fn run_either(&self, routes: &[Self; 2], job: &Job) -> bool {
+        // SAFETY: both have this route's size.
+        unsafe { routes[usize::from(job.needs_whole_lines(self.size()))].run(job) }
+    }
+
     fn scratch_rows(&self) -> usize {
         match &self.method {
             Method::Dense(_) | Method::Registers(..) => 0,
@@ -186,7 +204,9 @@ impl Route {
             Method::Interpreted(sweeps) => sweeps.scratch_rows() + self.rows,
             Method::Staged(route) => route.scratch_rows(),
             #[cfg(jit)]
-            Method::Generated(kernel) => kernel.most_spill_bytes().div_ceil(self.set.traits().step),
+            Method::Generated(kernel) => kernel.spill_bytes().div_ceil(self.set.traits().step),
+            #[cfg(jit)]
+            Method::HalfLines(routes) => routes[0].scratch_rows().max(routes[1].scratch_rows()),
         }
     }
 
@@ -203,6 +223,10 @@ impl Route {
                 Method::Staged(route) => route.run(job, scratch),
                 #[cfg(jit)]
                 Method::Generated(kernel) => kernel.run(job, scratch.row(0)),
+                #[cfg(jit)]
+                Method::HalfLines(routes) => {
+                    routes[usize::from(job.needs_whole_lines(self.size()))].run_in(job, scratch)
+                }
             }
         }
     }

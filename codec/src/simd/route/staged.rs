@@ -5,7 +5,7 @@ use alloc::boxed::Box;
 use alloc::sync::Arc;
 use core::mem::MaybeUninit;
 
-use super::{Method, Route};
+use super::{Method, Route, dense};
 use crate::MAX_SHARDS;
 use crate::simd::job::{Job, Mode};
 use crate::simd::kernel::copy::Deliver;
@@ -26,13 +26,15 @@ pub(super) struct Staged {
 type Pointers = [MaybeUninit<*const u8>; MAX_SHARDS];
 
 impl Route {
-    /// The route for a product of this size, unless it would not fit the scratch memory. It is for
-    /// use on `len` bytes of each shard in all. Panics unless the recipe fits.
+    /// The route for a product of this size, if it fits the scratch memory and takes fewer cycles
+    /// than `bar`. It is for use on `len` bytes of each shard in all. Panics unless the recipe
+    /// fits.
     pub(in crate::simd) fn staged(
         encoder: &Arc<Self>,
         recipe: Recipe,
         (rows, columns): (usize, usize),
         len: usize,
+        bar: f32,
     ) -> Option<Self> {
         let set = encoder.set;
         let encoder = match encoder.method {
@@ -45,42 +47,51 @@ impl Route {
             _ => Arc::clone(encoder),
         };
         assert!(recipe.fits(encoder.size(), (rows, columns)));
-        let solver = Self::dense(set, recipe.weights(), len);
+        let (traits, weights) = (set.traits(), recipe.weights());
         let unwanted = recipe.syndromes.len().max(recipe.encoded_rows().count());
-        let own_rows = unwanted + 1 + if recipe.outputs.is_empty() { 0 } else { solver.rows };
-        let staged = Staged { encoder, recipe, solver, unwanted, own_rows };
-        (staged.scratch_rows() * set.traits().step <= SCRATCH_BYTES).then(|| {
-            let cycles = staged.cycles();
+        let own_rows = unwanted + 1 + if recipe.outputs.is_empty() { 0 } else { weights.rows() };
+        let scratch_rows = own_rows + encoder.scratch_rows();
+        if scratch_rows * traits.step > SCRATCH_BYTES {
+            return None;
+        }
+        let solving = dense::Layout::new(traits, weights, len).cycles(traits);
+        let cycles = cycles(
+            &encoder,
+            &recipe,
+            solving,
+            scratch::width(scratch_rows, traits.step, len.max(traits.step)),
+        );
+        (cycles < bar).then(|| {
+            let solver = Self::dense(set, recipe.weights(), len);
+            let staged = Staged { encoder, recipe, solver, unwanted, own_rows };
             Self::new(set, (rows, columns), Method::Staged(Box::new(staged)), cycles)
         })
     }
 }
 
-impl Staged {
-    fn cycles(&self) -> f32 {
-        /// For each block: starting a stage, and setting one pointer for it.
-        const STAGE_INSTRUCTIONS: usize = 80;
-        const POINTER_INSTRUCTIONS: usize = 8;
-        let Self { encoder, solver, recipe, .. } = self;
-        let traits = encoder.set.traits();
-        let machine = &traits.machine;
-        let width = scratch::width(self.scratch_rows(), traits.step, usize::MAX);
-        let start = |pointers: usize| {
-            let instructions = STAGE_INSTRUCTIONS + POINTER_INSTRUCTIONS * pointers;
-            machine.cycles((Work::SCALAR * instructions).over(width / machine.register_bytes))
-        };
-        let encoding = encoder.cycles + start(encoder.columns + 2 * encoder.rows);
-        let addends = (machine.load_once() + Work::LOGIC + Work::SCALAR) * encoder.rows;
-        let two_stages = encoding + machine.cycles(addends) + solver.cycles + start(solver.columns);
-        match recipe.outputs.len() {
-            0 => two_stages,
-            outputs => {
-                let copies = machine.cycles((Work::LOAD + Work::STORE) * outputs);
-                two_stages + encoding + copies + start(outputs)
-            }
-        }
-    }
+/// With a solver that takes `solving` cycles, and blocks of `width` bytes.
+fn cycles(encoder: &Route, recipe: &Recipe, solving: f32, width: usize) -> f32 {
+    /// For each block: starting a stage, and setting one pointer for it.
+    const STAGE_INSTRUCTIONS: usize = 80;
+    const POINTER_INSTRUCTIONS: usize = 8;
+    /// Reading the shards and writing them take turns, instead of overlapping.
+    const TAKING_TURNS: f32 = 1.05;
+    let machine = &encoder.set.traits().machine;
+    let start = |pointers: usize| {
+        let instructions = STAGE_INSTRUCTIONS + POINTER_INSTRUCTIONS * pointers;
+        machine.cycles((Work::SCALAR * instructions).over(width / machine.register_bytes))
+    };
+    let encoding = encoder.cycles + start(encoder.columns + 2 * encoder.rows);
+    let addends = (machine.load_once() + Work::LOGIC + Work::SCALAR) * encoder.rows;
+    let two_stages = encoding + machine.cycles(addends) + solving + start(recipe.syndromes.len());
+    let third_stage = match recipe.outputs.len() {
+        0 => 0.0,
+        outputs => encoding + machine.cycles((Work::LOAD + Work::STORE) * outputs) + start(outputs),
+    };
+    TAKING_TURNS * (two_stages + third_stage)
+}
 
+impl Staged {
     pub(super) fn encoder(&self) -> &Route {
         &self.encoder
     }

@@ -6,7 +6,7 @@ use crate::simd::program::steps::Step;
 use crate::simd::scratch;
 
 /// Decoding a step, finding its rows and loading its constants.
-const STEP_INSTRUCTIONS: usize = 40;
+const STEP_INSTRUCTIONS: usize = 48;
 
 /// For steps over `rows` rows of scratch.
 pub(super) fn cycles(traits: &Traits, steps: &[Step], rows: usize) -> f32 {

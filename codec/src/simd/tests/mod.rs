@@ -240,7 +240,8 @@ fn stages_over_each_encoder() {
                 weights: weights.concat(),
                 outputs: outputs.clone(),
             };
-            let route = Route::staged(&Arc::new(encoder), recipe, (matrix.len(), columns), LONG);
+            let route =
+                Route::staged(&Arc::new(encoder), recipe, (matrix.len(), columns), LONG, f32::MAX);
             harness.check(backend, Some(&route.unwrap()), EDGES.into_iter().chain([LONG]));
         }
     }

@@ -29,7 +29,13 @@ fn programs_of_each_builder() {
                 ["interpreted", "generated"].map(|name| routes(backend, &harness, &points, name));
             assert!(case > 4 || !interpreted.is_empty(), "{backend}: {case}");
             assert_eq!(generated.is_empty(), !backend.allows_jit(), "{backend}: {case}");
-            for routes in [interpreted, generated] {
+            let halved = routes(backend, &harness, &points, "half lines");
+            assert!(
+                case != 1
+                    || backend.name() != "avx2"
+                    || halved.len() == usize::from(backend.allows_jit())
+            );
+            for routes in [interpreted, generated, halved] {
                 for (index, route) in routes.iter().enumerate() {
                     match (case, index) {
                         (0, 0) => harness.check(backend, Some(route), every_length()),

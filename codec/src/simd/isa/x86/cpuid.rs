@@ -37,7 +37,21 @@ pub(in crate::simd) struct Cpu {
 }
 
 impl Cpu {
-    pub(in crate::simd) fn current() -> Self {
+    /// Asks the CPU once, because a virtual machine takes microseconds over each `cpuid`.
+    pub(in crate::simd) fn has(kind: Kind) -> bool {
+        // A bit for each kind. The scalar one is always set.
+        static KINDS: AtomicU32 = AtomicU32::new(0);
+        if KINDS.load(Relaxed) == 0 {
+            let cpu = Self::current();
+            KINDS.store(
+                Kind::ALL.map(|kind| u32::from(cpu.supports(kind)) << kind as u32).iter().sum(),
+                Relaxed,
+            );
+        }
+        has(KINDS.load(Relaxed), 1 << kind as u32)
+    }
+
+    fn current() -> Self {
         // SAFETY: every x86-64 CPU has `cpuid`, and OSXSAVE says that `xgetbv` may be used.
         unsafe {
             let leaf1_ecx = __cpuid_count(1, 0).ecx;
@@ -51,7 +65,7 @@ impl Cpu {
         }
     }
 
-    pub(in crate::simd) fn supports(self, kind: Kind) -> bool {
+    fn supports(self, kind: Kind) -> bool {
         let ssse3 = has(self.leaf1_ecx, SSE3 | SSSE3);
         let avx2 = ssse3
             && has(self.leaf1_ecx, SSE4_1 | SSE4_2 | POPCNT | AVX)

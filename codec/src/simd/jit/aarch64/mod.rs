@@ -61,7 +61,7 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn function(&mut self) -> usize {
-        let (asm, routine, step) = (&mut self.asm, self.plan.routine, self.plan.step(self.mode));
+        let (asm, routine, step) = (&mut self.asm, self.plan.routine, self.plan.step());
         let frame = 8 * CALLEE_SAVED.len();
         // The exits come first, so that every jump is to a known place.
         for result in [false, true] {

@@ -69,6 +69,63 @@ pub(super) enum Condition {
     BelowOrEqual = 6,
 }
 
+/// One instruction in the making, the first byte lowest.
+#[derive(Default)]
+struct Bytes {
+    bits: u128,
+    len: usize,
+}
+
+impl Bytes {
+    #[inline(always)]
+    fn extend<const N: usize>(&mut self, bytes: [u8; N]) {
+        let word = bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
+        self.bits |= u128::from(word) << (8 * self.len);
+        self.len += N;
+    }
+
+    #[inline(always)]
+    fn push(&mut self, byte: u8) {
+        self.extend([byte]);
+    }
+
+    #[inline(always)]
+    fn operands(&mut self, register: u8, last: Operand, scale: i32) {
+        let register = (register & 7) << 3;
+        let Address { base, index, offset } = match last {
+            Operand::Register(other) => return self.push(0xc0 | register | other & 7),
+            Operand::Memory(address) => address,
+        };
+        let (base, short) = (
+            base.0 & 7,
+            i8::try_from(offset >> scale.ilog2()).ok().filter(|_| offset & (scale - 1) == 0),
+        );
+        // With no offset, the base 5 means something else. The base 4 always announces an index byte.
+        let mode = match short {
+            Some(0) if base != 5 => 0,
+            Some(_) => 0x40,
+            None => 0x80,
+        };
+        if index.is_some() || base == 4 {
+            self.extend([mode | register | 4, index.map_or(4, |index| index.0 & 7) << 3 | base]);
+        } else {
+            self.push(mode | register | base);
+        }
+        match short {
+            Some(_) if mode == 0 => {}
+            Some(short) => self.push(short as u8),
+            None => self.extend(offset.to_le_bytes()),
+        }
+    }
+
+    #[inline(always)]
+    fn append_to(self, code: &mut Vec<u8>) {
+        let len = code.len() + self.len;
+        code.extend_from_slice(&self.bits.to_le_bytes());
+        code.truncate(len);
+    }
+}
+
 pub(super) struct Assembler<'a> {
     pub(super) code: &'a mut Vec<u8>,
     /// Whether vectors have 64 bytes, under EVEX, or 32, under VEX.
@@ -91,51 +148,18 @@ impl Assembler<'_> {
             | (!second & 15) << 3
             | 4
             | opcode.prefix;
+        let mut bytes = Bytes::default();
         if self.evex {
             let broadcast = u8::from(opcode.broadcasts && matches!(last, Operand::Memory(_)));
             let sizes = 0x40 | broadcast << 4 | (!second >> 4 & 1) << 3;
-            self.code.extend([
-                0x62,
-                extensions | (!first & 16) | opcode.map,
-                tail,
-                sizes,
-                opcode.byte,
-            ]);
+            bytes.extend([0x62, extensions | (!first & 16) | opcode.map, tail, sizes, opcode.byte]);
         } else if opcode.map == 1 && x | b == 0 && !opcode.wide[0] {
-            self.code.extend([0xc5, extensions & 0x80 | tail, opcode.byte]);
+            bytes.extend([0xc5, extensions & 0x80 | tail, opcode.byte]);
         } else {
-            self.code.extend([0xc4, extensions | opcode.map, tail, opcode.byte]);
+            bytes.extend([0xc4, extensions | opcode.map, tail, opcode.byte]);
         }
-        self.operands(first, last, if self.evex { opcode.bytes } else { 1 });
-    }
-
-    #[inline]
-    fn operands(&mut self, register: u8, last: Operand, scale: i32) {
-        let register = (register & 7) << 3;
-        let Address { base, index, offset } = match last {
-            Operand::Register(other) => return self.code.push(0xc0 | register | other & 7),
-            Operand::Memory(address) => address,
-        };
-        let (base, short) = (
-            base.0 & 7,
-            i8::try_from(offset >> scale.ilog2()).ok().filter(|_| offset & (scale - 1) == 0),
-        );
-        // With no offset, the base 5 means something else. The base 4 always announces an index byte.
-        let mode = match short {
-            Some(0) if base != 5 => 0,
-            Some(_) => 0x40,
-            None => 0x80,
-        };
-        if index.is_some() || base == 4 {
-            self.code
-                .extend([mode | register | 4, index.map_or(4, |index| index.0 & 7) << 3 | base]);
-        } else {
-            self.code.push(mode | register | base);
-        }
-        match short {
-            Some(short) => self.code.extend((mode != 0).then_some(short as u8)),
-            None => self.code.extend(offset.to_le_bytes()),
-        }
+        bytes.operands(first, last, if self.evex { opcode.bytes } else { 1 });
+        bytes.append_to(self.code);
     }
 
     /// Shifts each 16-bit word right by four.
@@ -174,7 +198,9 @@ impl Assembler<'_> {
         let rex = u8::from(wide) << 3 | (register >> 3) << 2 | x << 1 | address.base.0 >> 3;
         self.code.extend((rex != 0).then_some(0x40 | rex));
         self.code.extend(opcode);
-        self.operands(register, Operand::Memory(address), 1);
+        let mut bytes = Bytes::default();
+        bytes.operands(register, Operand::Memory(address), 1);
+        bytes.append_to(self.code);
     }
 
     pub(super) fn load(&mut self, to: Gpr, from: Address) {

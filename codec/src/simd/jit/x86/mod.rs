@@ -10,10 +10,15 @@ use core::mem::offset_of;
 use super::constants::Constants;
 use super::plan::Plan;
 use crate::simd::isa::tables::AFFINE_ADDEND;
-use crate::simd::job::{Job, Mode, PREFETCH_DISTANCE};
+use crate::simd::job::{Job, Mode};
 use crate::simd::line::CACHE_LINE;
 use crate::simd::program::routine::{Constant, Instruction, Memory, Operation, Source};
 use encode::{Address, Assembler, Condition, Gpr, Opcode, Operand};
+
+/// How far ahead a shard is asked for. Further loses on shards of a page, and asking for outputs
+/// that are only written gains nothing. Streamed stripes are long, and surely not in the cache.
+const PREFETCH_DISTANCE: usize = 128;
+const STREAMING_DISTANCE: usize = 512;
 
 // The three arguments stay where they arrive.
 const JOB: Gpr = Gpr(7);
@@ -40,7 +45,7 @@ pub(super) fn write(
     let (outputs, inputs) = plan.routine.size;
     let mut spare: Vec<Gpr> = CALLEE_SAVED.into_iter().rev().collect();
     spare.extend([ADDENDS, ADDEND].into_iter().filter(|_| mode != Mode::Add));
-    spare.extend((plan.spill_bytes(mode) == 0).then_some(SPILLS));
+    spare.extend((plan.spill_bytes() == 0).then_some(SPILLS));
     // When all the others have one, a table's last pointer can take the table's own register.
     let mut pin = |count: usize, table: Gpr| -> Vec<Gpr> {
         let mut pinned = spare.split_off(spare.len().saturating_sub(count - 1));
@@ -56,7 +61,6 @@ pub(super) fn write(
         saved: CALLEE_SAVED.into_iter().filter(|register| !spare.contains(register)).collect(),
         pinned,
         exits: [0; 2],
-        pass: 0,
         in_pointer: None,
         in_addend: None,
         prefetched: [[0; 256]; 2],
@@ -80,8 +84,6 @@ struct Writer<'a> {
     pinned: [Vec<Gpr>; 2],
     /// Where the function returns false, and true.
     exits: [usize; 2],
-    /// Which copy of the body is being written.
-    pass: usize,
     in_pointer: Option<(Side, u8)>,
     in_addend: Option<u8>,
     /// For each shard on each side, a bit for each line of the step that has been asked for.
@@ -101,12 +103,8 @@ impl Writer<'_> {
         self.enter();
 
         let top = self.asm.code.len();
-        for pass in 0..self.plan.passes(self.mode) {
-            self.pass = pass;
-            self.plan.routine.body.iter().for_each(|&instruction| self.instruction(instruction));
-        }
-        let (asm, step, end) =
-            (&mut self.asm, self.plan.step(self.mode), JOB.plus(offset_of!(Job, end)));
+        self.plan.routine.body.iter().for_each(|&instruction| self.instruction(instruction));
+        let (asm, step, end) = (&mut self.asm, self.plan.step(), JOB.plus(offset_of!(Job, end)));
         asm.load_address(OFFSET, OFFSET.plus(step));
         asm.load_address(POINTER, OFFSET.plus(step));
         asm.compare(POINTER, end);
@@ -177,27 +175,10 @@ impl Writer<'_> {
     }
 
     fn deliver(&mut self, value: u8, output: u8, lane: u8) {
-        let waiting = self.slot(self.plan.routine.spill_slots + usize::from(output));
-        let in_halves = self.mode == Mode::Stream && self.plan.passes(self.mode) == 2;
-        // A line that is streamed in two parts, with others between, goes to memory twice.
-        if in_halves && self.pass == 0 {
-            return self.asm.vector(Opcode::STORE, value, 0, waiting);
-        }
         let to = self.shard(Side::Output, output, lane);
         match self.mode {
             Mode::Store => self.asm.vector(Opcode::STORE, value, 0, Operand::Memory(to)),
-            Mode::Stream => {
-                self.asm.vector(Opcode::STREAM, value, 0, Operand::Memory(to));
-                if in_halves {
-                    self.asm.vector(Opcode::LOAD, value, 0, waiting);
-                    self.asm.vector(
-                        Opcode::STREAM,
-                        value,
-                        0,
-                        Operand::Memory(Address { offset: 0, ..to }),
-                    );
-                }
-            }
+            Mode::Stream => self.asm.vector(Opcode::STREAM, value, 0, Operand::Memory(to)),
             Mode::Add => {
                 if self.in_addend.replace(output) != Some(output) {
                     self.asm.load(ADDEND, ADDENDS.plus(8 * usize::from(output)));
@@ -244,17 +225,17 @@ impl Writer<'_> {
             }
             POINTER
         });
-        let offset = (self.pass * self.plan.routine.lanes + usize::from(lane))
-            * self.plan.machine.register_bytes;
+        let offset = usize::from(lane) * self.plan.machine.register_bytes;
         let at = |offset: usize| Address { index: Some(OFFSET), ..base.plus(offset) };
 
         let (asked, line) =
             (&mut self.prefetched[side as usize][index], 1 << (offset / CACHE_LINE));
-        let streams = self.mode == Mode::Stream;
-        if *asked & line == 0 && !(streams && side == Side::Output) {
+        let is_read = side == Side::Input || matches!(self.mode, Mode::Add | Mode::Compare);
+        if is_read && *asked & line == 0 {
             *asked |= line;
-            let once = streams && self.plan.reads_once;
-            self.asm.prefetch(at(offset + PREFETCH_DISTANCE * if once { 2 } else { 1 }), once);
+            let streams = self.mode == Mode::Stream;
+            let distance = if streams { STREAMING_DISTANCE } else { PREFETCH_DISTANCE };
+            self.asm.prefetch(at(offset + distance), streams && self.plan.reads_once);
         }
         at(offset)
     }

@@ -1,17 +1,23 @@
 //! The search among generated kernels: which program, and how many lanes.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use super::{Method, Search};
-use crate::simd::isa::reading_once_pays;
-use crate::simd::jit::{self, Generated, MAX_INSTRUCTIONS, Plan};
+use super::{Method, Route, Search};
+use crate::simd::isa::{MAX_READ_ONCE, reading_once_pays};
+use crate::simd::jit::{self, Generated, Plan};
+use crate::simd::line::CACHE_LINE;
 use crate::simd::program::routine::Routine;
 use crate::simd::program::{Machine, Program, build};
 
 /// Generated code must be expected to take at most this share of the static kernels' time.
-const MARGIN: f32 = 0.95;
+const MARGIN: f32 = 0.98;
 /// Past this many coefficients, the static dense kernel's short loop is the faster.
-const MAX_DENSE: usize = 400;
+const MAX_DENSE: usize = 64;
+/// A longer body has too little overhead for a wider step to save.
+const MAX_WIDENED: usize = 150;
+/// A lighter program fits the cache of decoded instructions at any width.
+const MIN_HALVED: usize = 700;
 /// A loop with fewer cycles than this for each shard outruns main memory.
 const MEMORY_CYCLES: f32 = 2.0;
 
@@ -25,7 +31,10 @@ impl Search<'_> {
             self.keeps_all
                 || lightest.is_none_or(|lightest| 10 * program.weight(machine) <= 11 * lightest)
         };
-        let dense = (rows * columns <= MAX_DENSE)
+        // A product and its sum weigh at least three.
+        let may_win =
+            self.keeps_all || lightest.is_none_or(|lightest| lightest > 3 * (rows - 1) * columns);
+        let dense = (rows * columns <= MAX_DENSE && may_win)
             .then(|| build::dense(machine, self.matrix, traits.group()));
         let mut routines: Vec<(f32, Routine)> = Vec::new();
         for program in programs.iter().chain(dense.iter().flatten()).filter(is_close) {
@@ -34,27 +43,50 @@ impl Search<'_> {
         routines.sort_by(|a, b| a.0.total_cmp(&b.0));
         routines.truncate(if self.keeps_all { usize::MAX } else { 1 });
         for (cycles, routine) in &routines {
-            let outruns_memory = *cycles < MEMORY_CYCLES * (rows + columns) as f32 && columns <= 32;
-            let plan = Plan { machine, routine, reads_once: outruns_memory && reading_once_pays() };
-            if *cycles < MARGIN * self.bar
-                && let Some(kernel) = Generated::new(self.set, &plan, self.matrix)
+            if let Some(route) = self.generate(machine, routine, *cycles) {
+                self.offer(route);
+            }
+        }
+        // Half the lanes is half the code, and that is quicker where the decoders are the limit.
+        let half_line = CACHE_LINE / 2 / machine.register_bytes;
+        if let Some(program) =
+            programs.first().filter(|_| half_line > 0 && lightest > Some(MIN_HALVED))
+        {
+            let routine = &program.allocate(machine, half_line);
+            if let Some(route) =
+                cycles(machine, routine).and_then(|cycles| self.generate(machine, routine, cycles))
             {
-                self.offer_method(Method::Generated(kernel), *cycles);
+                let (cycles, other) = (route.cycles, self.take_best());
+                self.offer_method(Method::HalfLines(Box::new([route, other])), cycles);
             }
         }
     }
+
+    /// If it would be the best so far, and passes its proof.
+    fn generate(&self, machine: &Machine, routine: &Routine, cycles: f32) -> Option<Route> {
+        let (rows, columns) = self.size();
+        let outruns_memory =
+            cycles < MEMORY_CYCLES * (rows + columns) as f32 && columns <= MAX_READ_ONCE;
+        let plan = Plan { machine, routine, reads_once: outruns_memory && reading_once_pays() };
+        let kernel = (cycles < MARGIN * self.bar)
+            .then(|| Generated::new(self.set, &plan, self.matrix))??;
+        Some(Route::new(self.set, self.size(), Method::Generated(kernel), cycles))
+    }
 }
 
-/// The program in one lane, and in more for as long as that may pay, each with its cycles.
+fn cycles(machine: &Machine, routine: &Routine) -> Option<f32> {
+    Plan { machine, routine, reads_once: false }.cycles()
+}
+
+/// The program over one line and, where that may pay, over two; each with its cycles.
 fn widths(machine: &Machine, program: &Program, step: usize) -> Vec<(f32, Routine)> {
     let mut routines = Vec::new();
-    for lanes in [1, 2, 4].into_iter().filter(|lanes| lanes * machine.register_bytes <= step) {
-        let routine = program.allocate(machine, lanes);
-        let Some(cycles) = (Plan { machine, routine: &routine, reads_once: false }).cycles() else {
+    for bytes in [CACHE_LINE, 2 * CACHE_LINE].into_iter().filter(|&bytes| bytes <= step) {
+        let routine = program.allocate(machine, bytes / machine.register_bytes);
+        let Some(cycles) = cycles(machine, &routine) else {
             break;
         };
-        let is_full = routine.spill_slots > if lanes == 1 { 4 } else { 0 }
-            || routine.body.len() > MAX_INSTRUCTIONS / 8;
+        let is_full = routine.spill_slots > 0 || routine.body.len() > MAX_WIDENED;
         routines.push((cycles, routine));
         if is_full {
             break;

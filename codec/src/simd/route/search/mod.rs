@@ -9,6 +9,7 @@ use alloc::vec::Vec;
 use super::{Method, Route, dense, transform};
 use crate::gf::MatrixView;
 use crate::simd::isa::InstructionSet;
+use crate::simd::kernel::interpret::MAX_WIDTH;
 use crate::simd::program::steps::{self, Step, Steps};
 use crate::simd::program::sweeps::Sweeps;
 use crate::simd::program::{Cauchy, Pattern, Points, Program, Recipe, build, candidates, schedule};
@@ -23,7 +24,7 @@ const PROGRAM_CYCLES: f32 = if cfg!(fuzzing) { 0.0 } else { 1_000_000.0 };
 /// No static transform pays on a matrix with fewer rows or columns than this.
 const MIN_TRANSFORM_SIDE: usize = 4;
 /// A heavier program is neither generated nor interpreted.
-const MAX_WEIGHT: usize = 12_000;
+const MAX_WEIGHT: usize = 8_000;
 
 /// What is known of a matrix and its use. A wrong `len` or `points` costs speed, never bytes.
 #[derive(Clone, Copy)]
@@ -42,7 +43,7 @@ impl Hints<'_> {
 }
 
 /// A code's encoder, and the ways to write a product in terms of it.
-pub(in crate::simd) type Rebuild<'a> = (&'a Arc<Route>, &'a dyn Fn() -> Vec<Recipe>);
+pub(in crate::simd) type Rebuild<'a> = (&'a Arc<Route>, &'a dyn Fn(MatrixView<'_>) -> Vec<Recipe>);
 
 pub(in crate::simd) struct Search<'a> {
     set: InstructionSet,
@@ -86,8 +87,7 @@ impl<'a> Search<'a> {
 
     pub(in crate::simd) fn cheapest(mut self, rebuild: Option<Rebuild<'_>>) -> Route {
         self.run(rebuild);
-        let route =
-            self.found.pop().unwrap_or_else(|| Route::dense(self.set, self.matrix, self.hints.len));
+        let route = self.take_best();
         Route { program: self.program.filter(|_| rebuild.is_none()), ..route }
     }
 
@@ -98,6 +98,12 @@ impl<'a> Search<'a> {
         (self.bar, self.keeps_all) = (f32::INFINITY, true);
         self.run(rebuild);
         self.found
+    }
+
+    /// If all are kept, it gives a dense route of its own instead.
+    fn take_best(&mut self) -> Route {
+        let best = self.found.pop_if(|_| !self.keeps_all);
+        best.unwrap_or_else(|| Route::dense(self.set, self.matrix, self.hints.len))
     }
 
     fn size(&self) -> (usize, usize) {
@@ -114,8 +120,9 @@ impl<'a> Search<'a> {
             self.offer(Route::in_registers(self.set, pattern, size));
         }
         if let Some((encoder, recipes)) = rebuild.filter(|_| self.repays(STAGED_CYCLES)) {
-            for recipe in recipes() {
-                if let Some(route) = Route::staged(encoder, recipe, size, self.hints.len) {
+            for recipe in recipes(self.matrix) {
+                if let Some(route) = Route::staged(encoder, recipe, size, self.hints.len, self.bar)
+                {
                     self.offer(route);
                 }
             }
@@ -138,7 +145,7 @@ impl<'a> Search<'a> {
                 rebuild.map(|(route, recipes)| (&route.program, recipes))
             {
                 let (traits, inputs) = (self.set.traits(), (size.1, points.as_ref()));
-                programs.extend(recipes().iter().filter_map(|recipe| {
+                programs.extend(recipes(self.matrix).iter().filter_map(|recipe| {
                     assert!(recipe.fits(encoder.size(), size));
                     candidates::of_recipe(
                         &traits.machine,
@@ -183,7 +190,7 @@ impl<'a> Search<'a> {
         for sweeps in programs.iter().filter_map(Sweeps::new) {
             let rows = sweeps.scratch_rows() + self.size().0;
             let width =
-                scratch::width(rows, traits.step, self.hints.small_tasks.unwrap_or(usize::MAX));
+                scratch::width(rows, traits.step, self.hints.small_tasks.unwrap_or(MAX_WIDTH));
             if self.has_room_for(rows) {
                 let cycles = sweeps.cycles(&traits.machine, width / traits.machine.register_bytes);
                 self.offer_method(Method::Interpreted(sweeps), cycles);
