@@ -23,8 +23,10 @@ pub(super) struct Key {
     pub(super) is_rebuild: bool,
 }
 
+type Entry = (Key, Vec<u8>, Arc<Route>);
+
 /// The most recently used first.
-static ROUTES: Mutex<Vec<(Key, Vec<u8>, Arc<Route>)>> = Mutex::new(Vec::new());
+static ROUTES: Mutex<Vec<Entry>> = Mutex::new(Vec::new());
 
 pub(super) fn route(key: Key, coefficients: &[u8], search: impl FnOnce() -> Route) -> Arc<Route> {
     if let Ok(mut routes) = ROUTES.try_lock()

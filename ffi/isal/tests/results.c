@@ -105,6 +105,22 @@ static void products(int base) {
     print("ec_init_tables, ec_encode_data, its update, gf_vect_dot_prod, gf_vect_mad", base);
 }
 
+/* Matrices take turns in one buffer of tables, for long enough that each may be remembered. */
+static void rewritten_tables(void) {
+    enum { K = 10, ROWS = 4, TURNS = 500 };
+    for (int turn = 0; turn < TURNS; turn++) {
+        /* The last two have the same bytes in another shape. */
+        const int kind = turn % 4, k = kind == 3 ? 2 * K : K, rows = K * ROWS / k;
+        gf_gen_cauchy1_matrix(matrix, K + ROWS, K);
+        matrix[K * (K + ROWS) - 1] ^= kind == 1;
+        matrix[K * K] ^= kind >= 2;
+        ec_init_tables(k, rows, matrix + K * K, tables);
+        ec_encode_data(8900 + turn % 64, k, rows, tables, buffers, buffers + k);
+        for (int row = 0; row < rows; row++) note(buffers[k + row] + 8800, 200);
+    }
+    print("ec_encode_data on rewritten tables", 0);
+}
+
 static void raid(void) {
     void **array = (void **)buffers;
     const int counts[] = {1, 2, 3, 4, 5, 10, 256, 257, 258, 300}, lens[] = {0, 32, 48, 100, 8960};
@@ -126,6 +142,17 @@ static void raid(void) {
     note_failure(xor_gen(4, 8960, (void *[]){buffers[0], buffers[1], buffers[2], buffers[0]}));
     note_buffers(3, 8960);
     print("xor_gen onto a source", 0);
+
+    /* Each row lists the sources, and then the target. */
+    const int aliases[][4] = {{1, 0, 2, 0}, {1, 2, 0, 0}, {0, 1, 0, 0}, {0, 0, 0, 0}, {1, 1, 0, 0}};
+    for (size_t i = 0; i < COUNT(aliases); i++) {
+        void *aliased[4];
+        for (int at = 0; at < 4; at++) randomize(aliased[at] = buffers[aliases[i][at]], 4200);
+        note_failure(xor_gen(4, 4096 + 32 * (int)i, aliased));
+        note_failure(xor_gen(3, 100, aliased + 1));
+        note_buffers(3, 4200);
+    }
+    print("xor_gen onto any source, once or more", 0);
 }
 
 int main(void) {
@@ -134,5 +161,6 @@ int main(void) {
     products(0);
     products(1);
     raid();
+    rewritten_tables();
     return 0;
 }

@@ -51,7 +51,7 @@ pub(super) struct Executable {
 impl Executable {
     /// Unless that would pass the limits, or the system refuses.
     pub(super) fn new(code: &[u8]) -> Option<Self> {
-        let share = Share::take(code.len())?;
+        let share = Share::take(code.len()).filter(|_| !was_refused())?;
         let mut mapping = MmapMut::map_anon(code.len()).ok()?;
         mapping.copy_from_slice(code);
         #[cfg(target_arch = "aarch64")]

@@ -9,7 +9,7 @@ pub(in crate::simd) const MAX_SPILL_BYTES: usize = 8 * 1024;
 /// Longer bodies outgrow the caches that feed the decoders.
 const MAX_INSTRUCTIONS: usize = 12_000;
 /// What the cache of decoded instructions surely holds. Past that, each is dearer to issue.
-const DECODED_INSTRUCTIONS: usize = 1_200;
+const DECODED_INSTRUCTIONS: usize = 800;
 /// The shards whose pointers stay in registers.
 const PINNED_POINTERS: usize = 10;
 
@@ -36,7 +36,7 @@ impl Plan<'_> {
         let ((outputs, inputs), len) = (routine.size, routine.body.len());
         let pointers = (outputs + inputs).saturating_sub(PINNED_POINTERS);
         let prefetches = inputs * self.step().div_ceil(CACHE_LINE);
-        let decoding = (len * len.saturating_sub(DECODED_INSTRUCTIONS) / 9_000).min(len / 2);
+        let decoding = (len * len.saturating_sub(DECODED_INSTRUCTIONS) / 10_000).min(len / 2);
         let each_turn = Work::SCALAR * (3 + pointers + prefetches + decoding);
         (len <= MAX_INSTRUCTIONS && self.spill_bytes() <= MAX_SPILL_BYTES)
             .then(|| machine.cycles(routine.work() + each_turn.over(routine.lanes)))

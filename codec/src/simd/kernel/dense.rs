@@ -154,10 +154,20 @@ impl<const N: usize, const FREE: bool, const LINED_UP: bool> Dense<N, FREE, LINE
         if FREE {
             sums[0] ^= input;
         }
-        let operand = input.operand();
-        for i in usize::from(FREE)..N {
-            // SAFETY: the caller vouches for the CPU and the column.
-            sums[i] ^= operand.times(unsafe { Self::factor::<I>(setup, i, column) });
+        // SAFETY: the caller vouches for the CPU and the column.
+        unsafe {
+            // Whichever are fewer, the constants or the input's registers, are held throughout.
+            if const { N < W } {
+                let mut factors = [Self::factor::<I>(setup, N - 1, column); N];
+                for i in usize::from(FREE)..N - 1 {
+                    factors[i] = Self::factor::<I>(setup, i, column);
+                }
+                return input.add_multiples_to(sums, factors, usize::from(FREE));
+            }
+            let operand = input.operand();
+            for i in usize::from(FREE)..N {
+                sums[i] ^= operand.times(Self::factor::<I>(setup, i, column));
+            }
         }
     }
 

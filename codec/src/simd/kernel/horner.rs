@@ -23,10 +23,10 @@ impl Kernel for Horner {
             unsafe {
                 // `double` maps this bias to itself, so it is added once and removed once.
                 let bias = Vector::<I, WIDE>::splat(const { gf::quotient(I::DOUBLING_OFFSET, 3) });
-                let mut p = job.read_ahead(last, offset);
+                let mut p = job.read(last, offset);
                 let mut q = p ^ bias;
                 for index in (0..last).rev() {
-                    let input = job.read_ahead(index, offset);
+                    let input = job.read(index, offset);
                     p ^= input;
                     q = q.double() ^ input;
                 }

@@ -37,13 +37,7 @@ impl Kernel for Interpret<'_> {
             // what is there. Results that are not simply stored wait in the scratch.
             unsafe {
                 for input in 0..inputs {
-                    let row = block.input(input, block.start);
-                    table[input].write(row.cast_mut());
-                    let mut at = width;
-                    while at < 2 * width {
-                        Vector::<I, WIDE>::prefetch::<false>(row.wrapping_add(at));
-                        at += Vector::<I, WIDE>::BYTES;
-                    }
+                    table[input].write(block.input(input, block.start).cast_mut());
                 }
                 for output in 0..outputs {
                     table[inputs + output].write(match job.mode {
@@ -52,7 +46,18 @@ impl Kernel for Interpret<'_> {
                     });
                 }
                 let rows = table.as_ptr().cast::<*mut u8>();
+                // The shards' next blocks are asked for one by one, between the sweeps.
+                let (mut shard, mut credit) = (0, 0);
                 for sweep in sweeps.list() {
+                    credit += inputs + outputs;
+                    while credit >= sweeps.list().len() {
+                        let (next, mut at) = ((*rows.add(shard)).wrapping_add(width), 0);
+                        while at < width {
+                            Vector::<I, WIDE>::prefetch::<false>(next.wrapping_add(at));
+                            at += Vector::<I, WIDE>::BYTES;
+                        }
+                        (shard, credit) = (shard + 1, credit - sweeps.list().len());
+                    }
                     run_sweep::<I, WIDE>(sweep, rows, width);
                 }
                 if job.mode != Mode::Store {

@@ -105,6 +105,22 @@ impl<I: Isa, const W: usize> Vector<I, W> {
         self.operand().times(factor)
     }
 
+    /// To each sum from `first` on, a register at a time.
+    #[cfg_attr(optimized, inline(always))]
+    pub(super) fn add_multiples_to<const N: usize>(
+        self,
+        sums: &mut [Self; N],
+        factors: [I::Factor; N],
+        first: usize,
+    ) {
+        for register in 0..W {
+            let operand = I::operand(self.0[register]);
+            for i in first..N {
+                sums[i].0[register] = sums[i].0[register].xor(I::mul(operand, factors[i]));
+            }
+        }
+    }
+
     /// See [`Isa::double`].
     #[cfg_attr(optimized, inline(always))]
     pub(super) fn double(mut self) -> Self {

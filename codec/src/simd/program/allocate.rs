@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use super::lower::{Action, Id, Lowered, Op, lower};
 use super::routine::{Constant, Instruction, Memory, Operation, Register, Routine, Source};
-use super::{Machine, Program};
+use super::{Machine, Program, take_least};
 
 const NEVER: u32 = u32::MAX;
 const NOWHERE: Register = Register::MAX;
@@ -74,12 +74,14 @@ fn constants_to_pin(
         peak = peak.max(live);
         live = live - dying + usize::from(!matches!(op.action, Action::Deliver { .. }));
     }
-    let is_mask = |&id: &Id| homes[id as usize] == Some(Memory::Constant(Constant::Mask));
-    constants.sort_unstable_by_key(|id| (!is_mask(id), core::cmp::Reverse(uses[*id as usize])));
+    let mask =
+        constants.iter().find(|&&id| homes[id as usize] == Some(Memory::Constant(Constant::Mask)));
+    mask.iter().for_each(|&&id| uses[id as usize] = u32::MAX);
     // The other constants need one to pass through.
-    let spare = machine.registers.saturating_sub(peak + 1);
-    constants.truncate(spare.max(usize::from(constants.iter().any(is_mask))));
-    constants
+    let spare = machine.registers.saturating_sub(peak + 1).max(usize::from(mask.is_some()));
+    core::iter::from_fn(|| take_least(&mut constants, |&id| !uses[id as usize]))
+        .take(spare)
+        .collect()
 }
 
 struct Allocator {
@@ -117,11 +119,13 @@ impl Allocator {
             (Action::Xor3, &[x, y, z]) => {
                 let mut ids = [x, y, z];
                 // Best is to overwrite a register that is done with, and next to load into a new one.
-                ids.sort_unstable_by_key(|&id| match self.bit(id) & self.usable {
-                    0 if self.bit(id) == 0 => 1,
-                    bit if bit != 0 && self.next_use[id as usize] == NEVER => 0,
+                let rank = |at: &usize| match self.bit(ids[*at]) {
+                    0 => 1,
+                    bit if bit & self.usable != 0 && self.next_use[ids[*at] as usize] == NEVER => 0,
                     _ => 2,
-                });
+                };
+                let best = (0..3).min_by_key(rank).unwrap_or(0);
+                ids.swap(0, best);
                 let to = self.consume(ids[0], locked);
                 locked |= 1 << to;
                 let (a, b) = self.place_pair(ids[1], ids[2], true, &mut locked);

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::steps::Step;
-use super::{Cauchy, Machine, Origin, Points, Program, Recipe, build, schedule};
+use super::{Cauchy, Machine, Origin, Points, Program, Recipe, build, schedule, take_least};
 use crate::gf::MatrixView;
 
 /// So many of the lightest are optimised before one is chosen.
@@ -60,22 +60,18 @@ pub(in crate::simd) fn finalists(
     programs: Vec<Program>,
     limit: usize,
 ) -> Vec<Program> {
-    let weighed = |program: Program| (program.weight(machine), program);
-    let mut programs: Vec<_> = programs.into_iter().map(weighed).collect();
-    programs.sort_by_key(|&(weight, _)| weight);
+    let lightest_first = |programs: Vec<Program>| {
+        let mut weighed: Vec<_> =
+            programs.into_iter().map(|program| (program.weight(machine), program)).collect();
+        core::iter::from_fn(move || take_least(&mut weighed, |&(weight, _)| weight))
+    };
+    let mut programs = lightest_first(programs).take(FINALISTS).peekable();
     // The optimiser seldom takes off a fifth.
-    let within_reach = programs.first().map_or(0, |&(weight, _)| weight.min(limit) * 5 / 4);
-    programs.retain(|&(weight, _)| weight <= within_reach);
-    programs.truncate(FINALISTS);
-    let mut programs: Vec<_> = programs
-        .into_iter()
-        .filter_map(|(_, program)| program.optimised(machine))
-        .map(weighed)
-        .collect();
-    programs.sort_by_key(|&(weight, _)| weight);
-    programs
-        .into_iter()
-        .filter(|&(weight, _)| weight <= limit)
+    let within_reach = programs.peek().map_or(0, |&(weight, _)| weight.min(limit) * 5 / 4);
+    let programs = programs.take_while(|&(weight, _)| weight <= within_reach);
+    let optimised = programs.filter_map(|(_, program)| program.optimised(machine)).collect();
+    lightest_first(optimised)
+        .take_while(|&(weight, _)| weight <= limit)
         .map(|(_, program)| program)
         .collect()
 }

@@ -3,7 +3,9 @@
 //! Each sum is done for several *lanes*, which are neighbouring registers' worth of every shard, so
 //! that one load of a constant serves them all.
 
+use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;
+use core::cmp::Reverse;
 
 use super::routine::{Constant, Memory, Operation};
 use super::straight::{Program, Sum, Term};
@@ -86,19 +88,18 @@ pub(super) fn lower(machine: &Machine, program: &Program, lanes: usize) -> Lower
     for (user, sum) in program.numbered() {
         sum.iter().for_each(|term| last_use[term.value as usize] = user);
     }
-    let mut deliveries: Vec<(usize, usize)> = program
-        .outputs
-        .iter()
-        .enumerate()
-        .map(|(output, &value)| (last_use[value as usize], output))
-        .collect();
-    deliveries.sort_unstable_by(|a, b| b.cmp(a));
+    let deliveries = program.outputs.iter().enumerate();
+    let mut deliveries: BinaryHeap<_> =
+        deliveries.map(|(output, &value)| Reverse((last_use[value as usize], output))).collect();
     for value in 0..program.values() {
         if let Some(index) = value.checked_sub(program.inputs) {
             let ids = lowering.sum(value, &program.sums[index]);
             lowering.values.push(ids);
         }
-        while let Some((_, output)) = deliveries.pop_if(|&mut (after, _)| after == value) {
+        while let Some(&Reverse((after, output))) = deliveries.peek()
+            && after == value
+        {
+            deliveries.pop();
             let ids = lowering.values[program.outputs[output] as usize];
             lowering.each_lane(|this, lane| {
                 this.op(Action::Deliver { output: output as u8, lane: lane as u8 }, &[ids[lane]])

@@ -33,3 +33,12 @@ pub(super) use machine::{Machine, Multiplier, Ports, Work};
 pub(super) use pattern::Pattern;
 pub(crate) use recipe::{Origin, Recipe, Syndrome};
 pub(super) use straight::Program;
+
+/// Removes the first item with the least key. The lists here are short, and every use of a sort
+/// adds kilobytes to the library.
+pub(super) fn take_least<T, K: Ord>(
+    items: &mut alloc::vec::Vec<T>,
+    key: impl Fn(&T) -> K,
+) -> Option<T> {
+    (0..items.len()).min_by_key(|&index| key(&items[index])).map(|index| items.remove(index))
+}

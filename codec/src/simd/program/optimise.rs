@@ -28,9 +28,9 @@ impl Program {
             let mut optimiser =
                 Optimiser { first: self.inputs, sums: &mut self.sums, scales, has_changed: false };
             // A change alters the users only of earlier values, so the lists hold for this round.
-            for value in optimiser.first..is_output.len() {
+            for (value, is_output) in is_output.into_iter().enumerate().skip(optimiser.first) {
                 let users = users.get(value);
-                if !is_output[value]
+                if !is_output
                     && users.len() <= MAX_USERS
                     && !optimiser.dissolve(value as Value, users)
                 {

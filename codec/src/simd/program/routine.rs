@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+#[cfg(jit)]
 use super::Work;
 
 pub(in crate::simd) type Register = u8;
@@ -108,6 +109,7 @@ pub(in crate::simd) struct Routine {
     pub(in crate::simd) body: Vec<Instruction>,
 }
 
+#[cfg(jit)]
 impl Routine {
     /// What the body asks of the ports, for one register's worth of every shard.
     pub(in crate::simd) fn work(&self) -> Work {

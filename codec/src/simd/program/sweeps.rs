@@ -121,7 +121,9 @@ impl Sweeps {
     /// With so many registers to a row. Each sweep is a loop of its own, so their times add up.
     pub(in crate::simd) fn cycles(&self, machine: &Machine, registers: usize) -> f32 {
         /// Decoding a sweep, finding its rows and loading its constant.
-        const START_INSTRUCTIONS: usize = 28;
+        const START_INSTRUCTIONS: usize = 26;
+        /// Many sweeps are too short to hide the time that shards take to come from a far cache.
+        const BYTES_A_CYCLE: f32 = 30.0;
         let start = machine.cycles((Work::SCALAR * START_INSTRUCTIONS).over(registers));
         let product = Work::LOAD + machine.operand() + machine.product() + Work::STORE;
         let work = |form| match form {
@@ -132,7 +134,10 @@ impl Sweeps {
                 product + machine.load_once() + Work::LOGIC + Work::STORE
             }
         };
-        self.list.iter().map(|sweep| start + machine.cycles(work(sweep.form) + Work::SCALAR)).sum()
+        let sweeps =
+            self.list.iter().map(|sweep| start + machine.cycles(work(sweep.form) + Work::SCALAR));
+        sweeps.sum::<f32>()
+            + ((self.size.0 + self.size.1) * machine.register_bytes) as f32 / BYTES_A_CYCLE
     }
 }
 

@@ -63,10 +63,10 @@ impl Layout {
                 + (product + (machine.factor() + look_up).over(width)) * (size - free)
                 + (Work::SCALAR * 4).over(width);
             let delivery = Work::STORE * size + (Work::SCALAR * (size + 8)).over(width);
-            machine.cycles(column * self.columns + delivery)
+            // With many products that wait for no other, a loop comes closer to the ports' limit.
+            machine.cycles(column * self.columns + delivery) * if size > 2 { 0.96 } else { 1.05 }
         };
-        // No product waits for another, so this loop comes closer to the ports' limit than most.
-        0.94 * self.groups().map(pass).sum::<f32>()
+        self.groups().map(pass).sum()
     }
 
     /// The first row and the size of each group. They are even, so that none is left with a single

@@ -42,6 +42,6 @@ pub(super) fn cycles(traits: &Traits, pattern: Pattern, rows: usize, columns: us
             ((machine.operand() + product + Work::LOGIC * 2) * products, narrow)
         }
     };
-    let pointers = (Work::SCALAR * (3 * columns + rows + 10)).over(width);
+    let pointers = (Work::SCALAR * (3 * columns + rows + 12)).over(width);
     machine.cycles(Work::LOAD * columns + arithmetic + Work::STORE * rows + pointers)
 }

@@ -54,7 +54,10 @@ impl Route {
         if scratch_rows * traits.step > SCRATCH_BYTES {
             return None;
         }
-        let solving = dense::Layout::new(traits, weights, len).cycles(traits);
+        // Tables that outgrow the first-level cache are fetched again for each narrow block.
+        let is_large = weights.rows() * weights.columns() * traits.table_bytes > SCRATCH_BYTES;
+        let solving = dense::Layout::new(traits, weights, len).cycles(traits)
+            * if is_large { 1.5 } else { 1.0 };
         let cycles = cycles(
             &encoder,
             &recipe,
@@ -74,8 +77,8 @@ fn cycles(encoder: &Route, recipe: &Recipe, solving: f32, width: usize) -> f32 {
     /// For each block: starting a stage, and setting one pointer for it.
     const STAGE_INSTRUCTIONS: usize = 80;
     const POINTER_INSTRUCTIONS: usize = 8;
-    /// Reading the shards and writing them take turns, instead of overlapping.
-    const TAKING_TURNS: f32 = 1.05;
+    /// Reading the shards and writing them take turns, instead of overlapping with the rest.
+    const BYTES_A_CYCLE: f32 = 80.0;
     let machine = &encoder.set.traits().machine;
     let start = |pointers: usize| {
         let instructions = STAGE_INSTRUCTIONS + POINTER_INSTRUCTIONS * pointers;
@@ -88,7 +91,7 @@ fn cycles(encoder: &Route, recipe: &Recipe, solving: f32, width: usize) -> f32 {
         0 => 0.0,
         outputs => encoding + machine.cycles((Work::LOAD + Work::STORE) * outputs) + start(outputs),
     };
-    TAKING_TURNS * (two_stages + third_stage)
+    two_stages + third_stage + (encoder.columns * machine.register_bytes) as f32 / BYTES_A_CYCLE
 }
 
 impl Staged {

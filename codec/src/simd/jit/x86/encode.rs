@@ -64,9 +64,9 @@ impl Opcode {
 
 #[derive(Clone, Copy)]
 pub(super) enum Condition {
-    AboveOrEqual = 3,
-    NotEqual = 5,
-    BelowOrEqual = 6,
+    NotBelow = 3,
+    Different = 5,
+    NotAbove = 6,
 }
 
 /// One instruction in the making, the first byte lowest.

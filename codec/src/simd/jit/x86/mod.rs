@@ -108,9 +108,9 @@ impl Writer<'_> {
         asm.load_address(OFFSET, OFFSET.plus(step));
         asm.load_address(POINTER, OFFSET.plus(step));
         asm.compare(POINTER, end);
-        asm.jump(Some(Condition::BelowOrEqual), top);
+        asm.jump(Some(Condition::NotAbove), top);
         asm.compare(OFFSET, end);
-        asm.jump(Some(Condition::AboveOrEqual), self.exits[1]);
+        asm.jump(Some(Condition::NotBelow), self.exits[1]);
         // A remainder is covered by one more step, which ends with the range.
         asm.load(OFFSET, end);
         asm.load_address(OFFSET, Address { offset: -(step as i32), ..OFFSET.plus(0) });
@@ -193,7 +193,7 @@ impl Writer<'_> {
             }
             Mode::Compare => {
                 self.asm.compare_vector(value, to);
-                self.asm.jump(Some(Condition::NotEqual), self.exits[0]);
+                self.asm.jump(Some(Condition::Different), self.exits[0]);
             }
         }
     }

@@ -109,9 +109,9 @@ fn scalar_instructions() {
         "endbr64; jae 4; jne 0; jbe 10; jmp 16; mov eax,1; vzeroupper; ret; int3; int3; int3; int3",
         |asm| {
             asm.landing();
-            asm.jump(Some(Condition::AboveOrEqual), 4);
-            asm.jump(Some(Condition::NotEqual), 0);
-            asm.jump(Some(Condition::BelowOrEqual), 10);
+            asm.jump(Some(Condition::NotBelow), 4);
+            asm.jump(Some(Condition::Different), 0);
+            asm.jump(Some(Condition::NotAbove), 10);
             asm.jump(None, 16);
             asm.finish(true);
             asm.align(8);

@@ -8,16 +8,14 @@ use crate::simd::isa::{MAX_READ_ONCE, reading_once_pays};
 use crate::simd::jit::{self, Generated, Plan};
 use crate::simd::line::CACHE_LINE;
 use crate::simd::program::routine::Routine;
-use crate::simd::program::{Machine, Program, build};
+use crate::simd::program::{Machine, Program, build, take_least};
 
-/// Generated code must be expected to take at most this share of the static kernels' time.
-const MARGIN: f32 = 0.98;
 /// Past this many coefficients, the static dense kernel's short loop is the faster.
 const MAX_DENSE: usize = 64;
 /// A longer body has too little overhead for a wider step to save.
 const MAX_WIDENED: usize = 150;
 /// A lighter program fits the cache of decoded instructions at any width.
-const MIN_HALVED: usize = 700;
+const MIN_HALVED: usize = 500;
 /// A loop with fewer cycles than this for each shard outruns main memory.
 const MEMORY_CYCLES: f32 = 2.0;
 
@@ -40,10 +38,11 @@ impl Search<'_> {
         for program in programs.iter().chain(dense.iter().flatten()).filter(is_close) {
             routines.extend(widths(machine, program, traits.step));
         }
-        routines.sort_by(|a, b| a.0.total_cmp(&b.0));
-        routines.truncate(if self.keeps_all { usize::MAX } else { 1 });
-        for (cycles, routine) in &routines {
-            if let Some(route) = self.generate(machine, routine, *cycles) {
+        // Once one is accepted, the dearer ones are not generated.
+        while let Some((cycles, routine)) =
+            take_least(&mut routines, |(cycles, _)| cycles.to_bits())
+        {
+            if let Some(route) = self.generate(machine, &routine, cycles) {
                 self.offer(route);
             }
         }
@@ -68,8 +67,8 @@ impl Search<'_> {
         let outruns_memory =
             cycles < MEMORY_CYCLES * (rows + columns) as f32 && columns <= MAX_READ_ONCE;
         let plan = Plan { machine, routine, reads_once: outruns_memory && reading_once_pays() };
-        let kernel = (cycles < MARGIN * self.bar)
-            .then(|| Generated::new(self.set, &plan, self.matrix))??;
+        let kernel =
+            (cycles < self.bar).then(|| Generated::new(self.set, &plan, self.matrix))??;
         Some(Route::new(self.set, self.size(), Method::Generated(kernel), cycles))
     }
 }
