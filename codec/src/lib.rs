@@ -25,6 +25,7 @@
 //! # Features
 //!
 //! - `std` (default): reads `SHARDWEAVE_BACKEND`. Without it the crate needs only `alloc`.
+//! - `jit` (default): generates machine code for each matrix; see [`Backend::allows_jit`].
 //! - `parallel`: the `parallel` module, on rayon.
 //! - `stream`: the `stream` module, for shard files and archives. Only these two start threads.
 
@@ -77,6 +78,7 @@ mod common;
 #[cfg(all(doctest, feature = "parallel", feature = "stream"))]
 #[doc = include_str!("../../README.md")]
 #[doc = include_str!("../../docs/guide.md")]
+#[doc = include_str!("../../docs/generated-code.md")]
 #[doc = include_str!("../../docs/correction.md")]
 #[doc = include_str!("../../docs/circ.md")]
 #[doc = include_str!("../../docs/cd.md")]

@@ -45,8 +45,9 @@ $(DIST)/libshardweave.a: $(DIST)/shardweave.o
 $(DIST)/libshardweave.so: $(DIST)/shardweave.o
 	$(CC) -shared $(LDFLAGS) -Wl,-soname,$(SONAME),--gc-sections,-z,defs,-Bsymbolic $< $(SYSTEM_LIBS) -o $@
 
+# It keeps its codecs for good, so unloading and loading it again would pile them up.
 $(DIST)/libisal.so.2: $(DIST)/isal.o
-	$(CC) -shared $(LDFLAGS) -Wl,-soname,libisal.so.2,--gc-sections,-z,defs,-Bsymbolic $< $(SYSTEM_LIBS) -o $@
+	$(CC) -shared $(LDFLAGS) -Wl,-soname,libisal.so.2,--gc-sections,-z,nodelete,-z,defs,-Bsymbolic $< $(SYSTEM_LIBS) -o $@
 
 LIB := $(DESTDIR)$(LIBDIR)
 FILL := sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@INCLUDEDIR@|$(INCLUDEDIR)|' \

@@ -1,7 +1,8 @@
 //! Matrix × shards at full speed. This is the crate's only `unsafe` code.
 //!
-//! From the top: [`Task`] checks the buffers; [`Product`] picks a route; `driver` cuts the task into
-//! whole steps and edges; `route` calls the kernels; `kernel` is written once over `isa`.
+//! From the top: [`Task`] checks the buffers; [`Product`] holds a `route`; `driver` cuts the task into
+//! whole steps and edges. A route runs a static `kernel`, which is written once over `isa`, or code
+//! from `jit`. `program` says what to compute, and what it costs.
 
 #![allow(unsafe_code)]
 

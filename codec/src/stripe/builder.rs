@@ -86,6 +86,11 @@ impl<'a> Builder<'a> {
     /// [`Error::InvalidShape`], [`Error::NotMds`], [`Error::MatrixSize`], or an error of
     /// [`Backend::detect`].
     pub fn build(self) -> Result<ReedSolomon, Error> {
+        self.build_for_len(usize::MAX)
+    }
+
+    /// For use on `len` bytes of each shard in all.
+    pub(super) fn build_for_len(self, len: usize) -> Result<ReedSolomon, Error> {
         let (k, m) = (self.data_shards, self.parity_shards);
         if k == 0 || k.saturating_add(m) > MAX_SHARDS {
             return Err(Error::InvalidShape { data_shards: k, parity_shards: m });
@@ -103,7 +108,7 @@ impl<'a> Builder<'a> {
         let backend = self.backend.map_or_else(Backend::detect, Ok)?;
         let backend = if self.jit { backend } else { backend.without_jit() };
         let points = || layout.points(k, 0..k, k..k + m);
-        let hints = Hints { points: Some(&points), ..Hints::NONE };
+        let hints = Hints { len, points: Some(&points), ..Hints::NONE };
         let encoder = Product::new(backend, coefficients, (m, k), hints, None);
         let known_mds = matches!(self.rows, Rows::BuiltIn(matrix) if matrix.is_mds(k, m));
         Ok(ReedSolomon {

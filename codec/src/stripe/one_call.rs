@@ -19,7 +19,7 @@ pub fn encode(
     data_shards: usize,
     parity_shards: usize,
 ) -> Result<Vec<Vec<u8>>, Error> {
-    let codec = ReedSolomon::new(data_shards, parity_shards)?;
+    let codec = codec(data_shards, parity_shards, data.len())?;
     let mut shards = zeroed(codec.total_shards(), codec.shard_len(data.len()))?;
     codec.split_into(data, &mut shards)?;
     codec.encode_stripe(&mut shards)?;
@@ -43,7 +43,7 @@ pub fn decode<S: AsRef<[u8]>>(
     parity_shards: usize,
     data_len: usize,
 ) -> Result<Vec<u8>, Error> {
-    let codec = ReedSolomon::new(data_shards, parity_shards)?;
+    let codec = codec(data_shards, parity_shards, data_len)?;
     codec.check_total(shards.len())?;
     let shards: Vec<Option<&[u8]>> =
         shards.iter().map(|shard| shard.as_ref().map(S::as_ref)).collect();
@@ -69,6 +69,11 @@ pub fn decode<S: AsRef<[u8]>>(
         }
     }
     codec.join(stripe[..data_shards].iter().flatten(), data_len)
+}
+
+/// Prepared no further than one use on `data_len` bytes repays.
+fn codec(data_shards: usize, parity_shards: usize, data_len: usize) -> Result<ReedSolomon, Error> {
+    ReedSolomon::builder(data_shards, parity_shards).build_for_len(data_len / data_shards.max(1))
 }
 
 fn zeroed(shards: usize, shard_len: usize) -> Result<Vec<Vec<u8>>, Error> {

@@ -17,6 +17,7 @@ pub(in crate::simd) struct Plan<'a> {
     pub(in crate::simd) machine: &'a Machine,
     pub(in crate::simd) routine: &'a Routine,
     /// Whether streaming asks for the inputs as data that is read only once.
+    #[cfg_attr(target_arch = "aarch64", expect(dead_code, reason = "it does not stream"))]
     pub(in crate::simd) reads_once: bool,
 }
 
