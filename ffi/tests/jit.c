@@ -129,6 +129,16 @@ static void bounded(const shardweave_rs *rs, size_t dropped, size_t live) {
     const long pages = code_pages();
     CHECK(pages > MOST_MAPPINGS / 2 && pages * sysconf(_SC_PAGESIZE) < 128 << 20);
     CHECK(peak_mib() < 64 + (long)live / 128);
+    /* With no room left, a plan may still run its codec's kernel. A static codec's must not. */
+    shardweave_rs *plain = codec(static_backend);
+    const bool present[K + M] = {0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1};
+    for (int turn = 0; turn < 2; turn++) {
+        shardweave_plan *one = NULL;
+        CHECK(!shardweave_plan_new(turn ? plain : rs, present, K + M, (size_t[]){0, 1, 2, 3, 4, 15, 16, 17, 18, 19}, M, &one));
+        CHECK(turn == 0 || !shardweave_plan_uses_jit(one));
+        shardweave_plan_free(one);
+    }
+    shardweave_rs_free(plain);
     for (size_t i = 0; i < live; i++) shardweave_plan_free(plans[i]);
     free(plans);
     CHECK(code_pages() < 16 * (CACHED + 1));

@@ -20,7 +20,8 @@ pub(super) struct Key {
     pub(super) generates: bool,
     pub(super) size: (usize, usize),
     pub(super) small_tasks: Option<usize>,
-    pub(super) is_rebuild: bool,
+    /// For a rebuild, which may run its encoder even when it generates nothing itself.
+    pub(super) encoder_is_generated: Option<bool>,
 }
 
 type Entry = (Key, Vec<u8>, Arc<Route>);

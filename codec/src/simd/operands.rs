@@ -120,12 +120,15 @@ impl<'a, const WRITABLE: bool> Operands<'a, WRITABLE> {
     #[inline(always)]
     fn task(self, mode: Mode) -> Result<Task<'a>, Error> {
         let ((inputs, outputs), len) = (self.counts(), self.tally.first.len);
-        if inputs > MAX_SHARDS || outputs > MAX_SHARDS {
-            return Err(Error::TooManyShards {
-                actual: if inputs > MAX_SHARDS { inputs } else { outputs },
-            });
+        if inputs > MAX_SHARDS {
+            return Err(Error::TooManyShards { actual: inputs });
         }
-        self.tally.expect_len(len)?;
+        // The inputs' faults come before the outputs'.
+        match self.tally.expect_len(len) {
+            Err(error @ Error::ShardLength { shard, .. }) if shard < inputs => return Err(error),
+            _ if outputs > MAX_SHARDS => return Err(Error::TooManyShards { actual: outputs }),
+            result => result?,
+        }
         let pointers = self.slots.as_ptr().cast::<*mut u8>();
         // SAFETY: every slice has a slot, has `len` bytes and is borrowed for `'a`, as the slots are.
         Ok(unsafe { Task::of((pointers, inputs), (pointers.add(inputs), outputs), len, mode) })

@@ -36,10 +36,13 @@ impl Product {
         let route = match search.is_thorough() {
             #[cfg(jit)]
             true => {
-                let (set, small_tasks, is_rebuild) =
-                    (backend.set, hints.small_tasks, rebuild.is_some());
-                let key =
-                    cache::Key { set, generates, size: (rows, columns), small_tasks, is_rebuild };
+                let key = cache::Key {
+                    set: backend.set,
+                    generates,
+                    size: (rows, columns),
+                    small_tasks: hints.small_tasks,
+                    encoder_is_generated: rebuild.map(|(encoder, _)| encoder.is_generated()),
+                };
                 cache::route(key, &coefficients, || search.cheapest(rebuild))
             }
             _ => Arc::new(search.cheapest(rebuild)),

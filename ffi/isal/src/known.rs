@@ -7,7 +7,7 @@ use std::ptr::null_mut;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
 use std::sync::atomic::{AtomicPtr, AtomicUsize};
 
-use shardweave::ReedSolomon;
+use shardweave::{Builder, MAX_SHARDS, Matrix, ReedSolomon};
 
 use crate::product::backend;
 
@@ -17,21 +17,23 @@ const PROBES: usize = 8;
 /// A matrix gets a codec once it has been used on so many bytes of each shard.
 const REPAYING_LEN: usize = 512 << 10;
 
-static CODECS: [AtomicPtr<ReedSolomon>; SLOTS] = [const { AtomicPtr::new(null_mut()) }; _];
-
 /// The codec for `matrix`, which has `columns` columns and is about to be used on `len` bytes.
 #[inline]
 pub(crate) fn codec(matrix: &[u8], columns: usize, len: usize) -> Option<&'static ReedSolomon> {
+    static CODECS: [Slot; SLOTS] = [const { Slot::new() }; _];
     let hash = hash(matrix);
     for probe in 0..PROBES {
         let slot = &CODECS[hash.wrapping_add(probe) % SLOTS];
-        // SAFETY: a slot is null, or holds a finished codec that is never freed.
-        match unsafe { slot.load(Acquire).as_ref() } {
+        match slot.get() {
             Some(codec) if codec.data_shards() == columns && codec.parity_matrix() == matrix => {
                 return Some(codec);
             }
             Some(_) => {}
-            None if has_repaid(hash, len) => return admit(slot, matrix, columns),
+            None if has_repaid(hash, len) => {
+                return slot.fill(
+                    ReedSolomon::builder(columns, matrix.len() / columns).custom_matrix(matrix),
+                );
+            }
             None => break,
         }
     }
@@ -57,20 +59,38 @@ fn has_repaid(hash: usize, len: usize) -> bool {
     before.saturating_add(len) >= REPAYING_LEN
 }
 
-#[cold]
-fn admit(
-    slot: &AtomicPtr<ReedSolomon>,
-    matrix: &[u8],
-    columns: usize,
-) -> Option<&'static ReedSolomon> {
-    let builder = ReedSolomon::builder(columns, matrix.len() / columns).backend(backend());
-    let codec = Box::into_raw(Box::new(builder.custom_matrix(matrix).build().ok()?));
-    // SAFETY: the codec is either in the table for good, or still this thread's alone.
-    unsafe {
-        if slot.compare_exchange(null_mut(), codec, AcqRel, Acquire).is_ok() {
-            return Some(&*codec);
-        }
-        drop(Box::from_raw(codec));
+/// RAID-5's or RAID-6's, made on first use, unless the shape is too large for a codec.
+#[inline]
+pub(crate) fn raid<const M: usize>(k: usize) -> Option<&'static ReedSolomon> {
+    static CODECS: [[Slot; 2]; MAX_SHARDS] = [const { [const { Slot::new() }; 2] }; _];
+    let slot = &CODECS.get(k)?[M - 1];
+    slot.get().or_else(|| slot.fill(ReedSolomon::builder(k, M).matrix(Matrix::Power)))
+}
+
+/// Null, or a finished codec that is never freed. Nobody waits for one to be made, so a fork cannot
+/// leave it half done.
+struct Slot(AtomicPtr<ReedSolomon>);
+
+impl Slot {
+    const fn new() -> Self {
+        Self(AtomicPtr::new(null_mut()))
     }
-    None
+
+    #[inline]
+    fn get(&self) -> Option<&'static ReedSolomon> {
+        // SAFETY: that is this type's promise.
+        unsafe { self.0.load(Acquire).as_ref() }
+    }
+
+    /// Gives nothing if the codec cannot be made, or if another thread fills the slot first.
+    #[cold]
+    fn fill(&self, builder: Builder<'_>) -> Option<&'static ReedSolomon> {
+        let codec = Box::into_raw(Box::new(builder.backend(backend()).build().ok()?));
+        if self.0.compare_exchange(null_mut(), codec, AcqRel, Acquire).is_ok() {
+            return self.get();
+        }
+        // SAFETY: it is still this thread's alone.
+        drop(unsafe { Box::from_raw(codec) });
+        None
+    }
 }

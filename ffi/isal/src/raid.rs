@@ -2,12 +2,11 @@
 //! and needs no alignment.
 
 use std::ffi::c_int;
-use std::sync::OnceLock;
 
-use shardweave::{MAX_SHARDS, Matrix, ReedSolomon, gf};
+use shardweave::{MAX_SHARDS, gf};
 
 use crate::product::{Product, backend, overlap};
-use crate::{count, read, write};
+use crate::{count, known, read, write};
 
 /// Overwrites the last of at least 3 buffers with the XOR of the others.
 ///
@@ -72,7 +71,7 @@ unsafe fn run<const M: usize>(
         let product =
             Product { len, inputs, outputs, coefficient: |row, column| gf::pow(2, row * column) };
         let data = inputs.iter().map(|&input| read(input, len));
-        match (codec(inputs.len(), M), generate) {
+        match (known::raid::<M>(inputs.len()), generate) {
             (Some(codec), false) => {
                 codec.verify(data, outputs.iter().map(|&output| read(output, len))).is_ok()
             }
@@ -107,19 +106,4 @@ unsafe fn xor_in_place(sources: &[*mut u8], target: *mut u8, len: usize) -> bool
     let (inputs, output) =
         unsafe { (others().map(|&source| read(source, len)), write(target, len)) };
     backend().mul_add_matrix(&ONES[..sources.len() - 1], inputs, [output]).is_ok()
-}
-
-/// Made on first use, unless the shape is too large for a codec.
-fn codec(k: usize, m: usize) -> Option<&'static ReedSolomon> {
-    static CODECS: [[OnceLock<Option<Box<ReedSolomon>>>; 2]; MAX_SHARDS] =
-        [const { [const { OnceLock::new() }; 2] }; MAX_SHARDS];
-    let make = || {
-        ReedSolomon::builder(k, m)
-            .matrix(Matrix::Power)
-            .backend(backend())
-            .build()
-            .ok()
-            .map(Box::new)
-    };
-    CODECS.get(k)?[m - 1].get_or_init(make).as_deref()
 }
