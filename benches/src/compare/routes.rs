@@ -12,6 +12,9 @@ use crate::ring::Ring;
 /// The chosen route must have at least this share of the best one's speed.
 const TOLERANCE: f64 = 0.9;
 const LEN: usize = 16 * KIB;
+/// Where buffers and code happen to lie in memory can move one route's speed by a tenth. So a case
+/// is listed only if it is behind in so many passes, each with buffers of its own.
+const PASSES: usize = 3;
 
 fn grid() -> Vec<Case> {
     let mut cases = Vec::new();
@@ -34,50 +37,62 @@ fn grid() -> Vec<Case> {
 pub(crate) fn report(isal: Isal, rounds: usize, filter: &str, verbose: bool) {
     println!("| Work, shard size | Chosen route | Other route | Chosen × other | By the model |");
     println!("|---|---|---|--:|--:|");
-    let (mut cases, mut forced, mut behind) = (0, 0, 0);
-    for case in grid().into_iter().filter(|case| case.to_string().contains(filter)) {
-        let codec = case.codec(case.matrix);
-        let routes = match case.work {
-            Work::Encode => encoders(&codec),
-            _ => rebuilders(&codec, &case.presence(), &case.targets()).unwrap(),
-        };
-        let ring = &mut Ring::new(&case);
-        let mut runs = Vec::new();
-        for route in &routes {
-            let mut contender = by_plan(case, route.plan.clone());
-            assert!(is_right(&case, isal, &mut contender, ring), "{} is wrong: {case}", route.name);
-            runs.push(contender.run);
-        }
-        let heats = race(&mut runs, ring, rounds.min(2));
-        let mut worst = f64::INFINITY;
-        for (index, route) in routes.iter().enumerate().skip(1) {
+    let mut cases = grid();
+    cases.retain(|case| case.to_string().contains(filter));
+    let (total, mut counts) = (cases.len(), Vec::new());
+    for pass in 1..=PASSES {
+        cases.retain(|&case| {
+            let races = race_routes(case, isal, pass * rounds, verbose);
+            let is_behind = |race: &&Race| race.ratio < TOLERANCE;
+            let is_shown =
+                |race: &&Race| if verbose { pass == 1 } else { pass == PASSES && is_behind(race) };
+            for Race { chosen, other, ratio, expected } in races.iter().filter(is_shown) {
+                println!("| {case} | {chosen} | {other} | {ratio:.2} | {expected:.2} |");
+            }
+            races.iter().any(|race| is_behind(&race))
+        });
+        counts.push(cases.len());
+    }
+    println!("\nOf {total} cases, the chosen route is over 10% behind in {counts:?}, pass by pass");
+}
+
+struct Race {
+    chosen: &'static str,
+    other: &'static str,
+    /// The chosen route's speed over the other's, by the clock and by the model.
+    ratio: f64,
+    expected: f64,
+}
+
+/// Checks every route's output, and races the chosen one against each other.
+fn race_routes(case: Case, isal: Isal, rounds: usize, is_exact: bool) -> Vec<Race> {
+    let codec = case.codec(case.matrix);
+    let routes = match case.work {
+        Work::Encode => encoders(&codec),
+        _ => rebuilders(&codec, &case.presence(), &case.targets()).unwrap(),
+    };
+    let ring = &mut Ring::new(&case);
+    let mut runs = Vec::new();
+    for route in &routes {
+        let mut contender = by_plan(case, route.plan.clone());
+        assert!(is_right(&case, isal, &mut contender, ring), "{} is wrong: {case}", route.name);
+        runs.push(contender.run);
+    }
+    let (heats, chosen) = (race(&mut runs, ring, rounds.min(2)), &routes[0]);
+    let others = routes.iter().enumerate().skip(1);
+    others
+        .filter(|(_, route)| (route.name, route.cycles) != (chosen.name, chosen.cycles))
+        .map(|(index, route)| {
             let mut ratio = heats[0].speedup_over(&heats[index]);
             // Only a close race needs all the rounds.
-            if ratio < 1.0 && (route.name, route.cycles) != (routes[0].name, routes[0].cycles) {
+            if ratio < 1.0 || is_exact {
                 runs.swap(1, index);
-                // Among thousands of races, noise loses a few. It does not lose one three times.
-                for rounds in [rounds, 2 * rounds, 4 * rounds] {
-                    let samples = race(&mut runs[..2], ring, rounds);
-                    ratio = samples[0].speedup_over(&samples[1]);
-                    if ratio >= TOLERANCE {
-                        break;
-                    }
-                }
+                let samples = race(&mut runs[..2], ring, rounds);
+                ratio = samples[0].speedup_over(&samples[1]);
                 runs.swap(1, index);
-                worst = worst.min(ratio);
-            } else if !verbose {
-                continue;
             }
-            if verbose || ratio < TOLERANCE {
-                let expected = route.cycles as f64 / routes[0].cycles as f64;
-                println!(
-                    "| {case} | {} | {} | {ratio:.2} | {expected:.2} |",
-                    routes[0].name, route.name
-                );
-            }
-        }
-        (cases, forced) = (cases + 1, forced + routes.len() - 1);
-        behind += usize::from(worst < TOLERANCE);
-    }
-    println!("\n{forced} routes in {cases} cases; the chosen one is over 10% behind in {behind}");
+            let expected = route.cycles as f64 / chosen.cycles as f64;
+            Race { chosen: chosen.name, other: route.name, ratio, expected }
+        })
+        .collect()
 }

@@ -12,6 +12,9 @@ const MAX_INSTRUCTIONS: usize = 12_000;
 const DECODED_INSTRUCTIONS: usize = 800;
 /// The shards whose pointers stay in registers.
 const PINNED_POINTERS: usize = 10;
+/// With more inputs than this, a body that loads each from an instruction of its own was measured
+/// slower than the ports explain: by so much, and by as much again for every 32 more.
+const MANY_INPUTS: (usize, f32) = (16, 0.06);
 
 pub(in crate::simd) struct Plan<'a> {
     pub(in crate::simd) machine: &'a Machine,
@@ -37,9 +40,11 @@ impl Plan<'_> {
         let ((outputs, inputs), len) = (routine.size, routine.body.len());
         let pointers = (outputs + inputs).saturating_sub(PINNED_POINTERS);
         let prefetches = inputs * self.step().div_ceil(CACHE_LINE);
-        let decoding = (len * len.saturating_sub(DECODED_INSTRUCTIONS) / 10_000).min(len / 2);
+        let decoding = (len * len.saturating_sub(DECODED_INSTRUCTIONS) / 8_000).min(len / 2);
         let each_turn = Work::SCALAR * (3 + pointers + prefetches + decoding);
+        let waiting =
+            1.0 + MANY_INPUTS.1 * inputs.saturating_sub(MANY_INPUTS.0).div_ceil(32).min(3) as f32;
         (len <= MAX_INSTRUCTIONS && self.spill_bytes() <= MAX_SPILL_BYTES)
-            .then(|| machine.cycles(routine.work() + each_turn.over(routine.lanes)))
+            .then(|| waiting * machine.cycles(routine.work() + each_turn.over(routine.lanes)))
     }
 }

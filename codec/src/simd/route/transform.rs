@@ -7,6 +7,8 @@ use crate::simd::scratch;
 
 /// Decoding a step, finding its rows and loading its constants.
 const STEP_INSTRUCTIONS: usize = 48;
+/// What a transform of few steps takes beyond its ports, by measurement: a share, up to some cycles.
+const SHORT_LOOPS: (f32, f32) = (0.03, 3.0);
 
 /// For steps over `rows` rows of scratch.
 pub(super) fn cycles(traits: &Traits, steps: &[Step], rows: usize) -> f32 {
@@ -44,5 +46,7 @@ pub(super) fn cycles(traits: &Traits, steps: &[Step], rows: usize) -> f32 {
         Step::Mul { rows, .. } | Step::MulAdd { rows, .. } => (product + moves(1, false)) * rows,
         Step::Clear { rows, .. } => Work::STORE * rows,
     };
-    steps.iter().map(|step| machine.cycles(work(step)) + machine.cycles(start)).sum()
+    let each = steps.iter().map(|step| machine.cycles(work(step)) + machine.cycles(start));
+    let cycles: f32 = each.sum();
+    cycles + (SHORT_LOOPS.0 * cycles).min(SHORT_LOOPS.1)
 }

@@ -16,6 +16,8 @@ const MAX_DENSE: usize = 64;
 const MAX_WIDENED: usize = 150;
 /// A lighter program fits the cache of decoded instructions at any width.
 const MIN_HALVED: usize = 500;
+/// A close call goes to the shorter code, which suffers less when another thread shares the core.
+const SHARED_DECODERS: f32 = 0.95;
 /// A loop with fewer cycles than this for each shard outruns main memory.
 const MEMORY_CYCLES: f32 = 2.0;
 
@@ -52,8 +54,8 @@ impl Search<'_> {
             programs.first().filter(|_| half_line > 0 && lightest > Some(MIN_HALVED))
         {
             let routine = &program.allocate(machine, half_line);
-            if let Some(route) =
-                cycles(machine, routine).and_then(|cycles| self.generate(machine, routine, cycles))
+            if let Some(route) = cycles(machine, routine)
+                .and_then(|cycles| self.generate(machine, routine, SHARED_DECODERS * cycles))
             {
                 let (cycles, other) = (route.cycles, self.take_best());
                 self.offer_method(Method::HalfLines(Box::new([route, other])), cycles);
