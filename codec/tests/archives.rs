@@ -169,3 +169,91 @@ fn an_archive_is_read_once() {
     assert!(archive.verify().unwrap().is_intact());
     assert!(matches!(archive.recover(Vec::new()), Err(Error::AlreadyRead)));
 }
+
+fn record_len(info: &ArchiveInfo) -> usize {
+    let circ = info.circ().unwrap();
+    80 + circ.lanes() * (circ.unit_len() + 8)
+}
+
+#[test]
+fn insertions_and_removals_cost_the_records_they_touch() {
+    let (mut random, content) = (Random(8), Random(9).bytes(200_000));
+    let (info, file) = protect(ArchiveOptions::new().burst_len(20_000), &content);
+    let record = record_len(&info);
+    let starts = (0..file.len()).step_by(3001).chain([100, record, 5 * record + 3, file.len() - 1]);
+    for (start, len) in starts.zip([1, 80, record, 2 * record + 5, 700].into_iter().cycle()) {
+        let (before, after) = file.split_at(start);
+        for damaged in [
+            [before, &random.bytes(len), after].concat(),
+            [before, &after[len.min(after.len())..]].concat(),
+            [before, &file[..len], after].concat(),
+        ] {
+            assert_restores(&damaged, &content, &file);
+            let report = Archive::open(&damaged[..]).unwrap().verify().unwrap();
+            let spoilt: u64 = report.damage(0).iter().map(|range| range.end - range.start).sum();
+            assert!(spoilt <= (len + 2 * record) as u64, "{len} at {start}: {report:?}");
+        }
+    }
+    // Far more than a burst is inserted; and a byte goes into every eighth record.
+    assert_restores(&[&file[..9000], &vec![0; 12 << 20], &file[9000..]].concat(), &content, &file);
+    assert_restores(&Vec::from_iter(file.chunks(8 * record + 500)).join(&0), &content, &file);
+}
+
+#[test]
+fn a_burst_of_the_archives_own_later_records_misleads_no_one() {
+    let content = Random(10).bytes(200_000);
+    let (info, file) = protect(ArchiveOptions::new().burst_len(20_000), &content);
+    for from in (1..file.len() - info.burst_len()).step_by(4999) {
+        let mut damaged = file.clone();
+        damaged.copy_within(from..from + info.burst_len(), 30_000);
+        assert_restores(&damaged, &content, &file);
+    }
+}
+
+#[test]
+fn what_follows_a_long_removal_is_salvaged_in_its_place() {
+    let content = Random(11).bytes(12_000_000);
+    let (_, file) = protect(ArchiveOptions::new().burst_len(4096), &content);
+    let (damaged, mut salvaged) = ([&file[..1000], &file[8_000_000..]].concat(), Vec::new());
+    let report = Archive::open(&damaged[..]).unwrap().salvage(&mut salvaged).unwrap();
+    let end = report.lost().last().unwrap().end as usize;
+    assert!(end < 8_300_000 && salvaged[end..] == content[end..] && report.is_shifted(0));
+}
+
+#[test]
+fn another_archive_in_the_file_is_named_and_one_in_the_content_is_not() {
+    let (small, inner) = protect(ArchiveOptions::new().burst_len(100), b"small");
+    let content = inner.repeat(100);
+    let (large, file) = protect(ArchiveOptions::new(), &content);
+    let verify = |file: &[u8]| {
+        let mut archive = Archive::open(file).unwrap();
+        (archive.verify().unwrap().others(0).to_vec(), archive.info().id())
+    };
+    let appended = [&file[..], &inner].concat();
+    for both in [&appended, &[&inner, &file[inner.len()..]].concat()] {
+        assert_eq!(verify(both), (vec![small.id()], large.id()));
+    }
+    let mut scratched = file.clone();
+    scratched.iter_mut().take(large.burst_len()).step_by(1000).for_each(|byte| *byte ^= 1);
+    assert_eq!(verify(&scratched), (vec![], large.id()));
+
+    let mut recovered = Vec::new();
+    let mut second = Archive::open_where(&appended[..], |info| info.id() == small.id()).unwrap();
+    assert!(
+        second.recover(&mut recovered).unwrap().others(0) == [large.id()] && recovered == b"small"
+    );
+    assert!(Archive::open(&appended[..]).unwrap().ignore_tail().verify().unwrap().is_intact());
+}
+
+#[test]
+fn a_probe_knows_an_archive_by_either_end() {
+    for len in [0, 50_000, 6_000_000] {
+        let (info, mut file) = protect(ArchiveOptions::new(), &Random(12).bytes(len));
+        let probe =
+            |file: &[u8]| ArchiveInfo::probe(&mut Cursor::new(file)).unwrap().map(|info| info.id());
+        assert_eq!(probe(&[b"\n", &file[..]].concat()), Some(info.id()));
+        assert_eq!(probe(&[&[0; 512], &file[..], &[0; 1024]].concat()), None);
+        file[..1000].fill(0);
+        assert_eq!((probe(&file), info.file_len()), (Some(info.id()), Some(file.len() as u64)));
+    }
+}

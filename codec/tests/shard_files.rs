@@ -8,7 +8,7 @@ use std::io::{Cursor, Read, Seek};
 
 use common::files::{BadSectors, forge, forge_block};
 use common::{MATRICES, Random};
-use shardweave::stream::{Error, SetInfo, ShardHeader, ShardOptions, ShardSet};
+use shardweave::stream::{Error, Patch, SetInfo, ShardHeader, ShardOptions, ShardSet};
 
 type Files = Vec<Vec<u8>>;
 
@@ -260,4 +260,40 @@ fn wrong_padding_and_a_wrong_copy_are_damage_despite_their_checksums() {
         assert!(report.lost().is_empty() && report.damage(index).iter().eq([&(72..82)]));
         assert_restores(&mut set, b"12345", &good);
     }
+}
+
+#[test]
+fn blocks_after_an_insertion_or_a_removal_are_used() {
+    let (content, info, good) = sample();
+    for len in [1, 72, RECORD, 700] {
+        // Every file has a shift, each in stripes of its own.
+        let shifted = |(shard, file): (usize, &Vec<u8>)| match file.split_at(shard * 3 * RECORD) {
+            (before, after) if shard % 2 == 0 => [before, &vec![7; len], after].concat(),
+            (before, after) => [before, &after[len..]].concat(),
+        };
+        let files = Vec::from_iter(good.iter().enumerate().map(shifted));
+        let mut set = in_order(&info, &files);
+        let report = set.verify().unwrap();
+        assert!((0..6).all(|file| report.is_shifted(file)) && report.margin() == Some(1));
+        assert_restores(&mut set, &content, &good);
+        assert_eq!(info.identify(&mut Cursor::new(&files[0])), Some(0));
+    }
+}
+
+#[test]
+fn patches_get_only_what_they_want_and_fail_alone() {
+    let (_, info, good) = sample();
+    let mut files = good.clone();
+    [0, 1, 2].into_iter().for_each(|shard| files[shard][HEADER + 7 * RECORD] ^= 1);
+    let expected = files[0].clone();
+    files[0][HEADER + RECORD] ^= 1;
+    let (mut set, mut mended, mut short) = (in_order(&info, &files), files[0].clone(), [0; 100]);
+    let damage = set.verify().unwrap().damage(0).to_vec();
+    let mut patches = [
+        (5, Patch::new(Cursor::new(&mut short[..]), Some(0..u64::MAX))),
+        (0, Patch::new(Cursor::new(&mut mended[..]), damage)),
+    ];
+    assert!(!set.mend(&mut patches).unwrap().lost().is_empty());
+    assert!(patches[0].1.failure().is_some() && patches[1].1.failure().is_none());
+    assert!(patches[1].1.written() == RECORD as u64 && mended == expected);
 }

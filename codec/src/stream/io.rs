@@ -1,6 +1,16 @@
-//! Reading and writing in whole pieces, and past bad sectors.
+//! Buffers, and reading and writing them in whole pieces and past bad sectors.
 
 use std::io::{self, ErrorKind, IoSlice, Read, Seek, SeekFrom, Write};
+
+/// Makes room for `len` bytes in all. A lack of memory is an error, and not the process's end.
+pub(super) fn reserve(buffer: &mut Vec<u8>, len: usize) -> Result<(), crate::Error> {
+    let refusal = crate::Error::OutOfMemory { shards: 1, shard_len: len };
+    buffer.try_reserve_exact(len.saturating_sub(buffer.len())).map_err(|_| refusal)
+}
+
+pub(super) fn resize(buffer: &mut Vec<u8>, len: usize) -> Result<(), crate::Error> {
+    reserve(buffer, len).map(|()| buffer.resize(len, 0))
+}
 
 /// Fills `buffer` unless the input ends first, and returns how much it read.
 pub(super) fn read_up_to(input: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
@@ -41,7 +51,8 @@ pub(super) fn write_pair(output: &mut impl Write, first: &[u8], second: &[u8]) -
 }
 
 /// Reads a file with zeros in place of the 512-byte sectors that give an error. In an
-/// [`Archive`](super::Archive), those then fail their checksums and are rebuilt.
+/// [`Archive`](super::Archive), those then fail their checksums and are rebuilt. Give it a
+/// [`DiskFile`](super::DiskFile), since the system's cache fails far more than the sector.
 #[derive(Debug)]
 pub struct SkipUnreadable<R> {
     file: R,

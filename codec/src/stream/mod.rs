@@ -23,15 +23,19 @@
 //! ```
 
 mod archive;
+mod disk;
 mod error;
 mod format;
 mod io;
+mod patch;
 mod pipeline;
 mod report;
 mod shards;
 
 pub use archive::{Archive, ArchiveInfo, ArchiveOptions};
+pub use disk::DiskFile;
 pub use error::Error;
 pub use io::SkipUnreadable;
+pub use patch::Patch;
 pub use report::Report;
 pub use shards::{SetInfo, ShardHeader, ShardOptions, ShardSet};

@@ -3,15 +3,23 @@
 use std::ops::Range;
 
 use super::Error;
+use super::format::Id;
 
 /// The damage that a call met. Ranges are in bytes, in ascending order, and apart from each other.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[must_use = "content may be lost, or files damaged"]
 pub struct Report {
     pub(super) lost: Vec<Range<u64>>,
-    pub(super) damage: Vec<Vec<Range<u64>>>,
+    pub(super) files: Vec<FileReport>,
     pub(super) missing: Vec<usize>,
     pub(super) margin: Option<isize>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct FileReport {
+    pub(super) damage: Vec<Range<u64>>,
+    pub(super) is_shifted: bool,
+    pub(super) others: Vec<Id>,
 }
 
 impl Report {
@@ -26,7 +34,21 @@ impl Report {
     /// numbered in the order they were added, and an archive is file 0.
     #[must_use]
     pub fn damage(&self, file: usize) -> &[Range<u64>] {
-        self.damage.get(file).map_or(&[], Vec::as_slice)
+        self.files.get(file).map_or(&[], |file| &file.damage)
+    }
+
+    /// Whether some of a file's sound parts are not where they were written, as after an insertion
+    /// or a removal.
+    #[must_use]
+    pub fn is_shifted(&self, file: usize) -> bool {
+        self.files.get(file).is_some_and(|file| file.is_shifted)
+    }
+
+    /// The identities of up to 16 other archives, or shards' sets, that lie in a file's damage.
+    /// Repairing the file discards them.
+    #[must_use]
+    pub fn others(&self, file: usize) -> &[[u8; 16]] {
+        self.files.get(file).map_or(&[], |file| &file.others)
     }
 
     /// The shards for which there was no file.
@@ -46,7 +68,8 @@ impl Report {
     /// reads parity only where it needs some.
     #[must_use]
     pub fn is_intact(&self) -> bool {
-        self.lost.is_empty() && self.missing.is_empty() && self.damage.iter().all(Vec::is_empty)
+        let is_intact = |file: &FileReport| file.damage.is_empty();
+        self.lost.is_empty() && self.missing.is_empty() && self.files.iter().all(is_intact)
     }
 
     pub(super) fn require_whole(self) -> Result<Self, Error> {

@@ -1,7 +1,5 @@
 //! What each frame of an archive says, and where that puts its volumes.
 
-use std::io::{self, Write};
-
 use crate::circ::Circ;
 use crate::error::check_parameter;
 use crate::stream::Error;
@@ -14,6 +12,10 @@ pub(super) const MAX_UNIT_LEN: usize = 4096;
 const MAX_VOLUME_LEN: usize = 1 << 30;
 /// The longest frame record.
 pub(super) const MAX_RECORD_LEN: usize = HEADER_LEN + 256 * (MAX_UNIT_LEN + CHECKSUM_LEN);
+/// Past this size, a second volume in flight costs more memory than its speed is worth.
+const MAX_PAIRED_LEN: usize = 256 << 20;
+/// How far past the first header a reader looks for an archive that another was written over.
+pub(super) const LOOKAHEAD: u64 = 8 << 20;
 const UNKNOWN_LEN: u64 = u64::MAX;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,6 +74,16 @@ impl Geometry {
     /// The frames in every volume but the last, which has fewer than twice as many.
     pub(super) fn min_frames(self) -> usize {
         (self.data_units + self.outer_parity).saturating_mul(self.delay)
+    }
+
+    /// The frames in a row that may be lost.
+    pub(super) fn burst_frames(self) -> u64 {
+        (self.outer_parity * self.delay) as u64
+    }
+
+    /// Volumes in flight. They are large, so reading shares one with writing.
+    pub(super) fn buffers(self) -> usize {
+        if self.min_frames() * self.frame_len() <= MAX_PAIRED_LEN { 2 } else { 1 }
     }
 
     pub(super) fn frames(self, data_len: u64) -> u64 {
@@ -134,12 +146,36 @@ impl ArchiveInfo {
         self.ending.map(|ending| ending.hash)
     }
 
+    /// The archive's own length, known when the content's is.
+    #[must_use]
+    pub fn file_len(&self) -> Option<u64> {
+        self.frames().map(|frames| frames * self.geometry.record_len() as u64)
+    }
+
+    /// About the most memory that reading it takes, in bytes. The figure may fall
+    /// once the content's length is known.
+    #[must_use]
+    pub fn memory(&self) -> u64 {
+        let (geometry, volume) = (self.geometry, self.geometry.min_frames() as u64);
+        // The last volume may be nearly twice as long.
+        let held =
+            ((geometry.buffers() as u64 + 1) * volume).min(self.frames().unwrap_or(u64::MAX));
+        let ahead = (2 * geometry.burst_frames() + 2) * geometry.record_len() as u64;
+        held * (geometry.frame_len() + geometry.word_len()) as u64 + ahead.max(LOOKAHEAD) / 4 * 5
+    }
+
+    /// How many it has in all, if that is known.
+    pub(super) fn frames(&self) -> Option<u64> {
+        self.ending.map(|ending| self.geometry.frames(ending.data_len))
+    }
+
     pub(super) fn is_same_archive(&self, other: &Self) -> bool {
         (self.id, self.geometry) == (other.id, other.geometry)
     }
 
     /// The header's archive and frame number, or `None` if it is not one or is damaged.
     pub(super) fn parse(header: &[u8]) -> Result<Option<(Self, u64)>, Error> {
+        let Some(header) = header.get(..HEADER_LEN) else { return Ok(None) };
         let Some(mut fields) = format::unseal(MAGIC, header)? else { return Ok(None) };
         let (data_units, outer_parity, inner_parity) = (fields.u16(), fields.u16(), fields.u16());
         let geometry = Geometry {
@@ -161,14 +197,15 @@ impl ArchiveInfo {
         )))
     }
 
-    /// Writes a volume's frames, numbered from `first`. `ending` must be set only for the last.
-    pub(super) fn write_volume(
+    /// Gives `write` the records of a volume's frames, numbered from `first`, each with its offset.
+    /// `ending` must be set only for the last volume.
+    pub(super) fn write_volume<E>(
         &self,
         first: u64,
         volume: &[u8],
         record: &mut Vec<u8>,
-        output: &mut impl Write,
-    ) -> io::Result<()> {
+        mut write: impl FnMut(u64, &[u8]) -> Result<(), E>,
+    ) -> Result<(), E> {
         let Geometry { data_units, outer_parity, inner_parity, delay, unit_len } = self.geometry;
         let [k, q, p] = [data_units, outer_parity, inner_parity].map(|n| (n as u16).to_le_bytes());
         let [delay, unit] = [delay, unit_len].map(|n| (n as u32).to_le_bytes());
@@ -192,7 +229,7 @@ impl ArchiveInfo {
                 record.extend_from_slice(unit);
                 record.extend(format::checksum(unit, &self.id, lane, number));
             }
-            output.write_all(record)?;
+            write(number * record.len() as u64, record)?;
         }
         Ok(())
     }

@@ -3,14 +3,14 @@
 //! A CIRC stream would end in a flush many times the burst's length. Volumes need none.
 
 mod header;
+mod probe;
 mod protect;
 mod reader;
+mod records;
 mod recover;
 mod search;
+mod window;
 
 pub use header::ArchiveInfo;
 pub use protect::ArchiveOptions;
 pub use recover::Archive;
-
-/// Volumes in flight. They are large, so reading shares one with writing.
-const BUFFERS: usize = 2;

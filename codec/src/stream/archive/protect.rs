@@ -3,10 +3,10 @@
 use std::io::{Read, Write};
 use std::mem;
 
-use super::BUFFERS;
 use super::header::{ArchiveInfo, Ending, Geometry, MAX_UNIT_LEN, MIN_UNIT_LEN};
 use crate::error::check_parameter;
 use crate::stream::format::{self, Id};
+use crate::stream::io::{reserve, resize};
 use crate::stream::{Error, pipeline};
 
 const DATA_UNITS: usize = 24;
@@ -50,7 +50,7 @@ impl ArchiveOptions {
     }
 
     /// The bytes in a row that the archive must survive, at most 128 MiB. Writing and reading it take
-    /// up to about 50 times as much memory. The default is an eighth of the content, from 4 KiB to
+    /// up to about 50 times as much [memory](ArchiveInfo::memory). The default is an eighth of the content, from 4 KiB to
     /// 512 KiB.
     pub fn burst_len(self, burst_len: usize) -> Self {
         Self { burst_len: Some(burst_len), ..self }
@@ -99,20 +99,26 @@ impl ArchiveOptions {
             format::check_data_len(data_len)?;
             volume.ending = volume.is_last.then(|| Ending { data_len, hash: hasher.finish() });
             let len = circ.volume_len(volume.content.len())?;
-            volume.frames.reserve_exact(len.saturating_sub(volume.frames.len()));
-            volume.frames.resize(len, 0);
+            resize(&mut volume.frames, len)?;
             Ok(circ.encode(&volume.content, &mut volume.frames)?)
         };
         let (mut first, mut record, mut written) = (0, Vec::new(), info);
         let write = |volume: &mut Volume| {
             written.ending = volume.ending;
             written
-                .write_volume(first, &volume.frames, &mut record, &mut output)
+                .write_volume(first, &volume.frames, &mut record, |_, record| {
+                    output.write_all(record)
+                })
                 .map_err(Error::write(0))?;
             first += geometry.min_frames() as u64;
             Ok(())
         };
-        pipeline::run((0..BUFFERS).map(|_| Volume::default()).collect(), read, code, write)?;
+        pipeline::run(
+            (0..geometry.buffers()).map(|_| Volume::default()).collect(),
+            read,
+            code,
+            write,
+        )?;
         output.flush().map_err(Error::write(0))?;
         Ok(written)
     }
@@ -123,6 +129,14 @@ fn geometry(data_units: usize, unit_len: usize, burst: usize) -> Geometry {
     let geometry = Geometry { data_units, outer_parity: 4, inner_parity: 2, delay: 1, unit_len };
     let frames = burst.saturating_sub(1).div_ceil(geometry.record_len()) + 1;
     Geometry { delay: frames.div_ceil(geometry.outer_parity), ..geometry }
+}
+
+/// Of every geometry that we write.
+pub(super) fn record_lens() -> impl Iterator<Item = u64> {
+    let powers = (MIN_UNIT_LEN.ilog2()..=MAX_UNIT_LEN.ilog2()).rev();
+    powers.flat_map(|power| {
+        (1..=DATA_UNITS).map(move |k| geometry(k, 1 << power, 0).record_len() as u64)
+    })
 }
 
 /// For content that would leave much of a volume empty: fewer or shorter units. A bad sector spoils
@@ -160,7 +174,7 @@ impl<R: Read> Lookahead<R> {
         self.fill(len)?;
         // The second volume stays in `ahead`, by a swap where it can.
         content.clear();
-        content.reserve_exact(len.min(self.ahead.len()));
+        reserve(content, len.min(self.ahead.len()))?;
         if self.ahead.len() <= len {
             mem::swap(content, &mut self.ahead);
         } else {
@@ -169,7 +183,7 @@ impl<R: Read> Lookahead<R> {
         self.fill(len)?;
         let is_last = self.ahead.len().div_ceil(geometry.word_len()) < geometry.min_frames();
         if is_last {
-            content.reserve_exact(self.ahead.len());
+            reserve(content, content.len() + self.ahead.len())?;
             content.extend(mem::take(&mut self.ahead));
         }
         Ok(is_last)

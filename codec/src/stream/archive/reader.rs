@@ -1,18 +1,15 @@
-//! Reads an archive a volume at a time, and turns what fails its checksum into erasures.
+//! Gathers an archive's records into volumes, with erasures for all that is unsound or absent.
 
-use std::io::{self, Read};
+use std::io::Read;
 use std::mem;
-use std::ops::Range;
 
-use super::header::{ArchiveInfo, Ending, HEADER_LEN};
-use super::search::Replay;
+use super::header::Ending;
+use super::records::Records;
 use crate::circ::Erasures;
 use crate::stream::Error;
-use crate::stream::format::{self, CHECKSUM_LEN};
-use crate::stream::io::read_up_to;
-use crate::stream::report::note;
+use crate::stream::io::{reserve, resize};
 
-/// A header alone may claim a volume this large. A larger one must be there for a quarter.
+/// A header alone may claim a volume this large. For a larger one, the file must have a quarter.
 const TRUSTED_VOLUME_LEN: usize = 16 << 20;
 
 #[derive(Default)]
@@ -23,132 +20,111 @@ pub(super) struct Volume {
     pub(super) erasures: Erasures,
     /// Only in the last volume.
     pub(super) ending: Option<Ending>,
+    /// Without one, nothing confirms whether it is the last.
+    pub(super) has_header: bool,
     pub(super) content: Vec<u8>,
+    pub(super) has_losses: bool,
     /// Whether this volume and all before it are whole.
     pub(super) is_whole: bool,
 }
 
 pub(super) struct Reader<R> {
-    pub(super) info: ArchiveInfo,
-    input: Replay<R>,
-    /// The next frame, and how far the file has been read.
+    pub(super) records: Records<R>,
+    /// The first frame that no volume has covered.
     frame: u64,
-    position: u64,
-    record: Vec<u8>,
-    damage: Vec<Range<u64>>,
+    /// The numbers, within the volume, of the frames that were found.
+    found: Vec<usize>,
     claimed: bool,
-    ended: bool,
 }
 
 impl<R: Read> Reader<R> {
-    pub(super) fn new(info: ArchiveInfo, input: Replay<R>) -> Self {
-        let record = vec![0; info.geometry.record_len()];
-        Self {
-            info,
-            input,
-            frame: 0,
-            position: 0,
-            record,
-            damage: Vec::new(),
-            claimed: false,
-            ended: false,
-        }
+    pub(super) fn new(records: Records<R>) -> Self {
+        Self { records, frame: 0, found: Vec::new(), claimed: false }
     }
 
     pub(super) fn claim(&mut self) -> Result<(), Error> {
         if mem::replace(&mut self.claimed, true) { Err(Error::AlreadyRead) } else { Ok(()) }
     }
 
-    /// Returns false if there is nothing more to decode.
+    /// Passes over volumes of which nothing is left. Returns false if there is no more to decode.
     pub(super) fn next(&mut self, volume: &mut Volume) -> Result<bool, Error> {
-        let (geometry, first) = (self.info.geometry, self.frame);
-        let ending = |info: &ArchiveInfo| {
-            info.ending.filter(|ending| geometry.last_volume(ending.data_len) == first)
-        };
-        let frames = |info: &ArchiveInfo| {
-            ending(info).map_or(geometry.min_frames(), |ending| {
-                (geometry.frames(ending.data_len) - first) as usize
-            })
-        };
-        // If no header told that the volume before was the last, the rest of that cannot be placed.
-        let is_past_end = |info: &ArchiveInfo| {
-            info.ending.is_some_and(|ending| geometry.last_volume(ending.data_len) < first)
-        };
-        (volume.first, volume.erasures) = (first, Erasures::new());
+        let geometry = self.records.info.geometry;
+        while let Some(frame) = self.records.peek()? {
+            let first = (frame - frame % geometry.min_frames() as u64).min(self.last_volume());
+            // If no header told that the volume before was the last, the rest of that has no place.
+            if first < self.frame {
+                break;
+            }
+            self.gather(first, volume)?;
+            if self.found.is_empty() || self.last_volume() < first {
+                break;
+            }
+            let count = self.frames_from(first);
+            self.frame = first + count as u64;
+            let len = count * geometry.frame_len();
+            if len > TRUSTED_VOLUME_LEN && self.records.bytes_read() < len as u64 / 4 {
+                continue;
+            }
+            self.spread(count, volume)?;
+            volume.ending = self.records.info.ending.filter(|_| self.last_volume() == first);
+            let start = first * geometry.word_len() as u64;
+            let content_len = volume
+                .ending
+                .map_or(count * geometry.word_len(), |ending| (ending.data_len - start) as usize);
+            resize(&mut volume.content, content_len)?;
+            return Ok(true);
+        }
+        Ok(false)
+    }
+
+    /// Its first frame, or `u64::MAX` while that is unknown.
+    fn last_volume(&self) -> u64 {
+        let info = &self.records.info;
+        info.ending.map_or(u64::MAX, |ending| info.geometry.last_volume(ending.data_len))
+    }
+
+    fn frames_from(&self, first: u64) -> usize {
+        let info = &self.records.info;
+        let frames = info.frames().filter(|_| self.last_volume() == first);
+        frames.map_or(info.geometry.min_frames(), |frames| (frames - first) as usize)
+    }
+
+    /// Reads the volume's frames back to back, whatever is missing between them.
+    fn gather(&mut self, first: u64, volume: &mut Volume) -> Result<(), Error> {
+        let frame_len = self.records.info.geometry.frame_len();
+        (volume.first, volume.erasures, volume.has_header) = (first, Erasures::new(), false);
         volume.frames.clear();
-        let mut read = 0;
-        while read < frames(&self.info)
-            && !is_past_end(&self.info)
-            && self.read_frame(read, volume)?
+        self.found.clear();
+        while let Some(frame) = self.records.peek()?
+            && frame - first < self.frames_from(first) as u64
         {
-            read += 1;
+            let (index, needed) = ((frame - first) as usize, volume.frames.len() + frame_len);
+            if volume.frames.capacity() < needed {
+                reserve(&mut volume.frames, (2 * needed).min(self.frames_from(first) * frame_len))?;
+            }
+            let erase = |lane| _ = volume.erasures.unit(index, lane);
+            volume.has_header |= self.records.take(&mut volume.frames, erase)?;
+            self.found.push(index);
         }
-        let (count, len) = (frames(&self.info), frames(&self.info) * geometry.frame_len());
-        if read == 0 || is_past_end(&self.info) || (len > TRUSTED_VOLUME_LEN && read < count / 4) {
-            return Ok(false);
-        }
-        volume.erasures.frames(read..count);
-        volume.frames.resize(len, 0);
-        volume.ending = ending(&self.info);
-        let start = first * geometry.word_len() as u64;
-        let content_len = volume
-            .ending
-            .map_or(count * geometry.word_len(), |ending| (ending.data_len - start) as usize);
-        volume.content.reserve_exact(content_len.saturating_sub(volume.content.len()));
-        volume.content.resize(content_len, 0);
-        Ok(true)
+        Ok(())
     }
 
-    /// The damage, with what is missing from the file's end or follows it.
-    pub(super) fn finish(&mut self) -> Result<Vec<Range<u64>>, Error> {
-        let geometry = self.info.geometry;
-        let rest = if self.ended {
-            0
-        } else {
-            io::copy(&mut self.input, &mut io::sink()).map_err(Error::Read)?
-        };
-        let (mut damage, len) = (mem::take(&mut self.damage), self.position + rest);
-        let expected = self.info.ending.map_or(u64::MAX, |ending| {
-            geometry.frames(ending.data_len) * geometry.record_len() as u64
-        });
-        damage.push(self.position.min(expected)..len.max(expected));
-        Ok(damage)
-    }
-
-    /// Appends the volume's frame `index`, unless the file has ended.
-    fn read_frame(&mut self, index: usize, volume: &mut Volume) -> Result<bool, Error> {
-        let (geometry, start) = (self.info.geometry, self.position);
-        // What the search did not keep had no header that was sound.
-        let skipped = self.input.start.saturating_sub(start).min(self.record.len() as u64) as usize;
-        let read = if self.ended {
-            0
-        } else {
-            read_up_to(&mut self.input, &mut self.record[skipped..]).map_err(Error::Read)?
-        };
-        let len = skipped + read;
-        (self.position, self.ended) = (start + len as u64, len < self.record.len());
-        if len == 0 {
-            return Ok(false);
+    /// Moves each frame to its own place, and erases the gaps.
+    fn spread(&self, count: usize, volume: &mut Volume) -> Result<(), Error> {
+        let len = self.records.info.geometry.frame_len();
+        resize(&mut volume.frames, count * len)?;
+        for (from, &to) in self.found.iter().enumerate().rev().take_while(|&(from, &to)| from < to)
+        {
+            volume.frames.copy_within(from * len..(from + 1) * len, to * len);
         }
-        self.record[..skipped].fill(0);
-        self.record[len..].fill(0);
-
-        let (header, units) = self.record.split_at(HEADER_LEN);
-        match ArchiveInfo::parse(header) {
-            Ok(Some((info, frame))) if frame == self.frame && info.is_same_archive(&self.info) => {
-                self.info.ending = self.info.ending.or(info.ending);
+        let mut start = 0;
+        for &end in self.found.iter().chain([&count]) {
+            if start < end {
+                volume.frames[start * len..end * len].fill(0);
+                volume.erasures.frames(start..end);
             }
-            _ => note(&mut self.damage, start..start + HEADER_LEN as u64),
+            start = end + 1;
         }
-        for (lane, record) in units.chunks(geometry.unit_len + CHECKSUM_LEN).enumerate() {
-            volume.frames.extend_from_slice(&record[..geometry.unit_len]);
-            if !format::is_sound(record, &self.info.id, lane, self.frame) {
-                volume.erasures.unit(index, lane);
-                let start = start + (HEADER_LEN + lane * record.len()) as u64;
-                note(&mut self.damage, start..start + record.len() as u64);
-            }
-        }
-        self.frame += 1;
-        Ok(true)
+        Ok(())
     }
 }

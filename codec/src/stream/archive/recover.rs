@@ -1,40 +1,56 @@
 //! Reading an archive: recovering, verifying and repairing.
 
 use std::fmt;
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, Write};
 
-use super::BUFFERS;
 use super::header::ArchiveInfo;
 use super::reader::{Reader, Volume};
+use super::records::Records;
 use super::search::search;
-use crate::stream::report::{merged, note};
-use crate::stream::{Error, Report, format, pipeline};
+use crate::stream::report::note;
+use crate::stream::{Error, Patch, Report, format, pipeline};
 
 /// An archive being read, once, from its start. It need not seek.
 ///
-/// A unit that fails its checksum is an erasure, and so is a missing end. To read past bad sectors,
-/// wrap a file in [`SkipUnreadable`](crate::stream::SkipUnreadable). All calls can also fail with
-/// [`Error::HashMismatch`], [`Error::Read`], [`Error::Write`] and [`Error::System`].
+/// A unit that fails its checksum is an erasure, and so is a missing end. An insertion or a removal
+/// costs the records that it touches. To read past bad sectors, wrap a file in
+/// [`SkipUnreadable`](crate::stream::SkipUnreadable). All calls can also fail with
+/// [`Error::HashMismatch`], [`Error::Read`], [`Error::Write`] and [`Error::System`], and with
+/// [`Error::Codec`] for a lack of memory.
 pub struct Archive<R> {
     reader: Reader<R>,
 }
 
 impl<R: Read> Archive<R> {
-    /// Reads as far as it takes to learn the archive's parameters.
+    /// Reads as far as it takes to learn the archive's parameters: 8 MiB, or two bursts. If the file
+    /// holds several, the [report](Report::others) of the later call names the others.
     ///
     /// # Errors
     ///
     /// [`Error::NotAnArchive`], [`Error::UnsupportedVersion`], [`Error::InvalidHeader`] or
     /// [`Error::Read`].
     pub fn open(input: R) -> Result<Self, Error> {
-        let (info, input) = search(input)?;
-        Ok(Self { reader: Reader::new(info, input) })
+        Self::open_where(input, |_| true)
+    }
+
+    /// As [`open`](Self::open), but passes over the archives that are not wanted.
+    pub fn open_where(input: R, is_wanted: impl Fn(&ArchiveInfo) -> bool) -> Result<Self, Error> {
+        let (info, window) = search(input, &is_wanted)?;
+        Ok(Self { reader: Reader::new(Records::new(info, window)) })
+    }
+
+    /// Takes what follows the archive for unused space, as on a device: it is not read, and is no
+    /// damage.
+    #[must_use]
+    pub fn ignore_tail(mut self) -> Self {
+        self.reader.records.ignores_tail = true;
+        self
     }
 
     /// Its parameters.
     #[must_use]
     pub fn info(&self) -> &ArchiveInfo {
-        &self.reader.info
+        &self.reader.records.info
     }
 
     /// Writes the content.
@@ -63,23 +79,34 @@ impl<R: Read> Archive<R> {
     ///
     /// As [`recover`](Self::recover).
     pub fn repair(&mut self, mut output: impl Write + Send) -> Result<Report, Error> {
-        let (info, circ, mut record) =
-            (self.reader.info.clone(), self.reader.info.circ()?, Vec::new());
-        let report = self.run(|volume| {
-            if !volume.is_whole {
-                return Ok(());
-            }
-            // Parity can stay unmended where the data did not need it.
-            circ.encode(&volume.content, &mut volume.frames).map_err(io::Error::other)?;
-            ArchiveInfo { ending: volume.ending, ..info }.write_volume(
-                volume.first,
-                &volume.frames,
-                &mut record,
-                &mut output,
-            )
+        let mut rewrite = rewriter(self.info())?;
+        let report = self.run(|volume| match volume.is_whole {
+            true => rewrite(volume, &mut |_, record| output.write_all(record)),
+            false => Ok(()),
         })?;
         output.flush().map_err(Error::write(0))?;
         report.require_whole()
+    }
+
+    /// Writes what the patch wants of each volume that has no loss. The patch may be on the file
+    /// that is being read. The content's hash is checked only at the end, so [`verify`](Self::verify)
+    /// first.
+    pub fn mend<W: Write + Seek + Send>(&mut self, patch: &mut Patch<W>) -> Result<Report, Error> {
+        let (mut rewrite, geometry) = (rewriter(self.info())?, self.info().geometry);
+        let report = self.run(|volume| {
+            let start = volume.first * geometry.record_len() as u64;
+            let len = volume.frames.len() / geometry.frame_len() * geometry.record_len();
+            if volume.has_losses || !volume.has_header || !patch.wants(start..start + len as u64) {
+                return Ok(());
+            }
+            rewrite(volume, &mut |offset, record| {
+                patch.put(offset, record);
+                Ok(())
+            })
+        })?;
+        patch.finish();
+        let copy = |error: &io::Error| io::Error::new(error.kind(), error.to_string());
+        patch.failure().map(copy).map(Error::write(0)).map_or(Ok(report), Err)
     }
 
     fn write_content(
@@ -87,8 +114,17 @@ impl<R: Read> Archive<R> {
         mut output: impl Write + Send,
         past_losses: bool,
     ) -> Result<Report, Error> {
+        let (word_len, mut written) = (self.info().geometry.word_len() as u64, 0);
         let report = self.run(|volume| {
-            if volume.is_whole || past_losses { output.write_all(&volume.content) } else { Ok(()) }
+            if volume.is_whole || past_losses {
+                let start = volume.first * word_len;
+                if written < start {
+                    io::copy(&mut io::repeat(0).take(start - written), &mut output)?;
+                }
+                output.write_all(&volume.content)?;
+                written = start + volume.content.len() as u64;
+            }
+            Ok(())
         })?;
         output.flush().map_err(Error::write(0))?;
         Ok(report)
@@ -100,11 +136,13 @@ impl<R: Read> Archive<R> {
     ) -> Result<Report, Error> {
         let reader = &mut self.reader;
         reader.claim()?;
-        let (circ, word_len) = (reader.info.circ()?, reader.info.geometry.word_len() as u64);
+        let (circ, geometry) = (reader.records.info.circ()?, reader.records.info.geometry);
         let (mut lost, mut hasher, mut end) = (Vec::new(), format::Hasher::default(), 0);
         let mend = |volume: &mut Volume| {
-            let start = volume.first * word_len;
+            let start = volume.first * geometry.word_len() as u64;
+            note(&mut lost, end..start);
             let report = circ.decode(&mut volume.frames, &volume.erasures, &mut volume.content)?;
+            volume.has_losses = !report.lost().is_empty();
             for range in report.lost() {
                 volume.content[range.clone()].fill(0);
                 note(&mut lost, start + range.start as u64..start + range.end as u64);
@@ -116,7 +154,7 @@ impl<R: Read> Archive<R> {
             }
             Ok(())
         };
-        let buffers = (0..BUFFERS).map(|_| Volume::default()).collect();
+        let buffers = (0..geometry.buffers()).map(|_| Volume::default()).collect();
         pipeline::run(
             buffers,
             |volume| reader.next(volume),
@@ -124,17 +162,32 @@ impl<R: Read> Archive<R> {
             |volume| write(volume).map_err(Error::write(0)),
         )?;
 
-        let ending = reader.info.ending;
+        let ending = reader.records.info.ending;
         note(&mut lost, end..ending.map_or(u64::MAX, |ending| ending.data_len));
         if lost.is_empty() && ending.is_none_or(|ending| hasher.finish() != ending.hash) {
             return Err(Error::HashMismatch);
         }
-        Ok(Report { lost, damage: vec![merged(reader.finish()?)], ..Report::default() })
+        Ok(Report { lost, files: vec![reader.records.finish()?], ..Report::default() })
     }
+}
+
+type Sink<'a> = &'a mut dyn FnMut(u64, &[u8]) -> io::Result<()>;
+
+/// Gives a decoded volume's records, with their offsets, as they were first written.
+fn rewriter(
+    info: &ArchiveInfo,
+) -> Result<impl FnMut(&mut Volume, Sink<'_>) -> io::Result<()> + use<>, Error> {
+    let (info, circ, mut record) = (info.clone(), info.circ()?, Vec::new());
+    Ok(move |volume: &mut Volume, sink: Sink<'_>| {
+        // Parity can stay unmended where the data did not need it.
+        circ.encode(&volume.content, &mut volume.frames).map_err(io::Error::other)?;
+        let info = ArchiveInfo { ending: volume.ending, ..info };
+        info.write_volume(volume.first, &volume.frames, &mut record, sink)
+    })
 }
 
 impl<R> fmt::Debug for Archive<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Archive").field("info", &self.reader.info).finish_non_exhaustive()
+        f.debug_struct("Archive").field("info", &self.reader.records.info).finish_non_exhaustive()
     }
 }

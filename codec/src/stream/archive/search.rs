@@ -1,71 +1,111 @@
-//! Finds an archive's parameters when its start may be destroyed, or overwritten by another archive.
+//! Finds an archive's parameters when its start may be destroyed, shifted, or overwritten by
+//! another archive.
 
-use std::io::{self, Read};
+use std::io::Read;
 
-use super::header::{ArchiveInfo, HEADER_LEN, MAGIC, MAX_RECORD_LEN};
+use super::header::{ArchiveInfo, HEADER_LEN, LOOKAHEAD, MAX_RECORD_LEN};
+use super::window::{Place, Window};
 use crate::stream::Error;
 
 const CHUNK_LEN: u64 = 64 << 10;
+const MAX_CANDIDATES: usize = 16;
 
-/// The input, with the part that the search kept put back in front.
-pub(super) struct Replay<R> {
-    /// Where in the file `kept` starts.
-    pub(super) start: u64,
-    kept: io::Cursor<Vec<u8>>,
-    rest: R,
+struct Candidate {
+    info: ArchiveInfo,
+    first: Place,
+    last: Place,
+    records: u64,
+    /// Whether any of its records lies where it was written. One in the content never does.
+    is_in_place: bool,
+    has_ended: bool,
 }
 
-impl<R: Read> Read for Replay<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        match self.kept.read(buffer)? {
-            0 => {
-                self.kept = io::Cursor::default();
-                self.rest.read(buffer)
-            }
-            len => Ok(len),
-        }
+impl Candidate {
+    /// Whether what it lacks at the start is no more than it survives.
+    fn is_viable(&self) -> bool {
+        self.is_in_place && self.first.frame <= self.info.geometry.burst_frames()
+    }
+
+    /// Whether it has more records than a burst could have brought, or has had the room for them.
+    fn is_settled(&self, offset: u64) -> bool {
+        let geometry = self.info.geometry;
+        let two_volumes = self.first.plus(2 * geometry.min_frames() as u64, geometry.record_len());
+        self.has_ended || self.records > 2 * geometry.burst_frames() || offset >= two_volumes.offset
     }
 }
 
-/// Chooses the archive that has the most headers where they belong. It stops as soon as one has more
-/// than a burst could have brought, or has had two volumes' length to show that.
-pub(super) fn search<R: Read>(mut input: R) -> Result<(ArchiveInfo, Replay<R>), Error> {
-    let (mut kept, mut start, mut searched) = (Vec::new(), 0, 0);
-    let (mut votes, mut refusal, mut limit) =
-        (Vec::<(ArchiveInfo, usize)>::new(), None, usize::MAX);
-    let is_certain = |(info, count): &(ArchiveInfo, usize)| {
-        *count > 2 * info.geometry.outer_parity * info.geometry.delay
-    };
-    while kept.len() < limit && !votes.iter().any(is_certain) {
-        if votes.is_empty() && searched > 2 * MAX_RECORD_LEN {
-            let dropped = searched - MAX_RECORD_LEN;
-            kept.drain(..dropped);
-            (start, searched) = (start + dropped as u64, MAX_RECORD_LEN);
-        }
-        if input.by_ref().take(CHUNK_LEN).read_to_end(&mut kept).map_err(Error::Read)? == 0 {
-            break;
-        }
-        let candidates = kept.windows(HEADER_LEN).enumerate().skip(searched);
-        for (at, header) in candidates.filter(|(_, header)| header[0] == MAGIC[0]) {
-            // The content may hold an archive too, but never at that one's own offsets.
-            let is_in_place = |(info, frame): &(ArchiveInfo, u64)| {
-                frame.checked_mul(info.geometry.record_len() as u64) == Some(start + at as u64)
-            };
-            let header = ArchiveInfo::parse(header).map_err(|error| refusal = Some(error));
-            let Some((info, _)) = header.ok().flatten().filter(is_in_place) else { continue };
-            if let Some((_, count)) =
-                votes.iter_mut().find(|(other, _)| other.is_same_archive(&info))
+fn best(candidates: &[Candidate]) -> Option<&Candidate> {
+    let viable = candidates.iter().filter(|candidate| candidate.is_viable());
+    let furthest = viable.map(|candidate| candidate.last.offset).max();
+    candidates.iter().max_by_key(|candidate| {
+        // An archive that ends within another's burst is damage to that one.
+        let is_overtaken = candidate.has_ended && Some(candidate.last.offset) < furthest;
+        let covered = candidate.records * candidate.info.geometry.record_len() as u64;
+        (candidate.is_in_place, candidate.is_viable() && !is_overtaken, covered)
+    })
+}
+
+/// The window still holds all that it read, from a record's length before the first header.
+pub(super) fn search<R: Read>(
+    input: R,
+    is_wanted: &dyn Fn(&ArchiveInfo) -> bool,
+) -> Result<(ArchiveInfo, Window<R>), Error> {
+    let (mut window, mut from) = (Window::new(input), 0u64);
+    let (mut candidates, mut refusal) = (Vec::<Candidate>::new(), None);
+    while !window.ends_by(from) {
+        match best(&candidates) {
+            None => window.release(from.saturating_sub(MAX_RECORD_LEN as u64)),
+            Some(best)
+                if from >= candidates[0].first.offset + LOOKAHEAD && best.is_settled(from) =>
             {
-                *count += 1;
-            } else if votes.len() < 16 {
-                limit = limit.min(at + 2 * info.geometry.min_frames() * info.geometry.record_len());
-                votes.push((info, 1));
+                break;
             }
+            Some(_) => {}
         }
-        searched = kept.len().saturating_sub(HEADER_LEN - 1);
+        let Some(offset) = window.find_magic(from..from + CHUNK_LEN)? else {
+            from += CHUNK_LEN;
+            continue;
+        };
+        from = offset + 1;
+        let header = ArchiveInfo::parse(window.get(offset, HEADER_LEN)?);
+        let Ok(Some((info, frame))) = header.map_err(|error| refusal = Some(error)) else {
+            continue;
+        };
+        let (place, record_len) = (Place { frame, offset }, info.geometry.record_len());
+        let next = place.plus(1, record_len);
+        if window.has_header(&info, next)? {
+            // That passes over any archive in the content.
+            from = next.offset;
+        } else if !place.is_original(record_len) {
+            continue;
+        }
+        if is_wanted(&info) {
+            vote(&mut candidates, info, place);
+        }
     }
-    match votes.into_iter().max_by_key(|&(_, count)| count) {
-        Some((info, _)) => Ok((info, Replay { start, kept: io::Cursor::new(kept), rest: input })),
+    match best(&candidates) {
+        Some(best) => Ok((best.info.clone(), window)),
         None => Err(refusal.unwrap_or(Error::NotAnArchive)),
+    }
+}
+
+fn vote(candidates: &mut Vec<Candidate>, info: ArchiveInfo, place: Place) {
+    let is_in_place = place.is_original(info.geometry.record_len());
+    let has_ended = info.frames() == place.frame.checked_add(1) && info.ending.is_some();
+    if let Some(known) = candidates.iter_mut().find(|known| known.info.is_same_archive(&info)) {
+        if place.frame > known.last.frame {
+            (known.last, known.records) = (place, known.records + 1);
+        }
+        known.is_in_place |= is_in_place;
+        known.has_ended |= has_ended;
+    } else {
+        // Archives in damaged content must not crowd out the file's own.
+        if candidates.len() == MAX_CANDIDATES {
+            let weakest = (1..MAX_CANDIDATES)
+                .min_by_key(|&index| (candidates[index].is_in_place, candidates[index].records));
+            candidates.remove(weakest.unwrap_or(1));
+        }
+        let (first, last) = (place, place);
+        candidates.push(Candidate { info, first, last, records: 1, is_in_place, has_ended });
     }
 }

@@ -12,6 +12,8 @@ use crate::{MAX_SHARDS, Matrix};
 const MAGIC: &[u8; 8] = b"\x89SWVS\r\n\x1a";
 pub(super) const HEADER_LEN: usize = 72;
 const MIN_BLOCK_LEN: usize = 512;
+/// A file with more before its shard, and no header at its start, is taken for something else.
+const MAX_PREFIX: u64 = 256;
 const MAX_STRIPE_LEN: usize = 64 << 20;
 
 /// What all shard files of one encode have in common. Files belong together only if this is equal.
@@ -52,8 +54,9 @@ impl ShardHeader {
         if let Ok(Some(_)) = first {
             return first;
         }
-        // A file that merely ends in a shard, as an archive of shards may, has another length.
-        let second = copy(last).map(|header| header.filter(|header| header.set.file_len() == len));
+        // A file that merely ends in a shard, as an archive of shards may, is longer.
+        let fits = |header: &Self| len <= header.set.file_len() + MAX_PREFIX;
+        let second = copy(last).map(|header| header.filter(fits));
         match (first, second) {
             (_, Ok(Some(header))) => Ok(Some(header)),
             (Err(Error::Read(_)), second) => second,
@@ -73,7 +76,7 @@ impl ShardHeader {
         self.index
     }
 
-    fn parse(bytes: &[u8; HEADER_LEN]) -> Result<Option<Self>, Error> {
+    pub(super) fn parse(bytes: &[u8; HEADER_LEN]) -> Result<Option<Self>, Error> {
         let Some(mut fields) = format::unseal(MAGIC, bytes)? else { return Ok(None) };
         let (matrix, data_shards, parity_shards) = (fields.u16(), fields.u16(), fields.u16());
         let (index, block_len, data_len) = (fields.u32(), fields.u32(), fields.u64());
@@ -147,13 +150,19 @@ impl SetInfo {
     }
 
     /// Which shard of this set a file is that has lost both its headers, going by the checksums of up
-    /// to 16 of its blocks.
+    /// to 16 of its blocks, and as many that line up from its end.
     pub fn identify(&self, file: &mut (impl Read + Seek)) -> Option<usize> {
-        let stripes = self.stripes_within(file.seek(SeekFrom::End(0)).ok()?);
+        let len = file.seek(SeekFrom::End(0)).ok()?;
+        let stripes = self.stripes_within(len);
         let probes = stripes.min(16);
-        (0..probes).map(|probe| probe * stripes / probes).find_map(|stripe| {
+        let mut places = (0..probes).map(|probe| probe * stripes / probes).flat_map(|count| {
+            let late = self.stripes() - 1 - count;
+            let shifted = self.start_from_end(late, len).map(|start| (late, start));
+            [(count, self.record(count).start)].into_iter().chain(shifted)
+        });
+        places.find_map(|(stripe, start)| {
             let mut record = vec![0; self.block_len_in(stripe) + CHECKSUM_LEN];
-            read_at(file, self.record(stripe).start, &mut record).ok()?;
+            read_at(file, start, &mut record).ok()?;
             let (block, stored) = record.split_last_chunk()?;
             let binding = format::digest(block) ^ u64::from_le_bytes(*stored);
             (0..self.total_shards())
@@ -213,6 +222,12 @@ impl SetInfo {
     pub(super) fn record(&self, stripe: u64) -> Range<u64> {
         let start = HEADER_LEN as u64 + stripe * (self.block_len + CHECKSUM_LEN) as u64;
         start..start + (self.block_len_in(stripe) + CHECKSUM_LEN) as u64
+    }
+
+    /// Where that is after an insertion or a removal has left the file with this other length.
+    pub(super) fn start_from_end(&self, stripe: u64, file_len: u64) -> Option<u64> {
+        let start = file_len.checked_sub(self.file_len() - self.record(stripe).start);
+        start.filter(|_| file_len != self.file_len())
     }
 
     /// The content in a data block, without its padding.

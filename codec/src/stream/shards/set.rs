@@ -4,19 +4,20 @@ use std::fmt;
 use std::io::{self, Read, Seek, Write};
 
 use super::BUFFERS;
-use super::header::SetInfo;
+use super::header::{HEADER_LEN, SetInfo};
 use super::source::Source;
 use super::stages::{Depth, Mender, Reader, Stripe};
 use crate::ShardBuffer;
 use crate::error::check_index;
 use crate::stream::format::{self, CHECKSUM_LEN};
 use crate::stream::io::write_pair;
-use crate::stream::report::{merged, note};
-use crate::stream::{Error, Report, pipeline};
+use crate::stream::report::note;
+use crate::stream::{Error, Patch, Report, pipeline};
 
 /// The files of one set, to be decoded, verified or repaired.
 ///
-/// A block that is unreadable, missing or wrong is an erasure of that block alone. All calls succeed
+/// A block that is unreadable, missing or wrong is an erasure of that block alone, and the blocks
+/// after one insertion or removal are found from the file's end. All calls succeed
 /// if every stripe keeps k blocks. They can also fail with [`Error::HashMismatch`],
 /// [`Error::Write`] and [`Error::System`].
 pub struct ShardSet<R> {
@@ -92,6 +93,45 @@ impl<R: Read + Seek> ShardSet<R> {
         Ok(report)
     }
 
+    /// Writes what each patch wants of its shard's file, as far as that is known: of a stripe with
+    /// losses, only the blocks that are sound. A patch may be on a file that is being read. The
+    /// content's hash is checked only at the end, so [`verify`](Self::verify) first.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Codec`] for a shard that the set does not have. A file that cannot be written does
+    /// not stop the others, and is no error here: ask each patch for its [`failure`](Patch::failure).
+    pub fn mend<W: Write + Seek + Send>(
+        &mut self,
+        patches: &mut [(usize, Patch<W>)],
+    ) -> Result<Report, Error> {
+        let info = self.info.clone();
+        patches.iter().try_for_each(|&(shard, _)| check_index(shard, info.total_shards()))?;
+        patches.iter_mut().for_each(|(shard, patch)| patch.put(0, &info.header(*shard)));
+        let mut done = 0;
+        let report = self.run(Depth::All, |info, stripe| {
+            let (number, record) = (stripe.number, info.record(stripe.number));
+            for (shard, patch) in patches.iter_mut() {
+                if (stripe.is_mended || stripe.present[*shard]) && patch.wants(record.clone()) {
+                    let block = &stripe.records[*shard][..info.block_len_in(number)];
+                    patch.put(record.start, block);
+                    let checksum = format::checksum(block, &info.id, *shard, number);
+                    patch.put(record.end - CHECKSUM_LEN as u64, &checksum);
+                }
+            }
+            done += 1;
+            Ok(())
+        })?;
+        for (shard, patch) in patches {
+            // Where no file is long enough, the length is only the header's claim.
+            if done == info.stripes() {
+                patch.put(info.file_len() - HEADER_LEN as u64, &info.header(*shard));
+            }
+            patch.finish();
+        }
+        Ok(report)
+    }
+
     fn write_content(
         &mut self,
         mut output: impl Write + Send,
@@ -126,6 +166,7 @@ impl<R: Read + Seek> ShardSet<R> {
                 number: 0,
                 records: ShardBuffer::new(n, record_len)?,
                 present: vec![false; n],
+                is_mended: false,
                 is_whole: false,
             })
         };
@@ -152,11 +193,9 @@ impl<R: Read + Seek> ShardSet<R> {
         if lost.is_empty() && hasher.finish() != info.hash {
             return Err(Error::HashMismatch);
         }
-        let damage = sources
-            .iter_mut()
-            .map(|source| merged([source.finish(), wrong[source.shard].clone()].concat()));
+        let files = sources.iter_mut().map(|source| source.finish(&wrong[source.shard]));
         let margin = (depth == Depth::All).then(|| fewest as isize - info.data_shards as isize);
-        Ok(Report { lost, damage: damage.collect(), missing, margin })
+        Ok(Report { lost, files: files.collect(), missing, margin })
     }
 }
 

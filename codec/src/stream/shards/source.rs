@@ -1,43 +1,72 @@
 //! One shard file being read. Whatever cannot be read from it is damage, and never an error.
 
 use std::io::{Read, Seek, SeekFrom};
+use std::mem;
 use std::ops::Range;
 
-use super::header::{HEADER_LEN, SetInfo};
+use super::header::{HEADER_LEN, SetInfo, ShardHeader};
 use crate::stream::format::{self, CHECKSUM_LEN};
 use crate::stream::io::read_at;
-use crate::stream::report::note;
+use crate::stream::report::{FileReport, merged, note};
 
 pub(super) struct Source<R> {
     pub(super) shard: usize,
     file: R,
-    /// The stripes whose blocks it is long enough to hold.
+    len: u64,
+    /// The stripes that it may hold, counted from the first.
     pub(super) stripes: u64,
-    pub(super) damage: Vec<Range<u64>>,
+    report: FileReport,
     /// The damage after its blocks.
     tail: Vec<Range<u64>>,
 }
 
 impl<R: Read + Seek> Source<R> {
     pub(super) fn new(shard: usize, file: R) -> Self {
-        Self { shard, file, stripes: 0, damage: Vec::new(), tail: Vec::new() }
+        Self { shard, file, len: 0, stripes: 0, report: FileReport::default(), tail: Vec::new() }
     }
 
     /// Checks the headers and the length.
     pub(super) fn start(&mut self, info: &SetInfo) {
         let (len, expected) = (self.file.seek(SeekFrom::End(0)).unwrap_or(0), info.file_len());
-        let mut bad_header = |start: u64| {
-            let mut bytes = [0; HEADER_LEN];
-            let is_sound = read_at(&mut self.file, start, &mut bytes).is_ok()
-                && bytes == info.header(self.shard);
-            (!is_sound).then_some(start..start + HEADER_LEN as u64)
+        (self.len, self.stripes, self.report) =
+            (len, info.stripes_within(len), FileReport::default());
+        let header_at = |start: u64| start..start + HEADER_LEN as u64;
+        if !self.has_header(info, 0) {
+            self.report.damage.push(header_at(0));
+        }
+        let trailer = if self.stripes < info.stripes() {
+            Some(info.record(self.stripes).start..expected)
+        } else {
+            let start = expected - HEADER_LEN as u64;
+            (!self.has_header(info, start)).then(|| header_at(start))
         };
-        self.damage = Vec::from_iter(bad_header(0));
-        self.stripes = info.stripes_within(len);
-        let cut =
-            (self.stripes < info.stripes()).then(|| info.record(self.stripes).start..expected);
-        let trailer = cut.or_else(|| bad_header(expected - HEADER_LEN as u64));
         self.tail = trailer.into_iter().chain((len > expected).then_some(expected..len)).collect();
+        if len > expected {
+            self.has_header(info, expected);
+        }
+        // After a removal it still has the last stripes. It must have half, to bound the work.
+        if len != expected
+            && self.has_header(info, len.saturating_sub(HEADER_LEN as u64))
+            && len >= expected / 2
+        {
+            self.stripes = info.stripes();
+        }
+    }
+
+    /// Whether this shard's own is there. It notes any other shard's.
+    fn has_header(&mut self, info: &SetInfo, start: u64) -> bool {
+        let mut bytes = [0; HEADER_LEN];
+        if read_at(&mut self.file, start, &mut bytes).is_err() {
+            return false;
+        }
+        let is_own = bytes == info.header(self.shard);
+        if !is_own
+            && let Ok(Some(other)) = ShardHeader::parse(&bytes)
+            && !self.report.others.contains(&other.set().id)
+        {
+            self.report.others.push(other.set().id);
+        }
+        is_own
     }
 
     /// Reads a stripe's block and checksum into `record`, and returns whether they are sound: the
@@ -49,21 +78,27 @@ impl<R: Read + Seek> Source<R> {
         record: &mut [u8],
         known: &[u8],
     ) -> bool {
-        if stripe >= self.stripes {
-            return false;
-        }
         let range = info.record(stripe);
-        let is_sound = read_at(&mut self.file, range.start, record).is_ok()
-            && format::is_sound(record, &info.id, self.shard, stripe)
-            && record[..record.len() - CHECKSUM_LEN].ends_with(known);
-        if !is_sound {
-            note(&mut self.damage, range);
+        let mut starts =
+            [(range.end <= self.len).then_some(range.start), info.start_from_end(stripe, self.len)];
+        if self.report.is_shifted {
+            starts.reverse();
         }
-        is_sound
+        let found = starts.into_iter().flatten().find(|&start| {
+            read_at(&mut self.file, start, record).is_ok()
+                && format::is_sound(record, &info.id, self.shard, stripe)
+                && record[..record.len() - CHECKSUM_LEN].ends_with(known)
+        });
+        match found {
+            Some(start) => self.report.is_shifted |= start != range.start,
+            None => note(&mut self.report.damage, range),
+        }
+        found.is_some()
     }
 
-    pub(super) fn finish(&mut self) -> Vec<Range<u64>> {
-        self.damage.append(&mut self.tail);
-        std::mem::take(&mut self.damage)
+    /// `wrong` are the records that passed their checksums but not the parity.
+    pub(super) fn finish(&mut self, wrong: &[Range<u64>]) -> FileReport {
+        let report = mem::take(&mut self.report);
+        FileReport { damage: merged([&report.damage, &self.tail, wrong].concat()), ..report }
     }
 }

@@ -16,6 +16,8 @@ pub(super) struct Stripe {
     /// Each block, with room for its checksum.
     pub(super) records: ShardBuffer,
     pub(super) present: Vec<bool>,
+    /// Whether every block is known, and not only those present.
+    pub(super) is_mended: bool,
     /// Whether this stripe and all before it are whole.
     pub(super) is_whole: bool,
 }
@@ -142,6 +144,7 @@ impl<'s> Mender<'s> {
             stripe.records[shard].fill(0);
             note(&mut self.lost, info.content(number, shard));
         }
+        stripe.is_mended = good >= k;
         stripe.is_whole = self.lost.is_empty();
         if stripe.is_whole {
             stripe.content(info).for_each(|block| self.hasher.update(block));

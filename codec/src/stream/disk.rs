@@ -1,0 +1,103 @@
+//! Reading a file on a failing disk, so that a bad sector costs one page and is seldom asked for.
+
+use std::fs::File;
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
+use std::ops::Range;
+
+pub(super) const PAGE: u64 = 4096;
+/// Linux reads ahead in pieces of up to this size, and one bad sector fails a whole piece.
+const FOLIO: u64 = 2 << 20;
+
+/// A file that may have bad sectors.
+///
+/// After a read error it turns the system's read-ahead off, drops what that had cached, and goes on
+/// a page at a time. A page that fails again is remembered, and reading it gives an error at once
+/// from then on. Lend it to a [`ShardSet`](super::ShardSet) as it is, and to an
+/// [`Archive`](super::Archive) inside a [`SkipUnreadable`](super::SkipUnreadable).
+#[derive(Debug)]
+pub struct DiskFile {
+    file: File,
+    position: u64,
+    /// What is read by the page.
+    suspect: Range<u64>,
+    unreadable: Vec<Range<u64>>,
+}
+
+impl DiskFile {
+    /// Reads `file` from where it stands.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot seek.
+    pub fn new(mut file: File) -> io::Result<Self> {
+        Ok(Self { position: file.stream_position()?, file, suspect: 0..0, unreadable: Vec::new() })
+    }
+
+    /// The ranges that have given errors, in bytes and in ascending order.
+    #[must_use]
+    pub fn unreadable(&self) -> &[Range<u64>] {
+        &self.unreadable
+    }
+
+    /// `index` is where the page belongs in the list.
+    fn give_up_page(&mut self, index: usize) {
+        let start = self.position / PAGE * PAGE;
+        match self.unreadable[..index].last_mut().filter(|last| last.end == start) {
+            Some(last) => last.end += PAGE,
+            None => self.unreadable.insert(index, start..start + PAGE),
+        }
+    }
+
+    /// Both calls are only advice, so a refusal changes nothing.
+    fn stop_reading_ahead(&self) {
+        #[cfg(target_os = "linux")]
+        {
+            use rustix::fs::{Advice, fadvise};
+            let len = std::num::NonZeroU64::new(self.suspect.end - self.suspect.start);
+            let _ = fadvise(&self.file, 0, None, Advice::Random);
+            let _ = fadvise(&self.file, self.suspect.start, len, Advice::DontNeed);
+        }
+    }
+}
+
+impl Read for DiskFile {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let position = self.position;
+        let next = self.unreadable.partition_point(|range| range.end <= position);
+        let room = match self.unreadable.get(next) {
+            Some(range) if range.start <= position => {
+                return Err(io::Error::other(format!("byte {position} is in a bad sector")));
+            }
+            range => range.map_or(u64::MAX, |range| range.start - position),
+        };
+        loop {
+            let by_page = self.suspect.contains(&position);
+            let len = if by_page { PAGE - position % PAGE } else { room }.min(buffer.len() as u64);
+            match self.file.read(&mut buffer[..len as usize]) {
+                Ok(len) => {
+                    self.position += len as u64;
+                    return Ok(len);
+                }
+                Err(error) if error.kind() == ErrorKind::Interrupted => return Err(error),
+                Err(error) if by_page => {
+                    self.give_up_page(next);
+                    // A read-ahead that was still under way may have left another failed piece.
+                    self.stop_reading_ahead();
+                    return Err(error);
+                }
+                Err(_) => {
+                    let start = position / FOLIO * FOLIO;
+                    self.suspect = start..start.saturating_add(2 * FOLIO);
+                    self.stop_reading_ahead();
+                }
+            }
+        }
+    }
+}
+
+impl Seek for DiskFile {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.position = self.file.seek(position)?;
+        Ok(self.position)
+    }
+}
