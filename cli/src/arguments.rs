@@ -29,46 +29,33 @@ Exit codes: 0 fine, 1 damaged but repairable, 2 wrong usage, 3 beyond repair, 4 
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
-    /// Split a file into k+m shard files, of which any k give it back.
+    /// Split each file into k+m shard files, of which any k give it back.
     Encode(Encode),
     /// Get a file back from its shards.
-    Decode {
-        #[command(flatten)]
-        shards: Shards,
-        #[command(flatten)]
-        restore: Restore,
-    },
-    /// Say what is damaged in shards or an archive, where, and how much margin is left.
-    Verify(Shards),
-    /// Make every shard file, or an archive, as it was first written.
+    Decode(Decode),
+    /// Say what is damaged in shards and archives, where, and how much margin is left.
+    Verify(Subjects),
+    /// Make shard files and archives as they were first written.
     Repair(Repair),
     /// Wrap a file in one archive that survives scratches and bad sectors.
     Protect(Protect),
     /// Get a file back from an archive.
-    Recover {
-        /// The archive.
-        archive: PathBuf,
-        #[command(flatten)]
-        restore: Restore,
-    },
-    /// Show the parameters of shards or archives.
-    Info {
-        /// Shard files, folders of them, or archives.
-        #[arg(required = true, value_name = "DIR|FILE")]
-        paths: Vec<PathBuf>,
-    },
+    Recover(Recover),
+    /// Show the parameters of shards and archives.
+    Info(Subjects),
     /// Show this CPU's backend and its speed, in memory and on one thread.
     Bench(Shape),
 }
 
 impl Command {
-    pub(crate) fn writes_to_stdout(&self) -> bool {
+    /// Where it writes a file's content or an archive, which may be standard output.
+    pub(crate) fn content_output(&self) -> Option<&Path> {
         match self {
-            Self::Decode { restore, .. } | Self::Recover { restore, .. } => {
-                is_standard(&restore.output)
+            Self::Decode(Decode { output, .. }) => output.as_deref(),
+            Self::Recover(Recover { output, .. }) | Self::Protect(Protect { output, .. }) => {
+                Some(output)
             }
-            Self::Protect(protect) => is_standard(&protect.output),
-            _ => false,
+            _ => None,
         }
     }
 }
@@ -97,8 +84,9 @@ fn matrix_parser() -> impl TypedValueParser<Value = Matrix> {
 
 #[derive(Args)]
 pub(crate) struct Encode {
-    /// The file to split.
-    pub(crate) file: PathBuf,
+    /// The files to split, each into a set of its own.
+    #[arg(required = true, value_name = "FILE")]
+    pub(crate) files: Vec<PathBuf>,
     #[command(flatten)]
     pub(crate) shape: Shape,
     /// The folder for the shards, made if need be. Repeat it to deal them out over several.
@@ -116,20 +104,46 @@ pub(crate) struct Encode {
 }
 
 #[derive(Args)]
-pub(crate) struct Shards {
-    /// Shard files, or folders that hold them. Verify and repair also take one archive, alone.
-    #[arg(required = true, value_name = "DIR|SHARD")]
+pub(crate) struct Subjects {
+    /// Shard files, archives, or folders that hold them.
+    #[arg(required = true, value_name = "DIR|FILE")]
     pub(crate) paths: Vec<PathBuf>,
-    /// Where there are several sets of shards, the start of the one's identity, or its file's name.
+    /// Take only the set or archive with this name, or whose identity starts so.
     #[arg(long, value_name = "ID|NAME")]
     pub(crate) set: Option<OsString>,
+    /// Look in subfolders too.
+    #[arg(short, long)]
+    pub(crate) recursive: bool,
+}
+
+#[derive(Args)]
+pub(crate) struct Decode {
+    /// Shard files, or folders that hold them.
+    #[arg(required = true, value_name = "DIR|SHARD")]
+    pub(crate) paths: Vec<PathBuf>,
+    /// The file to write. [default: the shards' common name]
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) output: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) restore: Restore,
+}
+
+#[derive(Args)]
+pub(crate) struct Recover {
+    /// The archive.
+    pub(crate) archive: PathBuf,
+    /// The file to write.
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) output: PathBuf,
+    #[command(flatten)]
+    pub(crate) restore: Restore,
 }
 
 #[derive(Args)]
 pub(crate) struct Restore {
-    /// The file to write.
-    #[arg(short, long, value_name = "FILE")]
-    pub(crate) output: PathBuf,
+    /// Where there are several, the start of the one's identity, or its file's name.
+    #[arg(long, value_name = "ID|NAME")]
+    pub(crate) set: Option<OsString>,
     /// If some is beyond repair, write the rest, with zeros in the gaps.
     #[arg(long)]
     pub(crate) partial: bool,
@@ -141,11 +155,13 @@ pub(crate) struct Restore {
 #[derive(Args)]
 pub(crate) struct Repair {
     #[command(flatten)]
-    pub(crate) shards: Shards,
-    /// The folder for shards that have no file. [default: the one with the fewest]
+    pub(crate) subjects: Subjects,
+    /// A folder for new shard files, made if need be. Repeat it to spread the shards over several.
+    /// [default: the one with the fewest]
     #[arg(short, long, value_name = "DIR")]
-    pub(crate) output: Option<PathBuf>,
-    /// Replace another set's file that has a missing shard's name.
+    pub(crate) output: Vec<PathBuf>,
+    /// Discard what else a damaged file holds, and replace another set's file that has a missing
+    /// shard's name.
     #[arg(short, long)]
     pub(crate) force: bool,
 }

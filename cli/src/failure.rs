@@ -5,7 +5,7 @@ use std::path::Path;
 
 use shardweave::stream::Error;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Status {
     Fine = 0,
     Repairable = 1,
@@ -15,6 +15,9 @@ pub(crate) enum Status {
 }
 
 impl Status {
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Fine, Self::Repairable, Self::Usage, Self::BeyondRepair, Self::Io];
+
     pub(crate) fn is_failure(self) -> bool {
         !matches!(self, Self::Fine | Self::Repairable)
     }
@@ -30,34 +33,45 @@ impl Status {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Failure {
     pub(crate) status: Status,
     pub(crate) message: String,
+    /// Further lines.
+    pub(crate) details: Vec<String>,
 }
 
 impl Failure {
+    fn new(status: Status, message: impl Display) -> Self {
+        Self { status, message: message.to_string(), details: Vec::new() }
+    }
+
     pub(crate) fn usage(message: impl Display) -> Self {
-        Self { status: Status::Usage, message: message.to_string() }
+        Self::new(Status::Usage, message)
+    }
+
+    pub(crate) fn beyond_repair(message: impl Display) -> Self {
+        Self::new(Status::BeyondRepair, message)
     }
 
     pub(crate) fn io<E: Display>(path: &Path) -> impl Fn(E) -> Self {
-        move |error| Self { status: Status::Io, message: format!("{}: {error}", path.display()) }
+        move |error| Self::new(Status::Io, format_args!("{}: {error}", path.display()))
     }
 
     /// Names the input or the output that the error concerns.
     pub(crate) fn stream(error: Error, input: &Path, outputs: &[&Path]) -> Self {
         let (status, path) = match &error {
-            Error::Codec(shardweave::Error::OutOfMemory { .. }) | Error::System(_) => {
-                (Status::Io, input)
+            Error::Codec(shardweave::Error::OutOfMemory { .. }) => {
+                return Self::io(input)("not enough memory");
             }
             Error::Codec(error) => return error.clone().into(),
-            Error::Read(_) => (Status::Io, input),
+            Error::Read(_) | Error::System(_) => (Status::Io, input),
             Error::Write { output, .. } => {
                 (Status::Io, outputs.get(*output).copied().unwrap_or(input))
             }
             _ => (Status::BeyondRepair, input),
         };
-        Self { status, message: format!("{}: {error}", path.display()) }
+        Self::new(status, format_args!("{}: {error}", path.display()))
     }
 }
 

@@ -2,11 +2,11 @@
 
 mod arguments;
 mod commands;
+mod escape;
 mod failure;
+mod files;
 mod find;
-mod group;
-mod input;
-mod output;
+mod limits;
 mod size;
 mod summary;
 
@@ -15,21 +15,38 @@ use std::process::ExitCode;
 
 use arguments::Arguments;
 use clap::Parser;
+use failure::Status;
 
 fn main() -> ExitCode {
-    let Arguments { command, json, no_sync } = Arguments::parse();
-    let content_on_stdout = command.writes_to_stdout();
+    let Arguments { command, json, no_sync } = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(error) => return refuse(&error),
+    };
+    limits::allow_many_files();
+    let content_on_stdout = command.content_output().is_some_and(files::is_standard_output);
     let summary = commands::run(&command, !no_sync).unwrap_or_else(summary::Summary::from);
-    let text = if json { format!("{}\n", summary.json()) } else { summary.text() };
+    let text =
+        if json { escape::escape(&summary.json().to_string()) + "\n" } else { summary.text() };
     let printed = if content_on_stdout || (!json && summary.status.is_failure()) {
         io::stderr().write_all(text.as_bytes())
     } else {
         io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush())
     };
-    let status = if printed.is_ok() || summary.status.is_failure() {
-        summary.status
-    } else {
-        failure::Status::Io
+    let is_told = printed.is_ok() || summary.status.is_failure();
+    ExitCode::from(if is_told { summary.status } else { Status::Io } as u8)
+}
+
+/// clap would quote an argument as it is.
+fn refuse(error: &clap::Error) -> ExitCode {
+    let arguments =
+        Vec::from_iter(std::env::args_os().map(|word| word.to_string_lossy().into_owned()));
+    if !error.use_stderr() || !arguments.iter().any(|word| escape::has_unsafe(word)) {
+        error.exit();
+    }
+    let escaped = Arguments::try_parse_from(arguments.iter().map(|word| escape::escape(word)));
+    _ = match escaped {
+        Err(error) => error.print(),
+        Ok(_) => writeln!(io::stderr(), "error: {}", error.kind()),
     };
-    ExitCode::from(status as u8)
+    ExitCode::from(Status::Usage as u8)
 }

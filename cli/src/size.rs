@@ -1,4 +1,4 @@
-//! Sizes as people type them.
+//! Sizes as people type and read them.
 
 /// As in GNU coreutils, `k` and `KiB` are 1024 and `kB` is 1000; so for M, G and T, in any case.
 pub(crate) fn parse(text: &str) -> Result<usize, String> {
@@ -30,6 +30,11 @@ pub(crate) fn parse(text: &str) -> Result<usize, String> {
         return Err("a number of bytes must be whole, with no separators".into());
     }
     usize::try_from(bytes.div_ceil(divisor)).map_err(|_| "too large".into())
+}
+
+/// Rounded up.
+pub(crate) fn mebibytes(bytes: u64) -> String {
+    format!("{} MiB", bytes.div_ceil(1 << 20))
 }
 
 #[cfg(test)]

@@ -2,24 +2,90 @@
 
 use std::fmt::Display;
 use std::ops::Range;
+use std::path::Path;
 
 use serde_json::{Map, Value, json};
 use shardweave::stream::{ArchiveInfo, Report, SetInfo};
 
+use crate::escape::escape;
 use crate::failure::{Failure, Status};
 
 /// The most ranges that a line of text lists. JSON has them all.
 const MAX_RANGES: usize = 20;
+/// The same for files and sets.
+const MAX_LISTED: usize = 10;
 
 pub(crate) struct Summary {
     pub(crate) status: Status,
     lines: Vec<String>,
+    /// The lines that stand for it among many results.
+    verdict: String,
+    warnings: Vec<String>,
     fields: Map<String, Value>,
 }
 
 impl Summary {
     pub(crate) fn new() -> Self {
-        Self { status: Status::Fine, lines: Vec::new(), fields: Map::new() }
+        Self {
+            status: Status::Fine,
+            lines: Vec::new(),
+            verdict: String::new(),
+            warnings: Vec::new(),
+            fields: Map::new(),
+        }
+    }
+
+    /// A line for each named result, a total, and the worst status.
+    pub(crate) fn of_many(results: impl Iterator<Item = (String, Result<Self, Failure>)>) -> Self {
+        let (mut all, mut objects, mut counts) = (Self::new(), Vec::new(), [0; Status::ALL.len()]);
+        for (name, result) in results {
+            let mut one = result.unwrap_or_else(Self::from);
+            let verdict = one.verdict.strip_prefix(&format!("{name}: ")).unwrap_or(&one.verdict);
+            all.say(format_args!("{name}: {verdict}"));
+            one.warnings.iter().for_each(|line| all.say(format_args!("  {line}")));
+            all.status = all.status.max(one.status);
+            counts[one.status as usize] += 1;
+            one.set("name", name);
+            objects.push(one.json());
+        }
+        let totals = || Status::ALL.map(Status::name).into_iter().zip(counts);
+        let words = totals().filter(|&(_, count)| count > 0).map(|(name, count)| match name {
+            "usage" => format!("{count} refused"),
+            "io" => format!("{count} with I/O errors"),
+            _ => format!("{count} {}", name.replace('_', " ")),
+        });
+        all.conclude(format_args!(
+            "{} in total: {}",
+            objects.len(),
+            Vec::from_iter(words).join(", ")
+        ));
+        all.set("total", Value::from_iter(totals()));
+        all.set("results", objects);
+        all
+    }
+
+    /// `result`, after this one's lines and with its fields.
+    pub(crate) fn followed_by(mut self, mut result: Self) -> Self {
+        self.lines.append(&mut result.lines);
+        self.fields.append(&mut result.fields);
+        Self { lines: self.lines, fields: self.fields, ..result }
+    }
+
+    pub(crate) fn conclude(&mut self, line: impl Display) {
+        self.verdict = line.to_string();
+        self.lines.push(self.verdict.clone());
+    }
+
+    pub(crate) fn warn(&mut self, line: impl Display) {
+        self.warnings.push(line.to_string());
+        self.say(line);
+    }
+
+    pub(crate) fn note_read_errors(&mut self, path: &Path, unreadable: &[Range<u64>]) {
+        if !unreadable.is_empty() {
+            let bytes = ranges_text(unreadable);
+            self.warn(format_args!("{}: read errors at bytes {bytes}", path.display()));
+        }
     }
 
     pub(crate) fn say(&mut self, line: impl Display) {
@@ -35,7 +101,7 @@ impl Summary {
         self.set("lost", ranges_json(report.lost()));
         if !report.lost().is_empty() {
             self.status = Status::BeyondRepair;
-            self.say(format_args!(
+            self.conclude(format_args!(
                 "beyond repair: lost bytes {} of the file",
                 ranges_text(report.lost())
             ));
@@ -44,7 +110,7 @@ impl Summary {
     }
 
     pub(crate) fn text(&self) -> String {
-        self.lines.iter().flat_map(|line| [line, "\n"]).collect()
+        self.lines.iter().map(|line| escape(line) + "\n").collect()
     }
 
     pub(crate) fn json(&self) -> Value {
@@ -55,12 +121,24 @@ impl Summary {
 }
 
 impl From<Failure> for Summary {
-    fn from(Failure { status, message }: Failure) -> Self {
+    fn from(Failure { status, message, details }: Failure) -> Self {
         let mut summary = Self { status, ..Self::new() };
         summary.say(format_args!("shardweave: {message}"));
-        summary.set("error", message);
+        details.iter().for_each(|line| summary.warn(format_args!("  {line}")));
+        summary.set("error", [&[message.clone()][..], &details].concat().join("\n  "));
+        summary.verdict = message;
         summary
     }
+}
+
+/// The first few, and how many more there are.
+pub(crate) fn some_of(items: impl IntoIterator<Item = String>) -> Vec<String> {
+    let mut items = items.into_iter();
+    let mut listed = Vec::from_iter(items.by_ref().take(MAX_LISTED));
+    listed.extend(
+        Some(items.count()).filter(|&more| more > 0).map(|more| format!("and {more} more")),
+    );
+    listed
 }
 
 pub(crate) fn ranges_text(ranges: &[Range<u64>]) -> String {
@@ -80,6 +158,10 @@ pub(crate) fn ranges_json(ranges: &[Range<u64>]) -> Value {
 
 pub(crate) fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+pub(crate) fn short_id(id: &[u8; 16]) -> String {
+    hex(&id[..4])
 }
 
 pub(crate) fn set_json(info: &SetInfo) -> Value {
@@ -105,5 +187,12 @@ pub(crate) fn archive_json(info: &ArchiveInfo) -> Value {
         })
     });
     let hash = info.hash().map(|hash| hex(&hash));
-    json!({ "id": hex(&info.id()), "code": circ, "burst": info.burst_len(), "length": info.data_len(), "xxh128": hash })
+    json!({
+        "id": hex(&info.id()),
+        "code": circ,
+        "burst": info.burst_len(),
+        "length": info.data_len(),
+        "xxh128": hash,
+        "memory": info.memory(),
+    })
 }

@@ -1,114 +1,99 @@
-//! `protect` and `recover`, and `verify` and `repair` for an archive.
+//! What the commands that read an archive share.
 
-use std::fs::{File, Metadata};
 use std::io::Read;
 use std::path::Path;
 
-use shardweave::stream::{Archive, ArchiveOptions, Report, ShardHeader};
+use shardweave::stream::{Archive, ArchiveInfo, Error, Report};
 
-use super::{finish_restore, with_losses};
-use crate::arguments::{Protect, Restore, is_standard};
-use crate::failure::{Failure, Status};
-use crate::input;
-use crate::output::Output;
-use crate::summary::{Summary, archive_json, ranges_json, ranges_text};
+use crate::failure::Failure;
+use crate::files::{ArchiveInput, is_disk};
+use crate::find::{Wanted, is_shard};
+use crate::limits::require_memory;
+use crate::size::mebibytes;
+use crate::summary::{Summary, archive_json, hex, ranges_json, ranges_text, short_id};
 
-pub(super) fn protect(arguments: &Protect, sync: bool) -> Result<Summary, Failure> {
-    let Protect { file, output: path, burst, force } = arguments;
-    let options =
-        burst.map_or_else(ArchiveOptions::new, |burst| ArchiveOptions::new().burst_len(burst));
-    let (input, output) = (input::open(file)?, Output::new(path, *force, &[file])?);
-    let info = options
-        .protect(input, output.file())
-        .map_err(|error| Failure::stream(error, file, &[path]))?;
-    let file_len = output
-        .file()
-        .metadata()
-        .ok()
-        .filter(Metadata::is_file)
-        .map(|metadata| format!(" in {}", metadata.len()));
-    Output::commit(vec![output], sync)?;
+pub(super) type Opened<'a> = Archive<Box<dyn Read + 'a>>;
 
-    let (mut summary, len) = (Summary::new(), info.data_len().unwrap_or(0));
-    summary.say(format_args!(
-        "{}: holds {len} bytes{}, and survives a burst of {} bytes",
-        path.display(),
-        file_len.unwrap_or_default(),
-        info.burst_len()
-    ));
-    summary.set("archive", archive_json(&info));
-    summary.set("output", path.to_string_lossy());
-    Ok(summary)
+pub(super) struct Reading {
+    pub(super) info: ArchiveInfo,
+    pub(super) report: Report,
 }
 
-pub(super) fn recover(path: &Path, restore: &Restore, sync: bool) -> Result<Summary, Failure> {
-    let output = Output::new(&restore.output, restore.force, &[path])?;
-    let mut archive = open(path)?;
-    let result = if restore.partial {
-        archive.salvage(output.file())
-    } else {
-        archive.recover(output.file())
-    };
-    let report =
-        with_losses(result).map_err(|error| Failure::stream(error, path, &[&restore.output]))?;
-    let mut summary = describe(path, archive, &report);
-    finish_restore(restore, output, &report, sync, &mut summary)?;
-    Ok(summary)
-}
-
-pub(super) fn verify(path: &Path) -> Result<Summary, Failure> {
-    let mut archive = open(path)?;
-    let report = archive.verify().map_err(|error| Failure::stream(error, path, &[]))?;
-    let mut summary = describe(path, archive, &report);
-    if !summary.note_losses(&report) {
-        summary.say(if report.is_intact() { "intact" } else { "damaged, but repairable" });
-        summary.status = if report.is_intact() { Status::Fine } else { Status::Repairable };
+pub(super) fn open<'a>(
+    input: &'a mut ArchiveInput,
+    wanted: Wanted<'_>,
+) -> Result<Opened<'a>, Failure> {
+    let (path, is_device) = (input.source.path.clone(), is_disk(&input.source.metadata));
+    let is_wanted =
+        |info: &ArchiveInfo| wanted.allows_id(&info.id()) || wanted.is_name(path.file_name());
+    let refusal =
+        || Failure::usage(format_args!("{} is a shard; decode reads those", path.display()));
+    // A shard's content may be an archive, in pieces.
+    if is_shard(&path) {
+        return Err(refusal());
     }
-    Ok(summary)
-}
-
-pub(super) fn repair(path: &Path, sync: bool) -> Result<Summary, Failure> {
-    if is_standard(path) || path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
-        return Err(Failure::usage("only a regular file can be repaired"));
+    match Archive::open_where(input.reader()?, is_wanted) {
+        Ok(archive) => Ok(if is_device { archive.ignore_tail() } else { archive }),
+        Err(Error::NotAnArchive) if wanted.0.is_some() => {
+            Err(Failure::usage(format_args!("{}: no archive in it matches --set", path.display())))
+        }
+        Err(error) => Err(Failure::stream(error, &path, &[])),
     }
-    let mut summary = verify(path)?;
-    let is_damaged = summary.status == Status::Repairable;
-    if is_damaged {
-        let output = Output::staged(path, true, &[])?;
-        let _ = open(path)?
-            .repair(output.file())
-            .map_err(|error| Failure::stream(error, path, &[path]))?;
-        Output::commit(vec![output], sync)?;
-        summary.status = Status::Fine;
-        summary.say("repaired");
-    }
-    summary.set("repaired", Vec::from_iter(is_damaged.then(|| path.to_string_lossy())));
-    Ok(summary)
 }
 
-pub(super) fn is_shard(path: &Path) -> bool {
-    let has_header = |mut file: File| !matches!(ShardHeader::read(&mut file), Ok(None));
-    path.is_file() && File::open(path).is_ok_and(has_header)
-}
-
-pub(super) fn open(path: &Path) -> Result<Archive<Box<dyn Read>>, Failure> {
-    Archive::open(input::open_archive(path)?).map_err(|error| match is_shard(path) {
-        true => Failure::usage(format_args!("{} is a shard; decode reads those", path.display())),
-        false => Failure::stream(error, path, &[]),
+/// Reads it through with `work`, which writes to `output`. Losses are a result, and not a failure.
+pub(super) fn read(
+    input: &mut ArchiveInput,
+    wanted: Wanted<'_>,
+    output: &Path,
+    work: impl FnOnce(&mut Opened<'_>) -> Result<Report, Error>,
+) -> Result<Reading, Failure> {
+    let path = input.source.path.clone();
+    let result = open(input, wanted).and_then(|mut archive| {
+        let volume = archive.info().circ().map(|circ| circ.min_frames() * circ.frame_len());
+        require_memory(&path, volume.unwrap_or(0) as u64)?;
+        let (result, info) = (work(&mut archive), archive.info().clone());
+        match result {
+            Ok(report) => Ok(Reading { info, report }),
+            Err(Error::BeyondRepair(report)) => Ok(Reading { info, report: *report }),
+            Err(Error::Codec(shardweave::Error::OutOfMemory { .. })) => {
+                let need = mebibytes(info.memory());
+                Err(Failure::io(&path)(format!("not enough memory: it needs up to {need}")))
+            }
+            Err(error) => Err(Failure::stream(error, &path, &[output])),
+        }
+    });
+    result.map_err(|mut failure| {
+        let bytes = ranges_text(input.unreadable());
+        failure
+            .details
+            .extend((!bytes.is_empty()).then(|| format!("read errors at bytes {bytes}")));
+        failure
     })
 }
 
-/// Takes the archive, so that its progress bar is gone before anything is printed.
-fn describe(path: &Path, archive: Archive<Box<dyn Read>>, report: &Report) -> Summary {
-    let mut summary = Summary::new();
-    summary.set("archive", archive_json(archive.info()));
-    summary.set("damage", ranges_json(report.damage(0)));
-    if !report.damage(0).is_empty() {
-        summary.say(format_args!(
-            "{}: damaged at bytes {}",
-            path.display(),
-            ranges_text(report.damage(0))
-        ));
+impl Reading {
+    pub(super) fn describe(&self, input: &ArchiveInput) -> Summary {
+        let (mut summary, path, report) = (Summary::new(), &input.source.path, &self.report);
+        summary.set("archive", archive_json(&self.info));
+        summary.set("damage", ranges_json(report.damage(0)));
+        summary.set("unreadable", ranges_json(input.unreadable()));
+        summary.set("shifted", report.is_shifted(0));
+        summary.set("other_archives", Vec::from_iter(report.others(0).iter().map(|id| hex(id))));
+        if !report.damage(0).is_empty() {
+            let bytes = ranges_text(report.damage(0));
+            summary.say(format_args!("{}: damaged at bytes {bytes}", path.display()));
+        }
+        summary.note_read_errors(path, input.unreadable());
+        if let others @ [_, ..] = report.others(0) {
+            let count = if others.len() == 1 { "two" } else { "several" };
+            summary.warn(format_args!(
+                "{} holds {count} archives: this is {}, and --set chooses {}",
+                path.display(),
+                short_id(&self.info.id()),
+                Vec::from_iter(others.iter().map(short_id)).join(" or ")
+            ));
+        }
+        summary
     }
-    summary
 }

@@ -1,53 +1,54 @@
 //! `info`.
 
-use std::path::PathBuf;
+use std::path::Path;
 
 use serde_json::{Value, json};
 
 use super::archive;
-use crate::failure::{Failure, Status};
-use crate::find::Survey;
-use crate::summary::{Summary, archive_json, set_json};
+use super::scrub::Scrub;
+use crate::arguments::Subjects;
+use crate::failure::Failure;
+use crate::files::ArchiveInput;
+use crate::find::{Group, Wanted};
+use crate::size::mebibytes;
+use crate::summary::{Summary, archive_json, set_json, short_id};
 
-pub(super) fn info(paths: &[PathBuf]) -> Result<Summary, Failure> {
-    let (shards, others): (Vec<_>, Vec<_>) =
-        paths.iter().cloned().partition(|path| path.is_dir() || archive::is_shard(path));
-    let (mut summary, survey) = (Summary::new(), Survey::of(&shards)?);
-    let mut sets = Vec::new();
-    for group in &survey.groups {
-        summary.say(group.describe());
-        list(&mut summary, &set_json(&group.info));
-        group.files.iter().for_each(|(shard, path)| {
-            summary.say(format_args!("  shard {shard}: {}", path.display()))
-        });
-        let files = group
-            .files
-            .iter()
-            .map(|(shard, path)| json!({ "path": path.to_string_lossy(), "shard": shard }));
-        sets.push(json!({ "set": set_json(&group.info), "files": Value::from_iter(files) }));
-    }
-    let (mut archives, mut failures) =
-        (Vec::new(), Vec::from_iter(survey.skipped.into_iter().map(|(_, failure)| failure)));
-    for path in &others {
-        match archive::open(path) {
-            Ok(archive) => {
-                summary.say(format_args!("archive {}", path.display()));
-                list(&mut summary, &archive_json(archive.info()));
-                archives.push(json!({ "path": path.to_string_lossy(), "archive": archive_json(archive.info()) }));
-            }
-            Err(failure) => failures.push(failure),
-        }
-    }
-    if sets.is_empty() && archives.is_empty() {
-        let nothing =
-            Failure { status: Status::BeyondRepair, message: "found no shard files".into() };
-        return Err(failures.into_iter().next().unwrap_or(nothing));
-    }
-    failures.iter().for_each(|failure| summary.say(format_args!("skipped {}", failure.message)));
-    summary.set("skipped", Value::from_iter(failures.into_iter().map(|failure| failure.message)));
-    summary.set("sets", sets);
+pub(super) fn info(arguments: &Subjects) -> Result<Summary, Failure> {
+    let (scrub, mut archives) = (Scrub::new(arguments, &[])?, Vec::new());
+    let on_archive = |path: &Path| {
+        let mut input = ArchiveInput::open(path)?;
+        let info = archive::open(&mut input, Wanted(arguments.set.as_deref()))?.info().clone();
+        let (mut summary, fields) = (Summary::new(), archive_json(&info));
+        let len = info.data_len().map(|len| format!("{len} bytes, "));
+        summary.conclude(format_args!(
+            "archive {}: {}a burst of {} bytes, up to {} of memory to read",
+            short_id(&info.id()),
+            len.unwrap_or_default(),
+            info.burst_len(),
+            mebibytes(info.memory())
+        ));
+        list(&mut summary, &fields);
+        archives.push(json!({ "path": path.to_string_lossy(), "archive": fields }));
+        Ok(summary)
+    };
+    let mut summary = scrub.run(|group| Ok(describe(group)), on_archive)?;
+    let set = |group: &Group| {
+        let file = |(shard, path): &(usize, std::path::PathBuf)| json!({ "path": path.to_string_lossy(), "shard": shard });
+        json!({ "set": set_json(&group.info), "files": Value::from_iter(group.files.iter().map(file)) })
+    };
+    summary.set("sets", Value::from_iter(scrub.survey.groups.iter().map(set)));
     summary.set("archives", archives);
     Ok(summary)
+}
+
+fn describe(group: &Group) -> Summary {
+    let mut summary = Summary::new();
+    summary.conclude(group.describe());
+    list(&mut summary, &set_json(&group.info));
+    for (shard, path) in &group.files {
+        summary.say(format_args!("  shard {shard}: {}", path.display()));
+    }
+    summary
 }
 
 /// A line for each field that is known.

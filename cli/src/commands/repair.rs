@@ -1,145 +1,199 @@
-//! `repair`, for shards: which files to write, and where.
+//! `repair`: mends what it can, and reports the rest.
 
-use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
 use serde_json::Value;
+use shardweave::stream::Patch;
 
-use super::shards::{examine, warn_of_crowding};
-use crate::arguments::Repair;
-use crate::failure::Failure;
-use crate::find::Survey;
-use crate::group::{Group, shard_name};
-use crate::output::{Output, folder_of, make_folder};
-use crate::summary::{Summary, hex};
+use super::archive;
+use super::placement::{Placement, Placer, Slot};
+use super::scrub::Scrub;
+use super::verify::{examine_archive, examine_set};
+use crate::arguments::{Repair, is_standard};
+use crate::failure::{Failure, Status};
+use crate::files::{
+    ArchiveInput, Damage, Mending, Output, Source, folder_of, is_disk, is_stored, make_folder,
+};
+use crate::find::{Group, Homes, Subject, Wanted};
+use crate::summary::Summary;
 
 pub(super) fn repair(arguments: &Repair, sync: bool) -> Result<Summary, Failure> {
-    let (mut summary, mut survey) = (Summary::new(), Survey::of(&arguments.shards.paths)?);
-    let group = survey.choose(arguments.shards.set.as_deref(), &mut summary)?;
-    survey.refuse_archives()?;
-    let report = examine(&group, &mut summary)?;
-    if summary.status.is_failure() {
-        return Ok(summary);
+    let scrub = Scrub::new(&arguments.subjects, &arguments.output)?;
+    if !arguments.output.is_empty() && matches!(scrub.subjects[..], [Subject::Archive(_)]) {
+        return Err(Failure::usage("an archive is repaired in place; --output is for shards"));
+    }
+    let placer = Placer::new(arguments, &scrub.survey);
+    scrub.run(
+        |group| repair_set(group, &placer, arguments, sync),
+        |path| repair_archive(path, arguments, sync),
+    )
+}
+
+/// What was written, and what was not.
+#[derive(Default)]
+struct Outcome {
+    repaired: Vec<PathBuf>,
+    failures: Vec<Failure>,
+}
+
+impl Outcome {
+    fn keep<T>(&mut self, result: Result<T, Failure>) -> Option<T> {
+        result.map_err(|failure| self.failures.push(failure)).ok()
     }
 
-    let damaged =
-        group.files.iter().enumerate().filter(|&(index, _)| !report.damage(index).is_empty());
-    let mut targets: Vec<(usize, PathBuf, bool)> =
-        damaged.map(|(_, (shard, path))| (*shard, path.clone(), true)).collect();
-    if let Some(folder) = arguments.output.as_ref().filter(|_| !report.missing_shards().is_empty())
-    {
-        make_folder(folder, sync)?;
-    }
-    let mut placer = Placer::new(arguments, &survey, &group);
-    targets.extend(placer.place_all(report.missing_shards()));
-
-    if !targets.is_empty() {
-        let outputs: Vec<_> = targets
+    /// `summary` is the examination's.
+    fn report(self, mut summary: Summary) -> Summary {
+        self.failures
             .iter()
-            .map(|(_, path, replace)| Output::staged(path, *replace, &[]))
-            .collect::<Result<_, _>>()?;
-        outputs.iter().for_each(|output| output.keep_as_private_as(&group.paths()));
-        let mut files: Vec<_> = targets
-            .iter()
-            .zip(&outputs)
-            .map(|((shard, ..), output)| (*shard, output.file()))
-            .collect();
-        let paths: Vec<&Path> = targets.iter().map(|(_, path, _)| path.as_path()).collect();
-        let result = group.open(group.files.len())?.repair(&mut files);
-        let _ = result.map_err(|error| Failure::stream(error, &group.files[0].1, &paths))?;
-        Output::commit(outputs, sync)?;
-    }
-    targets.iter().for_each(|(shard, path, _)| {
-        summary.say(format_args!("{}: wrote shard {shard}", path.display()))
-    });
-    if !report.missing_shards().is_empty() {
-        warn_of_crowding(
-            &Vec::from_iter(placer.taken.iter().map(AsRef::as_ref)),
-            group.info.parity_shards(),
-            &mut summary,
+            .for_each(|failure| summary.warn(format_args!("not repaired: {}", failure.message)));
+        if summary.status == Status::BeyondRepair {
+            if !self.repaired.is_empty() {
+                summary.warn("what could be mended has been");
+            }
+        } else if let Some(worst) = self.failures.iter().max_by_key(|failure| failure.status) {
+            summary.status = worst.status;
+            summary.set("error", worst.message.clone());
+            summary.conclude(if self.repaired.is_empty() {
+                "not repaired"
+            } else {
+                "partly repaired"
+            });
+        } else {
+            summary.status = Status::Fine;
+            summary.conclude(if self.repaired.is_empty() {
+                "intact; nothing to repair"
+            } else {
+                "repaired"
+            });
+        }
+        summary.set(
+            "repaired",
+            Value::from_iter(self.repaired.iter().map(|path| path.to_string_lossy())),
         );
+        summary.set(
+            "not_repaired",
+            Value::from_iter(self.failures.into_iter().map(|failure| failure.message)),
+        );
+        summary
     }
-    summary.say(if targets.is_empty() { "intact; nothing to repair" } else { "repaired" });
-    summary.set(
-        "repaired",
-        Value::from_iter(targets.iter().map(|(_, path, _)| path.to_string_lossy())),
-    );
-    Ok(summary)
 }
 
-/// Finds paths for the shards that have no file. Names come from the set's other files, never from
-/// what the files hold.
-struct Placer<'a> {
-    arguments: &'a Repair,
-    survey: &'a Survey,
-    group: &'a Group,
-    stem: OsString,
-    folders: Vec<&'a Path>,
-    /// The set's files, and those chosen so far.
-    taken: Vec<PathBuf>,
+fn repair_archive(path: &Path, arguments: &Repair, sync: bool) -> Result<Summary, Failure> {
+    if is_standard(path) || path.metadata().is_ok_and(|metadata| !is_stored(&metadata)) {
+        return Err(Failure::usage("only a file or a block device can be repaired"));
+    }
+    let (mut input, wanted) =
+        (ArchiveInput::open(path)?, Wanted(arguments.subjects.set.as_deref()));
+    let (reading, summary) = examine_archive(&mut input, wanted)?;
+    let mut outcome = Outcome::default();
+    if summary.status != Status::Fine {
+        let (report, source) = (&reading.report, input.source.clone());
+        let (unreadable, len) = (input.unreadable(), reading.info.file_len());
+        let damage = Damage { source: &source, report, file: 0, unreadable, len };
+        let mended =
+            Mending::new(&damage, report.lost().is_empty(), arguments.force).and_then(|mending| {
+                let mut patch = mending.patch();
+                let again =
+                    archive::read(&mut input, wanted, path, |archive| archive.mend(&mut patch))?;
+                check_no_new_losses(path, report.lost() == again.report.lost())?;
+                let is_changed = patch.written() > 0 || report.lost().is_empty();
+                mending.finish(&[], sync).map(|()| is_changed)
+            });
+        if outcome.keep(mended) == Some(true) {
+            outcome.repaired.push(path.into());
+        }
+    }
+    Ok(outcome.report(summary))
 }
 
-impl<'a> Placer<'a> {
-    fn new(arguments: &'a Repair, survey: &'a Survey, group: &'a Group) -> Self {
-        let stem = group.stem().map_or_else(|| hex(&group.info.id()[..4]).into(), OsStr::to_owned);
-        let given = arguments.shards.paths.iter().filter(|path| path.exists());
-        let mut folders = Vec::new();
-        for folder in given.map(|path| if path.is_dir() { path } else { folder_of(path) }) {
-            if !folders.contains(&folder) {
-                folders.push(folder);
+fn repair_set(
+    group: &Group,
+    placer: &Placer<'_>,
+    arguments: &Repair,
+    sync: bool,
+) -> Result<Summary, Failure> {
+    let (mut files, mut outcome) = (group.open()?, Outcome::default());
+    let (report, mut summary) = examine_set(&mut files)?;
+    let is_whole = report.lost().is_empty();
+
+    // New files come first: they are named only while the old ones are still there.
+    let mut targets = Vec::new();
+    let placements = if is_whole || group.has_enough() {
+        placer.place(group, report.missing_shards())
+    } else {
+        Vec::new()
+    };
+    for placement in &placements {
+        let opened = open_new(placement, group, &files.sources, arguments.force, sync);
+        targets.extend(outcome.keep(opened).map(|mending| (placement.shard, mending)));
+    }
+    let new = targets.len();
+    for (file, &(shard, _)) in group.files.iter().enumerate() {
+        let damage = files.damage(&report, file);
+        if !damage.is_none() {
+            let opened = Mending::new(&damage, is_whole || group.has_enough(), arguments.force);
+            targets.extend(outcome.keep(opened).map(|mending| (shard, mending)));
+        }
+    }
+
+    let mut placed = Vec::new();
+    if !targets.is_empty() {
+        let mut patches =
+            Vec::from_iter(targets.iter().map(|(shard, mending)| (*shard, mending.patch())));
+        let first = &group.files[0].1;
+        let result = files.set(group.files.len())?.mend(&mut patches);
+        let again = result.map_err(|error| Failure::stream(error, first, &[]))?;
+        check_no_new_losses(first, report.lost() == again.lost())?;
+        let written = |(_, patch): &(usize, Patch<_>)| match patch.failure() {
+            Some(error) => Err(format!("cannot write: {error}")),
+            None => Ok(patch.written()),
+        };
+        let results = Vec::from_iter(patches.iter().map(written));
+        for (index, ((shard, mending), written)) in targets.into_iter().zip(results).enumerate() {
+            let (path, sources) =
+                (mending.path().to_owned(), if index < new { &files.sources[..] } else { &[] });
+            let finished = written
+                .map_err(Failure::io(&path))
+                .and_then(|len| mending.finish(sources, sync).map(|()| len));
+            if outcome.keep(finished).is_some_and(|len| len > 0 || is_whole) {
+                summary.say(format_args!("{}: wrote shard {shard}", path.display()));
+                placed.extend((index < new).then(|| (shard, path.clone())));
+                outcome.repaired.push(path);
             }
         }
-        let taken = group.files.iter().map(|(_, path)| path.clone()).collect();
-        Self { arguments, survey, group, stem, folders, taken }
     }
-
-    /// Each shard with its path, and whether that replaces a file.
-    fn place_all(&mut self, shards: &[usize]) -> Vec<(usize, PathBuf, bool)> {
-        // Wrecks go first, so that their folders count as having those shards.
-        let wrecks: Vec<_> = shards.iter().map(|&shard| self.claim_wreck(shard)).collect();
-        let place = |(&shard, wreck): (&usize, Option<PathBuf>)| match wreck {
-            Some(path) => (shard, path, true),
-            None => (shard, self.claim_new(shard), self.arguments.force),
-        };
-        shards.iter().zip(wrecks).map(place).collect()
+    if !placed.is_empty() {
+        let homes = Homes::new(
+            group.files.iter().chain(&placed).map(|(shard, path)| (*shard, path.as_path())),
+        );
+        homes.crowding(group.info.parity_shards()).inspect(|line| summary.warn(line));
     }
+    Ok(outcome.report(summary))
+}
 
-    fn name(&self, shard: usize) -> OsString {
-        shard_name(&self.stem, shard, self.group.info.total_shards())
-    }
+fn open_new(
+    placement: &Placement,
+    group: &Group,
+    others: &[Source],
+    force: bool,
+    sync: bool,
+) -> Result<Mending, Failure> {
+    let Placement { path, slot, .. } = placement;
+    make_folder(folder_of(path), sync)?;
+    // Where a wreck has the room, writing over it needs no more.
+    let has_room = |metadata: std::fs::Metadata| {
+        (force && is_disk(&metadata)) || metadata.len() == group.info.file_len()
+    };
+    let in_place = (*slot == Slot::Wreck && path.metadata().is_ok_and(has_room))
+        .then(|| Mending::wreck(path, others));
+    in_place
+        .and_then(Result::ok)
+        .map_or_else(|| Output::sibling(path, *slot != Slot::Free, others).map(Mending::Anew), Ok)
+}
 
-    /// A file with this shard's name that is too damaged to say what it is.
-    fn claim_wreck(&mut self, shard: usize) -> Option<PathBuf> {
-        let name = self.name(shard);
-        let wreck = self.survey.unknown.iter().find(|path| path.file_name() == Some(&name))?;
-        self.taken.push(wreck.clone());
-        Some(wreck.clone())
-    }
-
-    fn claim_new(&mut self, shard: usize) -> PathBuf {
-        let shards_in =
-            |folder: &Path| self.taken.iter().filter(|path| folder_of(path) == folder).count();
-        // Encoding deals the shards out in turn, so a tie goes to this shard's turn.
-        let in_turn =
-            self.folders.iter().cycle().skip(shard % self.folders.len()).take(self.folders.len());
-        let emptiest = in_turn.copied().min_by_key(|folder| shards_in(folder));
-        let folder = self.arguments.output.as_deref().or(emptiest).unwrap_or(Path::new("."));
-
-        let is_stranger =
-            |path: &Path| self.survey.groups.iter().any(|group| group.paths().contains(&path));
-        let is_free = |path: &PathBuf| {
-            !self.taken.contains(path)
-                && (path.symlink_metadata().is_err() || (self.arguments.force && is_stranger(path)))
-        };
-        let with_suffix = |attempt: usize| {
-            let mut stem = self.stem.clone();
-            stem.push(format!(".{}", hex(&self.group.info.id()[..4])));
-            stem.push(if attempt > 0 { format!("-{attempt}") } else { String::new() });
-            shard_name(&stem, shard, self.group.info.total_shards())
-        };
-        let names = std::iter::once(self.name(shard)).chain((0..).map(with_suffix));
-        let path = names.map(|name| folder.join(name)).find(is_free).unwrap_or_default();
-        self.taken.push(path.clone());
-        path
-    }
+/// A new file would then have gaps that the old one does not.
+fn check_no_new_losses(path: &Path, is_as_before: bool) -> Result<(), Failure> {
+    is_as_before
+        .then_some(())
+        .ok_or_else(|| Failure::io(path)("it read differently the second time"))
 }

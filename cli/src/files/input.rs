@@ -1,12 +1,14 @@
 //! Opening inputs, with a progress bar on a terminal.
 
 use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::Range;
 use std::path::Path;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use shardweave::stream::SkipUnreadable;
+use shardweave::stream::{DiskFile, SkipUnreadable};
 
+use super::identity::{Source, duplicate, is_stored};
 use crate::arguments::is_standard;
 use crate::failure::Failure;
 
@@ -21,34 +23,80 @@ pub(crate) fn progress(len: Option<u64>) -> ProgressBar {
     bar.with_style(style).with_finish(ProgressFinish::AndClear)
 }
 
+fn progress_of(source: &Source) -> ProgressBar {
+    progress(source.metadata.is_file().then(|| source.metadata.len()))
+}
+
 /// Content to protect: any read error ends the command.
-pub(crate) fn open(path: &Path) -> Result<Box<dyn Read>, Failure> {
-    open_with(path, |file| Ok(Box::new(file)))
+pub(crate) struct Input {
+    pub(crate) source: Source,
+    file: File,
+}
+
+impl Input {
+    pub(crate) fn open(path: &Path) -> Result<Self, Failure> {
+        if !is_standard(path) && path.is_dir() {
+            return Err(Failure::usage(format_args!("{} is a folder, not a file", path.display())));
+        }
+        let file = if is_standard(path) { duplicate(io::stdin()) } else { File::open(path) };
+        let file = file.map_err(Failure::io(path))?;
+        Ok(Self { source: Source::new(path, &file)?, file })
+    }
+
+    pub(crate) fn reader(&self) -> impl Read {
+        progress_of(&self.source).wrap_read(&self.file)
+    }
+
+    /// What was read from a file that changed meanwhile may be part old and part new.
+    pub(crate) fn check_unchanged(&self) -> Result<(), Failure> {
+        let path = &self.source.path;
+        match self.source.is_unchanged(&self.file.metadata().map_err(Failure::io(path))?) {
+            true => Ok(()),
+            false => Err(Failure::io(path)("it changed while it was being read")),
+        }
+    }
 }
 
 /// An archive: unreadable sectors are damage.
-pub(crate) fn open_archive(path: &Path) -> Result<Box<dyn Read>, Failure> {
-    open_with(path, |mut file| {
-        Ok(if file.stream_position().is_ok() {
-            Box::new(SkipUnreadable::new(file)?)
-        } else {
-            Box::new(file)
-        })
-    })
+pub(crate) struct ArchiveInput {
+    pub(crate) source: Source,
+    medium: Medium,
 }
 
-fn open_with(
-    path: &Path,
-    wrap: impl FnOnce(File) -> io::Result<Box<dyn Read>>,
-) -> Result<Box<dyn Read>, Failure> {
-    if is_standard(path) {
-        return Ok(Box::new(progress(None).wrap_read(io::stdin())));
+enum Medium {
+    Stored { file: DiskFile, start: u64 },
+    Stream(File),
+}
+
+impl ArchiveInput {
+    pub(crate) fn open(path: &Path) -> Result<Self, Failure> {
+        let Input { source, file } = Input::open(path)?;
+        let medium = if is_stored(&source.metadata) {
+            let mut file = DiskFile::new(file).map_err(Failure::io(path))?;
+            Medium::Stored { start: file.stream_position().map_err(Failure::io(path))?, file }
+        } else {
+            Medium::Stream(file)
+        };
+        Ok(Self { source, medium })
     }
-    if path.is_dir() {
-        return Err(Failure::usage(format_args!("{} is a folder, not a file", path.display())));
+
+    /// From the start again, unless it is a stream.
+    pub(crate) fn reader(&mut self) -> Result<Box<dyn Read + '_>, Failure> {
+        let bar = progress_of(&self.source);
+        Ok(match &mut self.medium {
+            Medium::Stream(file) => Box::new(bar.wrap_read(file)),
+            Medium::Stored { file, start } => {
+                let sought = file.seek(SeekFrom::Start(*start));
+                let file = sought.and_then(|_| SkipUnreadable::new(file));
+                Box::new(bar.wrap_read(file.map_err(Failure::io(&self.source.path))?))
+            }
+        })
     }
-    let file = File::open(path).map_err(Failure::io(path))?;
-    let len =
-        file.metadata().ok().filter(|metadata| metadata.is_file()).map(|metadata| metadata.len());
-    Ok(Box::new(progress(len).wrap_read(wrap(file).map_err(Failure::io(path))?)))
+
+    pub(crate) fn unreadable(&self) -> &[Range<u64>] {
+        match &self.medium {
+            Medium::Stored { file, .. } => file.unreadable(),
+            Medium::Stream(_) => &[],
+        }
+    }
 }

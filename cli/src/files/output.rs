@@ -1,208 +1,143 @@
-//! Files that get their names only when they are complete.
+//! Opening outputs. A regular file gets its name only when it is complete.
 
-use std::fs::{self, File};
-use std::io::{self, Write};
+use std::fs::{self, File, Metadata};
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use tempfile::{Builder, TempPath};
+use tempfile::TempPath;
 
-use crate::arguments::is_standard;
+use super::identity::{
+    Identity, Source, duplicate, folder_of, is_device, is_disk, is_standard_output, is_stored,
+};
+use super::{access, lock, staging};
 use crate::failure::Failure;
 
-pub(crate) const TEMPORARY_SUFFIX: &str = ".swv-partial";
+/// As many as Linux follows.
+const MAX_LINKS: usize = 40;
 
 pub(crate) struct Output {
     pub(crate) path: PathBuf,
-    file: File,
-    kind: Kind,
+    pub(super) file: File,
+    /// `None` for standard output, a device or a pipe.
+    pub(super) staged: Option<Staged>,
 }
 
-enum Kind {
-    /// Standard output, a device or a pipe.
-    Direct,
-    /// To be given the name `target`. With no `temporary` name, it vanishes if the process dies.
-    Staged { target: PathBuf, temporary: Option<TempPath>, replace: bool },
+pub(super) struct Staged {
+    pub(super) target: PathBuf,
+    pub(super) temporary: Option<TempPath>,
+    /// What had that name when the work began.
+    pub(super) old: Option<Source>,
 }
 
 impl Output {
-    /// As `staged`, but for `-` and for what is not a regular file, such as `/dev/null`.
-    pub(crate) fn new(path: &Path, replace: bool, inputs: &[&Path]) -> Result<Self, Failure> {
+    /// As `staged`, but for standard output, pipes and devices.
+    pub(crate) fn new(path: &Path, replace: bool, inputs: &[Source]) -> Result<Self, Failure> {
         let file = match fs::metadata(path) {
-            _ if is_standard(path) => standard_output(),
-            Ok(metadata)
-                if !metadata.is_file()
-                    && !metadata.is_dir()
-                    && (replace || !is_disk(&metadata)) =>
-            {
-                refuse_inputs(path, inputs)?;
+            _ if is_standard_output(path) => duplicate(io::stdout()),
+            Ok(metadata) if !metadata.is_file() && !metadata.is_dir() => {
+                refuse_inputs(path, &metadata, inputs)?;
+                if !replace && may_hold_data(path, &metadata) {
+                    let path = path.display();
+                    return Err(Failure::usage(format_args!(
+                        "{path} is a device; --force writes over it"
+                    )));
+                }
                 File::options().write(true).open(path)
             }
             _ => return Self::staged(path, replace, inputs),
         };
-        Ok(Self { path: path.into(), file: file.map_err(Failure::io(path))?, kind: Kind::Direct })
+        let file = file.map_err(Failure::io(path))?;
+        if let Ok(metadata) = file.metadata() {
+            refuse_inputs(path, &metadata, inputs)?;
+            if is_disk(&metadata) {
+                lock::lock_file(&file, path)?;
+            }
+        }
+        Ok(Self { path: path.into(), file, staged: None })
     }
 
     /// Refuses a path that is one of `inputs`, or that exists unless it may `replace` it.
-    pub(crate) fn staged(path: &Path, replace: bool, inputs: &[&Path]) -> Result<Self, Failure> {
-        if path.is_dir() {
-            return Err(Failure::usage(format_args!("{} is a folder, not a file", path.display())));
+    pub(crate) fn staged(path: &Path, replace: bool, inputs: &[Source]) -> Result<Self, Failure> {
+        let old = Source::at(path);
+        old.iter().try_for_each(|old| refuse_inputs(path, &old.metadata, inputs))?;
+        let output = Self::beside(path, replace, old.clone())?;
+        if let Some(old) = &old {
+            access::inherit(&output.file, old);
         }
-        refuse_inputs(path, inputs)?;
-        if !replace && path.symlink_metadata().is_ok() {
-            return Err(Failure::usage(format_args!(
-                "{} exists; --force replaces it",
-                path.display()
-            )));
+        access::keep_as_private_as(&output.file, inputs);
+        // Another owner could read what is not theirs.
+        if let Some(old) =
+            old.filter(|old| inputs.iter().all(|input| access::is_same_owner(input, old)))
+        {
+            access::give_to_owner_of(&output.file, &old);
         }
-        // A link is followed, so that a shard stays on the disk it was put on.
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-        let (file, temporary) = create_in(folder_of(&target)).map_err(Failure::io(path))?;
-        if let Ok(metadata) = target.metadata() {
-            // Some file systems have no permissions to keep.
-            file.set_permissions(metadata.permissions()).ok();
-        }
-        let output =
-            Self { path: path.into(), file, kind: Kind::Staged { target, temporary, replace } };
-        output.keep_as_private_as(inputs);
         Ok(output)
     }
 
-    /// Takes from the group and from others what any of these files denies them.
-    pub(crate) fn keep_as_private_as(&self, _sources: &[&Path]) {
-        #[cfg(unix)]
-        if let Ok(own) = self.file.metadata() {
-            use std::os::unix::fs::{MetadataExt, PermissionsExt};
-            let sources = _sources
-                .iter()
-                .filter_map(|path| path.metadata().ok())
-                .filter(fs::Metadata::is_file);
-            let mode = sources.fold(own.mode(), |mode, source| mode & (source.mode() | !0o077));
-            self.file.set_permissions(fs::Permissions::from_mode(mode)).ok();
-        }
+    /// A new shard, for whoever has the others.
+    pub(crate) fn sibling(path: &Path, replace: bool, others: &[Source]) -> Result<Self, Failure> {
+        let output = Self::staged(path, replace, others)?;
+        others.iter().take(1).for_each(|other| access::give_to_owner_of(&output.file, other));
+        Ok(output)
+    }
+
+    /// To take a damaged file's place.
+    pub(super) fn replacing(old: &Source) -> Result<Self, Failure> {
+        let output = Self::beside(&old.path, true, Some(old.clone()))?;
+        access::inherit(&output.file, old);
+        access::give_to_owner_of(&output.file, old);
+        Ok(output)
     }
 
     pub(crate) fn file(&self) -> &File {
         &self.file
     }
 
-    /// Names the files only once all of them are on the disk.
-    pub(crate) fn commit(outputs: Vec<Self>, sync: bool) -> Result<(), Failure> {
-        for output in outputs.iter().filter(|_| sync) {
-            sync_file(&output.file).map_err(Failure::io(&output.path))?;
-        }
-        let mut folders = Vec::new();
-        for Self { path, mut file, kind } in outputs {
-            file.flush().map_err(Failure::io(&path))?;
-            if let Kind::Staged { target, temporary, replace } = kind {
-                name(&file, temporary, &target, replace).map_err(Failure::io(&path))?;
-                folders.push(folder_of(&target).to_owned());
+    fn beside(path: &Path, replace: bool, old: Option<Source>) -> Result<Self, Failure> {
+        let refuse = |reason| Err(Failure::usage(format_args!("{} {reason}", path.display())));
+        match (path.symlink_metadata(), &old) {
+            (_, Some(old)) if old.metadata.is_dir() => return refuse("is a folder, not a file"),
+            (_, Some(old)) if !old.metadata.is_file() => {
+                return refuse("is a device, a pipe or a socket, and is never replaced");
             }
+            (Ok(_), _) if !replace => return refuse("exists; --force replaces it"),
+            (Err(error), _) if error.kind() != ErrorKind::NotFound => {
+                return Err(Failure::io(path)(error));
+            }
+            _ => {}
         }
-        folders.sort();
-        folders.dedup();
-        folders.iter().filter(|_| sync).try_for_each(|folder| sync_folder(folder))
+        let target = follow_links(path).map_err(Failure::io(path))?;
+        let (file, temporary) = staging::create_in(folder_of(&target)).map_err(|error| {
+            let link = (target != path).then(|| format!("it links to {}: ", target.display()));
+            Failure::io(path)(format!("{}{error}", link.unwrap_or_default()))
+        })?;
+        Ok(Self { path: path.into(), file, staged: Some(Staged { target, temporary, old }) })
     }
 }
 
-/// Makes a folder and its parents, if they are missing.
-pub(crate) fn make_folder(path: &Path, sync: bool) -> Result<(), Failure> {
-    let is_new = |folder: &&Path| !folder.as_os_str().is_empty() && !folder.exists();
-    let new: Vec<&Path> = path.ancestors().take_while(is_new).collect();
-    fs::create_dir_all(path).map_err(Failure::io(path))?;
-    new.iter().filter(|_| sync).try_for_each(|folder| sync_folder(folder_of(folder)))
+/// Even to a file that is gone, so that a shard stays on the disk it was put on.
+fn follow_links(path: &Path) -> io::Result<PathBuf> {
+    let mut target = path.to_owned();
+    for _ in 0..MAX_LINKS {
+        match fs::read_link(&target) {
+            Ok(next) => target = folder_of(&target).join(next),
+            Err(_) => return Ok(target),
+        }
+    }
+    Err(io::Error::other("too many levels of symbolic links"))
 }
 
-pub(crate) fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+/// A tape or a flash chip is a character device, as these are.
+fn may_hold_data(path: &Path, metadata: &Metadata) -> bool {
+    let is_it = |name: &str| Identity::of(name.as_ref()) == Some(Identity::new(path, metadata));
+    is_device(metadata)
+        && !["/dev/null", "/dev/full", "/dev/tty", "/dev/stderr"].into_iter().any(is_it)
 }
 
-fn refuse_inputs(path: &Path, inputs: &[&Path]) -> Result<(), Failure> {
-    let Ok(real) = fs::canonicalize(path) else { return Ok(()) };
-    if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == real)) {
+fn refuse_inputs(path: &Path, metadata: &Metadata, inputs: &[Source]) -> Result<(), Failure> {
+    let identity = Identity::new(path, metadata);
+    if is_stored(metadata) && inputs.iter().any(|input| input.identity() == identity) {
         return Err(Failure::usage(format_args!("{} is also an input", path.display())));
     }
     Ok(())
-}
-
-/// A pipe, a terminal and some file systems' folders have nothing to sync.
-fn sync_file(file: &File) -> io::Result<()> {
-    match file.sync_all() {
-        Err(_) if !file.metadata().is_ok_and(|m| m.is_file() || m.is_dir() || is_disk(&m)) => {
-            Ok(())
-        }
-        Err(error)
-            if matches!(error.kind(), io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported) =>
-        {
-            Ok(())
-        }
-        result => result,
-    }
-}
-
-fn sync_folder(folder: &Path) -> Result<(), Failure> {
-    if cfg!(unix) {
-        File::open(folder).and_then(|file| sync_file(&file)).map_err(Failure::io(folder))?;
-    }
-    Ok(())
-}
-
-fn temporary_names() -> Builder<'static, 'static> {
-    let mut builder = Builder::new();
-    builder.prefix(".").suffix(TEMPORARY_SUFFIX);
-    builder
-}
-
-fn create_in(folder: &Path) -> io::Result<(File, Option<TempPath>)> {
-    #[cfg(target_os = "linux")]
-    if Path::new("/proc/self/fd").is_dir() {
-        use rustix::fs::{Mode, OFlags, open};
-        let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
-        if let Ok(file) = open(folder, flags, Mode::from_raw_mode(0o666)) {
-            return Ok((file.into(), None));
-        }
-    }
-    let (file, path) =
-        temporary_names().make_in(folder, |path| File::create_new(path))?.into_parts();
-    Ok((file, Some(path)))
-}
-
-fn name(file: &File, temporary: Option<TempPath>, target: &Path, replace: bool) -> io::Result<()> {
-    let temporary = match temporary {
-        Some(temporary) => temporary,
-        None if !replace => return link(file, target),
-        None => {
-            temporary_names().make_in(folder_of(target), |path| link(file, path))?.into_temp_path()
-        }
-    };
-    Ok(if replace { temporary.persist(target) } else { temporary.persist_noclobber(target) }?)
-}
-
-#[cfg(target_os = "linux")]
-fn link(file: &File, path: &Path) -> io::Result<()> {
-    use rustix::fs::{AtFlags, CWD, linkat};
-    let source = format!("/proc/self/fd/{}", std::os::fd::AsRawFd::as_raw_fd(file));
-    Ok(linkat(CWD, source, CWD, path, AtFlags::SYMLINK_FOLLOW)?)
-}
-
-/// Only Linux makes files with no name.
-#[cfg(not(target_os = "linux"))]
-fn link(_: &File, _: &Path) -> io::Result<()> {
-    Err(io::ErrorKind::Unsupported.into())
-}
-
-/// As a file, because `Stdout` searches all it is given for line ends.
-fn standard_output() -> io::Result<File> {
-    #[cfg(unix)]
-    return Ok(std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned()?.into());
-    #[cfg(windows)]
-    return Ok(std::os::windows::io::AsHandle::as_handle(&io::stdout())
-        .try_clone_to_owned()?
-        .into());
-}
-
-fn is_disk(_metadata: &fs::Metadata) -> bool {
-    #[cfg(unix)]
-    return std::os::unix::fs::FileTypeExt::is_block_device(&_metadata.file_type());
-    #[cfg(not(unix))]
-    false
 }

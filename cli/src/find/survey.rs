@@ -1,180 +1,200 @@
-//! Finding shard files among the given paths, and choosing one set of them.
+//! Sorts files into sets of shards, archives and the rest, by a few short reads of each.
 
-use std::collections::HashSet;
-use std::ffi::OsStr;
-use std::fs::{self, File};
+use std::collections::HashMap;
+use std::ffi::OsString;
+use std::fs::{File, Metadata};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
-use shardweave::stream::{self, Archive, ShardHeader};
+use shardweave::stream::{
+    self, Archive, ArchiveInfo, DiskFile, SetInfo, ShardHeader, SkipUnreadable,
+};
 
+use super::group::Group;
+use super::names::{composed, has_extension, stem_of};
+use super::walk::{Entry, is_ours, walk};
 use crate::arguments::is_standard;
 use crate::failure::{Failure, Status};
-use crate::group::Group;
-use crate::output::TEMPORARY_SUFFIX;
-use crate::summary::{Summary, hex, set_json};
+use crate::files::{is_disk, is_stored};
+use crate::summary::{Summary, set_json, some_of};
 
-/// How far into a file to look for signs of an archive.
-const ARCHIVE_PROBE_LEN: u64 = 1 << 20;
+/// How far into a named file to look for an archive that is damaged at both ends.
+const ARCHIVE_PROBE_LEN: u64 = 4 << 20;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Scope {
+    /// In folders, only shards are looked for.
+    Shards,
+    Everything,
+    Recursive,
+}
+
+/// A file that may be a shard of a set, though its header does not say so.
+pub(super) struct Unknown {
+    pub(super) path: PathBuf,
+    /// `None` for a device.
+    pub(super) len: Option<u64>,
+    pub(super) is_named: bool,
+    /// It is in a set already. A misfit there, whose start may have been overwritten, stays on offer.
+    pub(super) is_claimed: bool,
+}
+
+/// What could not be read, or had a header that was refused.
+pub(super) struct Skipped {
+    pub(super) path: PathBuf,
+    pub(super) failure: Failure,
+    /// Whether it is likely to be or to hold a file of ours.
+    pub(super) matters: bool,
+}
 
 #[derive(Default)]
 pub(crate) struct Survey {
     pub(crate) groups: Vec<Group>,
-    /// Files with no sound header.
-    pub(crate) unknown: Vec<PathBuf>,
-    /// Files that could not be read, or whose header was refused.
-    pub(crate) skipped: Vec<(PathBuf, Failure)>,
-    /// The files that were named, and not only found in a folder.
-    named: Vec<PathBuf>,
+    pub(super) archives: Vec<PathBuf>,
+    pub(super) unknown: Vec<Unknown>,
+    pub(super) skipped: Vec<Skipped>,
+    /// Places in `unknown`: by length, by composed stem, and those that are named or named as ours.
+    pub(super) by_len: HashMap<u64, Vec<usize>>,
+    pub(super) by_stem: HashMap<OsString, Vec<usize>>,
+    pub(super) suspects: Vec<usize>,
 }
 
 impl Survey {
-    /// Looks at every file that is named, and at those directly in every folder that is.
-    pub(crate) fn of(paths: &[PathBuf]) -> Result<Self, Failure> {
-        let (mut survey, mut seen) = (Self::default(), HashSet::new());
-        for path in paths {
-            if is_standard(path) {
-                return Err(Failure::usage("shards cannot come from standard input"));
-            }
-            match list(path) {
-                Ok(files) => {
-                    let is_new = |file: &PathBuf| {
-                        seen.insert(fs::canonicalize(file).unwrap_or_else(|_| file.clone()))
-                    };
-                    files.into_iter().filter(is_new).for_each(|file| survey.add(file));
-                }
-                // A dead disk is what the parity is for.
-                Err(error) => survey.skipped.push((path.clone(), Failure::io(path)(error))),
-            }
+    pub(crate) fn of(paths: &[PathBuf], scope: Scope) -> Result<Self, Failure> {
+        if paths.iter().any(|path| is_standard(path)) {
+            return Err(Failure::usage("only an archive can come from standard input, and alone"));
         }
-        survey.named = paths.iter().filter(|path| path.is_file()).cloned().collect();
+        let (mut survey, mut sets) = (Self::default(), HashMap::new());
+        walk(paths, scope == Scope::Recursive, |Entry { path, metadata, is_named }| {
+            let added = metadata
+                .map_err(Failure::io(&path))
+                .and_then(|metadata| survey.add(&path, &metadata, is_named, scope, &mut sets));
+            // A dead disk is what the parity is for.
+            if let Err(failure) = added {
+                let matters = is_named || is_ours(&path) || failure.status != Status::Io;
+                survey.skipped.push(Skipped { path, failure, matters });
+            }
+        });
+        survey.groups.iter_mut().for_each(Group::settle);
         Ok(survey)
     }
 
-    fn named_in_vain(&self) -> impl Iterator<Item = &PathBuf> {
-        self.named.iter().filter(|path| self.unknown.contains(path))
-    }
-
-    /// Fails if a file that was named is an archive, which would otherwise pass for checked.
-    pub(crate) fn refuse_archives(&self) -> Result<(), Failure> {
-        let is_archive = |path: &&PathBuf| {
-            File::open(path).is_ok_and(|file| Archive::open(file.take(ARCHIVE_PROBE_LEN)).is_ok())
-        };
-        self.named_in_vain().find(is_archive).map_or(Ok(()), |path| {
-            Err(Failure::usage(format_args!(
-                "{} is an archive: recover reads those, and verify and repair take one alone",
-                path.display()
-            )))
-        })
-    }
-
-    fn add(&mut self, path: PathBuf) {
-        let header = File::open(&path)
-            .map_err(stream::Error::Read)
-            .and_then(|mut file| ShardHeader::read(&mut file));
-        match header {
-            Ok(Some(header)) => {
-                match self.groups.iter_mut().find(|group| group.info == *header.set()) {
-                    Some(group) => group.files.push((header.index(), path)),
-                    None => self.groups.push(Group {
-                        info: header.set().clone(),
-                        files: vec![(header.index(), path)],
-                    }),
-                }
-            }
-            Ok(None) => self.unknown.push(path),
-            Err(error) => self.skipped.push((path.clone(), Failure::stream(error, &path, &[]))),
-        }
-    }
-
-    /// Takes out the set that `wanted` names; or the only one that has enough shards; or, if none
-    /// has, the one with the most, unless another file's has over half of what it needs. Says
-    /// which files are strangers to it.
-    pub(crate) fn choose(
+    fn add(
         &mut self,
-        wanted: Option<&OsStr>,
-        summary: &mut Summary,
-    ) -> Result<Group, Failure> {
-        if self.groups.is_empty() {
-            self.refuse_archives()?;
-            let nothing =
-                || Failure { status: Status::BeyondRepair, message: "found no shard files".into() };
-            return Err(self.skipped.drain(..).next().map_or_else(nothing, |(_, failure)| failure));
+        path: &Path,
+        metadata: &Metadata,
+        is_named: bool,
+        scope: Scope,
+        sets: &mut HashMap<SetInfo, usize>,
+    ) -> Result<(), Failure> {
+        if !is_stored(metadata) {
+            return Err(Failure::io(path)("it is neither a file nor a block device"));
         }
-        let is_name = self.groups.iter().any(|group| group.stem() == wanted);
-        let is_wanted = |group: &Group| {
-            wanted.is_none_or(|wanted| match is_name {
-                true => group.stem() == Some(wanted),
-                false => wanted
-                    .to_str()
-                    .is_some_and(|id| hex(&group.info.id()).starts_with(&id.to_ascii_lowercase())),
-            })
+        let failure = |error| Failure::stream(error, path, &[]);
+        let mut file = File::open(path).and_then(DiskFile::new).map_err(Failure::io(path))?;
+        let len = (!is_disk(metadata)).then(|| metadata.len());
+        let header = match ShardHeader::read(&mut file) {
+            // Its blocks may still tell.
+            Err(stream::Error::Read(_)) if is_named || is_ours(path) => None,
+            header => header.map_err(failure)?,
         };
-        let rank = |group: &Group| {
-            is_wanted(group).then(|| {
-                if group.shards() >= group.info.data_shards() { usize::MAX } else { group.shards() }
-            })
-        };
-        let best = self.groups.iter().filter_map(rank).max();
-        let mut chosen: Vec<usize> = (0..self.groups.len())
-            .filter(|&index| best.is_some() && rank(&self.groups[index]) == best)
-            .collect();
-        if let (None, &[first]) = (wanted, &chosen[..]) {
-            // So many shards are no strays. They may be what is left of the file that is meant.
-            let is_rival = |group: &Group| {
-                group.stem() != self.groups[first].stem()
-                    && 2 * group.shards() > group.info.data_shards()
-            };
-            chosen.extend(self.groups.iter().position(is_rival));
+        if let Some(header) = header {
+            let index = *sets.entry(header.set().clone()).or_insert(self.groups.len());
+            if index == self.groups.len() {
+                self.groups.push(Group::new(header.set().clone()));
+            }
+            self.groups[index].files.push((header.index(), path.into()));
+            if len.is_some_and(|len| len > header.set().file_len()) {
+                self.add_unknown(Unknown { path: path.into(), len, is_named, is_claimed: true });
+            }
+        } else if (is_named || scope != Scope::Shards)
+            && is_archive(path, file, is_named).map_err(failure)?
+        {
+            self.archives.push(path.into());
+        } else {
+            self.add_unknown(Unknown { path: path.into(), len, is_named, is_claimed: false });
         }
-        let [index] = chosen[..] else {
-            let problem = if best.is_none() {
-                "no set matches --set"
-            } else {
-                "there are several sets; choose one with --set"
-            };
-            let sets: String =
-                self.groups.iter().map(|group| format!("\n  {}", group.describe())).collect();
-            return Err(Failure::usage(format_args!("{problem}:{sets}")));
-        };
-
-        let mut group = self.groups.remove(index);
-        self.unknown.retain(|path| {
-            let shard = File::open(path).ok().and_then(|mut file| group.info.identify(&mut file));
-            group.files.extend(shard.map(|shard| (shard, path.clone())));
-            shard.is_none()
-        });
-        group.files.sort();
-        self.report_others(summary);
-        summary.set("set", set_json(&group.info));
-        Ok(group)
+        Ok(())
     }
 
-    fn report_others(&self, summary: &mut Summary) {
-        let mut strangers = Vec::new();
-        for group in &self.groups {
-            let paths: Vec<_> =
-                group.files.iter().map(|(_, path)| path.to_string_lossy()).collect();
-            summary.say(format_args!("strangers, from {}: {}", group.describe(), paths.join(", ")));
-            strangers.push(json!({ "set": set_json(&group.info), "files": paths }));
+    fn add_unknown(&mut self, file: Unknown) {
+        let index = self.unknown.len();
+        if let Some(len) = file.len {
+            self.by_len.entry(len).or_default().push(index);
         }
-        summary.set("strangers", strangers);
-        let failed = self.skipped.iter().map(|(_, failure)| failure.message.clone());
-        let unused = self.named_in_vain().map(|path| format!("{}: not a shard", path.display()));
+        if !file.is_claimed {
+            if let Some(stem) = stem_of(&file.path) {
+                self.by_stem.entry(composed(stem)).or_default().push(index);
+            }
+            self.suspects.extend((file.is_named || is_ours(&file.path)).then_some(index));
+        }
+        self.unknown.push(file);
+    }
+
+    /// The files that are named, or named as ours, and hold nothing that we know.
+    pub(super) fn in_vain(&self) -> impl Iterator<Item = &Unknown> {
+        self.suspects.iter().map(|&index| &self.unknown[index]).filter(|file| !file.is_claimed)
+    }
+
+    /// The files with a name of this set's that hold nothing, and the links to such that are gone.
+    pub(crate) fn wrecks_of(&self, group: &Group) -> Vec<&Path> {
+        let key = group.key();
+        let places = key.and_then(|key| self.by_stem.get(key)).into_iter().flatten();
+        let files = places.map(|&index| &self.unknown[index]).filter(|file| !file.is_claimed);
+        let links = self.skipped.iter().map(|skipped| skipped.path.as_path()).filter(|path| {
+            stem_of(path).map(composed).as_deref() == key && path.is_symlink() && !path.exists()
+        });
+        files.map(|file| file.path.as_path()).chain(links).collect()
+    }
+
+    /// Every file that is a shard or an archive.
+    pub(crate) fn known_paths(&self) -> impl Iterator<Item = &Path> {
+        let shards = self.groups.iter().flat_map(|group| &group.files).map(|(_, path)| path);
+        shards.chain(&self.archives).map(PathBuf::as_path)
+    }
+
+    /// Names the sets that were not used.
+    pub(crate) fn report_strangers(&self, strangers: &[usize], summary: &mut Summary) {
+        let groups = || strangers.iter().map(|&index| &self.groups[index]);
+        let paths =
+            |group: &Group| Vec::from_iter(group.paths().map(|path| path.display().to_string()));
+        let line = |group: &Group| {
+            format!("strangers, from {}: {}", group.describe(), some_of(paths(group)).join(", "))
+        };
+        some_of(groups().map(line)).iter().for_each(|line| summary.say(line));
+        let fields = |group: &Group| json!({ "set": set_json(&group.info), "files": paths(group) });
+        summary.set("strangers", Vec::from_iter(groups().map(fields)));
+    }
+
+    pub(crate) fn report_skipped(&self, summary: &mut Summary) {
+        let failed = self.skipped.iter().map(|skipped| skipped.failure.message.clone());
+        let unused = self.in_vain().map(|file| match is_ours(&file.path) {
+            true => format!("{}: nothing in it is readable", file.path.display()),
+            false => format!("{}: not a shard", file.path.display()),
+        });
         let skipped = Vec::from_iter(failed.chain(unused));
-        skipped.iter().for_each(|message| summary.say(format_args!("skipped {message}")));
+        let lines = some_of(skipped.iter().map(|message| format!("skipped {message}")));
+        lines.iter().for_each(|line| summary.say(line));
         summary.set("skipped", skipped);
     }
 }
 
-fn list(path: &Path) -> std::io::Result<Vec<PathBuf>> {
-    if !fs::metadata(path)?.is_dir() {
-        return Ok(vec![path.into()]);
+fn is_archive(path: &Path, mut file: DiskFile, is_named: bool) -> Result<bool, stream::Error> {
+    match ArchiveInfo::probe(&mut file) {
+        Ok(None) | Err(stream::Error::Read(_)) if is_named || has_extension(path, "swa") => {
+            let file = std::io::Seek::rewind(&mut file).and_then(|()| SkipUnreadable::new(file));
+            Ok(file.is_ok_and(|file| Archive::open(file.take(ARCHIVE_PROBE_LEN)).is_ok()))
+        }
+        found => Ok(found?.is_some()),
     }
-    let mut files =
-        fs::read_dir(path)?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>()?;
-    files.retain(|file| file.is_file() && !file.to_string_lossy().ends_with(TEMPORARY_SUFFIX));
-    files.sort();
-    Ok(files)
+}
+
+pub(crate) fn is_shard(path: &Path) -> bool {
+    let has_header = |mut file: DiskFile| {
+        !matches!(ShardHeader::read(&mut file), Ok(None) | Err(stream::Error::Read(_)))
+    };
+    !is_standard(path)
+        && path.metadata().is_ok_and(|metadata| is_stored(&metadata))
+        && File::open(path).and_then(DiskFile::new).is_ok_and(has_header)
 }

@@ -1,80 +1,14 @@
-//! The built command, on real files: each case is a way that other tools have lost data.
+//! One set or archive at a time: damage, strangers, refusals and exit codes.
 
-#![cfg(unix)]
-
-use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::fs;
 use std::io::Write;
 use std::os::unix::ffi::OsStrExt;
-use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
-use serde_json::{Value, json};
-use tempfile::TempDir;
+use serde_json::json;
 
-const PROGRAM: &str = env!("CARGO_BIN_EXE_shardweave");
-
-/// A folder to run in, with the file `f`.
-struct Folder {
-    root: TempDir,
-    content: Vec<u8>,
-}
-
-impl Folder {
-    fn new(len: usize) -> Self {
-        let content = Vec::from_iter(
-            (0..len as u64).map(|i| (i.pow(2).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as u8),
-        );
-        let folder = Self { root: TempDir::new().unwrap(), content };
-        fs::write(folder.path("f"), &folder.content).unwrap();
-        folder
-    }
-
-    /// With `f` as 4+2 shards in `s`.
-    fn encoded() -> Self {
-        let folder = Self::new(300_001);
-        folder.run("shardweave encode f -k 4 -m 2 --block-size 4k -o s", 0);
-        folder
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.root.path().join(name)
-    }
-
-    /// Runs a shell line, checks its exit code, and returns all it printed.
-    #[track_caller]
-    fn run(&self, line: &str, code: i32) -> String {
-        let script = format!("shardweave() {{ \"$0\" \"$@\"; }}; {line}");
-        let output = Command::new("sh")
-            .args(["-c", &script, PROGRAM])
-            .current_dir(&self.root)
-            .output()
-            .unwrap();
-        let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-        assert_eq!(output.status.code(), Some(code), "{line}\n{text}");
-        text
-    }
-
-    #[track_caller]
-    fn json(&self, line: &str, code: i32) -> Value {
-        serde_json::from_str(&self.run(&format!("{line} --json"), code)).unwrap()
-    }
-
-    fn edit(&self, name: &str, change: impl FnOnce(&mut Vec<u8>)) {
-        let mut bytes = fs::read(self.path(name)).unwrap();
-        change(&mut bytes);
-        fs::write(self.path(name), bytes).unwrap();
-    }
-
-    fn files(&self, name: &str) -> BTreeMap<PathBuf, Vec<u8>> {
-        let paths = fs::read_dir(self.path(name)).unwrap().map(|entry| entry.unwrap().path());
-        paths
-            .filter(|path| path.is_file())
-            .map(|path| (path.clone(), fs::read(path).unwrap()))
-            .collect()
-    }
-}
+use crate::folder::{Folder, PROGRAM};
 
 #[test]
 fn any_length_through_files_and_pipes() {
@@ -207,7 +141,6 @@ fn beyond_repair_leaves_nothing_that_looks_complete() {
         folder.json("shardweave verify s", 3)["lost"],
         json!([{ "start": 24_576, "end": 28_672 }])
     );
-    folder.run("shardweave repair s", 3);
     assert!(folder.files(".").len() == 1 && folder.files("s") == before);
 
     folder.run("shardweave decode s -o g --partial", 3);
@@ -317,13 +250,15 @@ fn exit_codes() {
 fn what_is_left_of_another_file_is_not_passed_over() {
     let folder = Folder::encoded();
     folder.run("shardweave encode f -k 4 -m 2 --name g -o s && rm s/g.0[012].swv", 0);
-    for line in ["verify s", "repair s", "decode s -o h"] {
-        assert!(folder.run(&format!("shardweave {line}"), 2).contains("3 of 4+2"));
+    assert!(folder.run("shardweave decode s -o h", 2).contains("3 of 4+2"));
+    for line in ["verify s", "repair s"] {
+        assert!(folder.run(&format!("shardweave {line}"), 3).contains("1 ok, 1 beyond repair"));
     }
     folder.run("shardweave verify s --set g", 3);
-    assert!(folder.run("rm s/g.03.swv && shardweave verify s", 0).contains("strangers"));
+    assert!(folder.run("shardweave verify s --set f", 0).contains("strangers"));
 
-    let id = folder.json("shardweave verify s", 0)["set"]["id"].as_str().unwrap()[..2].to_owned();
+    let id = folder.json("shardweave verify s --set f", 0)["set"]["id"].as_str().unwrap()[..2]
+        .to_owned();
     folder.run(&format!("echo new | shardweave encode - --name {id} -o s"), 0);
     folder.run(&format!("shardweave decode s --set {id} -o - | grep -x new"), 0);
 }
@@ -340,8 +275,12 @@ fn a_forced_encode_leaves_none_of_the_set_it_replaces() {
 #[test]
 fn an_archive_is_not_ignored_beside_shards() {
     let folder = Folder::encoded();
-    folder.run("shardweave protect f -o a && cp a b", 0);
-    for line in ["verify s a", "repair s a", "verify a b", "decode a -o g", "repair a -o c"] {
+    folder.run("shardweave protect f -o a && cp a b && echo >> b", 0);
+    for (line, code) in [("verify s a", 0), ("verify s b", 1), ("verify a b", 1), ("repair s b", 0)]
+    {
+        assert!(folder.run(&format!("shardweave {line}"), code).contains("2 in total"), "{line}");
+    }
+    for line in ["decode a -o g", "repair a -o c"] {
         assert!(folder.run(&format!("shardweave {line}"), 2).contains("an archive"), "{line}");
     }
     assert_eq!(folder.json("shardweave verify s f", 0)["skipped"], json!(["f: not a shard"]));

@@ -1,0 +1,60 @@
+//! Giving finished outputs their names, together.
+
+use std::fs::{self, File};
+use std::path::PathBuf;
+
+use super::durable::{sync_file, sync_folder};
+use super::identity::{changed, folder_of};
+use super::lock::lock_folders;
+use super::output::{Output, Staged};
+use super::staging;
+use crate::failure::Failure;
+
+/// Outputs that are on the disk, in folders that no other command of ours is changing.
+pub(crate) struct Commit {
+    outputs: Vec<Output>,
+    locks: Vec<File>,
+    sync: bool,
+}
+
+impl Commit {
+    pub(crate) fn one(output: Output, sync: bool) -> Result<(), Failure> {
+        Self::begin(vec![output], sync)?.finish(&[])
+    }
+
+    /// Fails if what any of them would replace is not what was there when it was opened.
+    pub(crate) fn begin(outputs: Vec<Output>, sync: bool) -> Result<Self, Failure> {
+        for output in outputs.iter().filter(|_| sync) {
+            sync_file(&output.file).map_err(Failure::io(&output.path))?;
+        }
+        let staged =
+            || outputs.iter().filter_map(|output| Some((&output.path, output.staged.as_ref()?)));
+        let locks = lock_folders(staged().map(|(_, staged)| folder_of(&staged.target)));
+        for (path, Staged { target, old, .. }) in staged() {
+            match (old, target.symlink_metadata()) {
+                (_, Err(_)) => {}
+                (Some(old), Ok(now)) if old.is_unchanged(&now) => {}
+                _ => return Err(changed(path)),
+            }
+        }
+        Ok(Self { outputs, locks, sync })
+    }
+
+    /// Names the outputs, and then removes the `obsolete` files.
+    pub(crate) fn finish(self, obsolete: &[PathBuf]) -> Result<(), Failure> {
+        let mut named = Vec::new();
+        for Output { path, file, staged } in self.outputs {
+            if let Some(Staged { target, temporary, old }) = staged {
+                staging::name(&file, temporary, &target, old.is_some())
+                    .map_err(Failure::io(&path))?;
+                named.push((folder_of(&target).to_owned(), file));
+            }
+        }
+        obsolete.iter().try_for_each(|path| fs::remove_file(path).map_err(Failure::io(path)))?;
+        drop(self.locks);
+        named.sort_by(|a, b| a.0.cmp(&b.0));
+        named.dedup_by(|a, b| a.0 == b.0);
+        let mut folders = named.iter().filter(|_| self.sync);
+        folders.try_for_each(|(folder, member)| sync_folder(folder, Some(member)))
+    }
+}

@@ -1,0 +1,19 @@
+//! Reading and writing files, without harm to those that are there.
+
+mod access;
+mod commit;
+mod durable;
+mod identity;
+mod input;
+mod lock;
+mod mending;
+mod output;
+mod staging;
+
+pub(crate) use commit::Commit;
+pub(crate) use durable::make_folder;
+pub(crate) use identity::{Identity, Source, folder_of, is_disk, is_standard_output, is_stored};
+pub(crate) use input::{ArchiveInput, Input, progress};
+pub(crate) use mending::{Damage, Mending};
+pub(crate) use output::Output;
+pub(crate) use staging::TEMPORARY_SUFFIX;

@@ -1,0 +1,196 @@
+//! Which of the sets and archives that were found a command is about.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+
+use super::group::Group;
+use super::names::{composed, is_same_name, stem_of};
+use super::survey::Survey;
+use super::walk::is_ours;
+use crate::failure::{Failure, Status};
+use crate::files::folder_of;
+use crate::summary::{Summary, hex, some_of};
+
+/// The value of `--set`.
+#[derive(Clone, Copy)]
+pub(crate) struct Wanted<'a>(pub(crate) Option<&'a OsStr>);
+
+impl Wanted<'_> {
+    pub(crate) fn allows_id(self, id: &[u8; 16]) -> bool {
+        let is_start = |text: &str| hex(id).starts_with(&text.to_ascii_lowercase());
+        self.0.is_none_or(|wanted| wanted.to_str().is_some_and(is_start))
+    }
+
+    pub(crate) fn is_name(self, name: Option<&OsStr>) -> bool {
+        self.0.zip(name).is_some_and(|(wanted, name)| is_same_name(wanted, name))
+    }
+}
+
+pub(crate) enum Subject {
+    /// By its place in the survey.
+    Set(usize),
+    Archive(PathBuf),
+    /// A file of ours, or what may hold some, of which nothing can be read.
+    Unreadable(PathBuf, Failure),
+}
+
+impl Survey {
+    /// For `decode`: the set that is wanted; or the only one that has enough shards; or, if none has,
+    /// the one with the most, unless another file's has over half of what it needs.
+    pub(crate) fn choose(
+        &mut self,
+        wanted: Wanted<'_>,
+        summary: &mut Summary,
+    ) -> Result<&Group, Failure> {
+        if self.groups.is_empty() {
+            let archive = self.archives.first().map(|path| {
+                Failure::usage(format_args!(
+                    "{} is an archive: recover reads those",
+                    path.display()
+                ))
+            });
+            return Err(archive.unwrap_or_else(|| self.nothing("shard files")));
+        }
+        let mut chosen = self.matching(wanted);
+        let rank = |&index: &usize| match &self.groups[index] {
+            group if group.has_enough() => usize::MAX,
+            group => group.shards(),
+        };
+        let best = chosen.iter().map(rank).max();
+        chosen.retain(|index| Some(rank(index)) == best);
+        if let (None, &[first]) = (wanted.0, &chosen[..]) {
+            // So many shards are no strays. They may be what is left of the file that is meant.
+            let is_rival = |group: &Group| {
+                group.key() != self.groups[first].key()
+                    && 2 * group.shards() > group.info.data_shards()
+            };
+            chosen.extend(self.groups.iter().position(is_rival));
+        }
+        let [index] = chosen[..] else {
+            return Err(self.listing(match best {
+                None => "no set matches --set",
+                Some(_) => "there are several sets; choose one with --set",
+            }));
+        };
+        self.adopt(index);
+        self.report_strangers(
+            &Vec::from_iter((0..self.groups.len()).filter(|&other| other != index)),
+            summary,
+        );
+        self.report_skipped(summary);
+        Ok(&self.groups[index])
+    }
+
+    /// For the commands that take any number: the subjects, and the sets that are none. Sets that lie
+    /// only in the `spare` folders are none.
+    pub(crate) fn subjects(
+        &mut self,
+        wanted: Wanted<'_>,
+        spare: &[PathBuf],
+    ) -> Result<(Vec<Subject>, Vec<usize>), Failure> {
+        let (mut sets, leftovers) = (self.matching(wanted), self.leftovers());
+        let is_spare = |path: &Path| spare.iter().any(|folder| path.starts_with(folder));
+        sets.retain(|&index| !self.groups[index].paths().all(is_spare));
+        if sets.iter().any(|index| !leftovers.contains(index)) {
+            sets.retain(|index| !leftovers.contains(index));
+        }
+        sets.iter().for_each(|&index| self.adopt(index));
+        let strangers =
+            (0..self.groups.len()).filter(|index| sets.binary_search(index).is_err()).collect();
+
+        let is_wanted = |path: &&PathBuf| {
+            !is_spare(path) && (wanted.0.is_none() || wanted.is_name(path.file_name()))
+        };
+        let archives = self.archives.iter().filter(is_wanted).cloned().map(Subject::Archive);
+        let mut subjects =
+            Vec::from_iter(sets.iter().map(|&index| Subject::Set(index)).chain(archives));
+        if wanted.0.is_none() {
+            let wrecks = self.lost_files(sets.is_empty() && !subjects.is_empty());
+            subjects.extend(
+                wrecks
+                    .into_iter()
+                    .filter(|(path, _)| !is_spare(path))
+                    .map(|(path, failure)| Subject::Unreadable(path, failure)),
+            );
+        }
+        match subjects.is_empty() {
+            true if self.groups.is_empty() => Err(self.nothing("shard files or archives")),
+            true => Err(self.listing("no set matches --set")),
+            false => Ok((subjects, strangers)),
+        }
+    }
+
+    /// What could not be looked at, unless it is explained: a set that lacks shards reports that.
+    pub(crate) fn unexamined(&self, subjects: &[Subject]) -> Vec<Subject> {
+        let lacks_shards = |subject: &Subject| matches!(subject, &Subject::Set(index) if !self.groups[index].is_complete());
+        let is_explained = subjects.iter().any(lacks_shards);
+        let skipped = self.skipped.iter().filter(|skipped| {
+            skipped.matters && !(is_explained && skipped.failure.status == Status::Io)
+        });
+        skipped
+            .map(|skipped| Subject::Unreadable(skipped.path.clone(), skipped.failure.clone()))
+            .collect()
+    }
+
+    /// By name if any has that name, and otherwise by identity.
+    fn matching(&self, wanted: Wanted<'_>) -> Vec<usize> {
+        let is_name = self.groups.iter().any(|group| wanted.is_name(group.stem()));
+        let matches = |group: &Group| match is_name {
+            true => wanted.is_name(group.stem()),
+            false => wanted.allows_id(&group.info.id()),
+        };
+        (0..self.groups.len()).filter(|&index| matches(&self.groups[index])).collect()
+    }
+
+    /// The sets with too few shards that lie wholly among a usable set of the same name: what is left
+    /// of an earlier encode. So is a lone shard with no shard's name, beside any usable set.
+    fn leftovers(&self) -> HashSet<usize> {
+        let mut usable: HashMap<&OsStr, HashSet<&Path>> = HashMap::new();
+        for group in self.groups.iter().filter(|group| group.has_enough()) {
+            if let Some(key) = group.key() {
+                usable.entry(key).or_default().extend(group.paths().map(folder_of));
+            }
+        }
+        let all: HashSet<&Path> = usable.values().flatten().copied().collect();
+        let is_leftover = |group: &Group| {
+            let folders = match group.key() {
+                Some(key) => usable.get(key),
+                None => Some(&all).filter(|_| group.shards() == 1),
+            };
+            !group.has_enough()
+                && folders.is_some_and(|folders| {
+                    group.paths().all(|path| folders.contains(folder_of(path)))
+                })
+        };
+        (0..self.groups.len()).filter(|&index| is_leftover(&self.groups[index])).collect()
+    }
+
+    /// One for each name that only unreadable files of ours have. Among archives, any file that was
+    /// named was meant for one.
+    fn lost_files(&self, among_archives: bool) -> BTreeMap<PathBuf, Failure> {
+        let sets: HashSet<_> = self.groups.iter().filter_map(Group::key).collect();
+        let mut lost = BTreeMap::new();
+        for file in self.in_vain().filter(|file| among_archives || is_ours(&file.path)) {
+            let stem = stem_of(&file.path);
+            if stem.is_none_or(|stem| !sets.contains(composed(stem).as_os_str())) {
+                let name = stem.map_or(file.path.clone(), |stem| file.path.with_file_name(stem));
+                let message = format!("{}: nothing in it is readable", file.path.display());
+                lost.entry(name).or_insert(Failure::beyond_repair(message));
+            }
+        }
+        lost
+    }
+
+    fn nothing(&self, sought: &str) -> Failure {
+        let first = self.skipped.first().map(|skipped| skipped.failure.clone());
+        first.unwrap_or_else(|| Failure::beyond_repair(format_args!("found no {sought}")))
+    }
+
+    fn listing(&self, problem: &str) -> Failure {
+        Failure {
+            details: some_of(self.groups.iter().map(Group::describe)),
+            ..Failure::usage(format_args!("{problem}:"))
+        }
+    }
+}

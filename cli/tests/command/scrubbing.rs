@@ -1,0 +1,108 @@
+//! Many sets and archives in one call, and sets over many folders.
+
+use serde_json::json;
+
+use crate::folder::Folder;
+
+#[test]
+fn every_set_and_archive_counts() {
+    let folder = Folder::new(50_000);
+    folder.run("cp f g && shardweave encode f g -o d && mkdir -p t/a/b", 0);
+    folder.run("shardweave protect f -o t/one && shardweave protect g -o t/two && shardweave encode f -o t/a/b", 0);
+    for (line, total) in [("d", 2), ("t", 2), ("t/one t/two d", 4), ("-r t", 3), ("-r .", 5)] {
+        for command in ["verify", "repair", "info"] {
+            let text = folder.run(&format!("shardweave {command} {line}"), 0);
+            assert!(text.ends_with(&format!("{total} in total: {total} ok\n")), "{text}");
+            assert_eq!(text.lines().count(), total + 1, "{text}");
+        }
+    }
+
+    folder.edit("t/two", |file| file[..3000].fill(0));
+    folder.run("rm t/a/b/f.03.swv", 0);
+    assert_eq!(folder.json("shardweave verify -r t", 1)["total"]["repairable"], 2);
+    folder.run("rm d/f.0[0-8].swv && shardweave verify d", 3);
+    let results = folder.json("shardweave repair -r .", 3)["results"].clone();
+    assert_eq!(
+        (&results[0]["status"], &results[2]["repaired"]),
+        (&json!("beyond_repair"), &json!(["./t/a/b/f.03.swv"]))
+    );
+    folder.run("shardweave verify -r t", 0);
+    folder.run("shardweave verify t/one absent", 4);
+    folder.run("shardweave verify t/one f", 3);
+}
+
+#[test]
+fn files_with_nothing_readable_are_reported() {
+    let folder = Folder::encoded();
+    assert!(
+        folder.run("cp f s/f.09.swv && shardweave verify s", 0).contains("f.09.swv: nothing in it")
+    );
+    folder.run("cp f s/g.00.swv && cp f s/g.01.swv", 0);
+    for command in ["verify", "repair", "info"] {
+        assert!(
+            folder.run(&format!("shardweave {command} s"), 3).contains("1 ok, 1 beyond repair")
+        );
+    }
+}
+
+#[test]
+fn a_shard_stays_among_its_own() {
+    let folder = Folder::new(1000);
+    folder.run("shardweave encode f -o a && shardweave encode f --name g -o b && rm a/f.01.swv", 0);
+    folder.run("shardweave repair a b && test -f a/f.01.swv", 0);
+    // The same name in another folder is another file.
+    folder.run("shardweave encode f -o c && rm c/f.0*.swv && shardweave verify a c", 3);
+}
+
+#[test]
+fn names_are_the_default_and_either_spelling_matches() {
+    let folder = Folder::encoded();
+    folder.run("shardweave decode s", 2);
+    folder.run("mkdir out && cd out && shardweave decode ../s && cmp f ../f", 0);
+    folder.run("shardweave encode f out/f -o t", 2);
+    folder.run(
+        "shardweave encode f --name e\u{301} -o s && shardweave encode f --name \u{f1} -o s",
+        0,
+    );
+    folder.run(
+        "shardweave verify s --set \u{e9} && shardweave decode s --set n\u{303} -o - | cmp - f",
+        0,
+    );
+}
+
+#[test]
+fn the_margin_counts_folders_and_a_new_one_is_refilled() {
+    for refill in ["a b -o a -o b -o c", "a b -o c", "a b c"] {
+        let folder = Folder::new(50_000);
+        folder.run("shardweave encode f -k 4 -m 2 -o a -o b -o c", 0);
+        let good = folder.files("c");
+        assert_eq!(folder.json("shardweave verify a b c", 0)["folder_margin"], 1);
+        folder.run("rm -r c && shardweave repair a b", 0);
+        let report = folder.json("shardweave verify a b", 0);
+        assert_eq!((&report["margin"], &report["folder_margin"]), (&json!(2), &json!(0)));
+
+        folder.run(&format!("mkdir c && shardweave repair {refill}"), 0);
+        assert_eq!(folder.json("shardweave verify a b c", 0)["folder_margin"], 1);
+        assert_eq!(folder.json(&format!("shardweave repair {refill}"), 0)["repaired"], json!([]));
+        assert!(folder.files("c").len() == good.len());
+        for pair in ["a b", "a c", "b c"] {
+            folder.run(&format!("shardweave decode {pair} -o - | cmp - f"), 0);
+        }
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn unrelated_files_cost_a_few_bytes_each() {
+    let folder = Folder::encoded();
+    folder.run("cd s && rm f.01.swv && seq 1000 | xargs truncate -s 11M", 0);
+    // A shell counts what its children have read.
+    let text = folder.run("shardweave verify s > /dev/null; grep rchar /proc/$$/io", 0);
+    let read: u64 = text.trim_start_matches("rchar:").trim().parse().unwrap();
+    assert!((300_000..2_000_000).contains(&read), "{read}");
+
+    folder
+        .run("for n in $(seq 30); do echo $n > g$n; done; shardweave encode g* -o s --no-sync", 0);
+    let text = folder.run("shardweave verify s --set f", 1);
+    assert!(text.contains("and 20 more") && text.lines().count() < 20, "{text}");
+}
