@@ -7,7 +7,9 @@ extern crate codec as shardweave;
 
 mod support;
 
-use shardweave::stream::{Archive, ArchiveInfo, ArchiveOptions, Error};
+use std::io::Cursor;
+
+use shardweave::stream::{Archive, ArchiveInfo, ArchiveOptions, Error, Patch};
 use support::{Choices, common, damage};
 
 const HEADER_LEN: usize = 80;
@@ -25,14 +27,19 @@ fn arbitrary(choices: &mut Choices<'_>) {
 }
 
 /// Returns whether any checksum was forged.
-fn spoil(choices: &mut Choices<'_>, info: &ArchiveInfo, file: &mut Vec<u8>) -> bool {
+fn spoil(
+    choices: &mut Choices<'_>,
+    info: &ArchiveInfo,
+    file: &mut Vec<u8>,
+    foreign: &[u8],
+) -> bool {
     let (circ, other, mut is_forged) = (info.circ().unwrap(), file.clone(), false);
     let unit_len = circ.unit_len() + 8;
     let record_len = HEADER_LEN + circ.lanes() * unit_len;
     for _ in 0..choices.size(12) {
         let (kind, first) = (choices.below(12), choices.below(file.len() / record_len));
         if kind < 10 {
-            damage::spoil_file(choices, file, &other);
+            damage::spoil_file(choices, file, if kind < 7 { &other } else { foreign });
             continue;
         }
         // The same forgery in several records, so that it can win their vote.
@@ -52,26 +59,55 @@ fn spoil(choices: &mut Choices<'_>, info: &ArchiveInfo, file: &mut Vec<u8>) -> b
     is_forged
 }
 
+fn protect(choices: &mut Choices<'_>, most: usize, id: u8) -> (ArchiveInfo, Vec<u8>, Vec<u8>) {
+    let len = choices.size(most);
+    let (content, mut file) = (choices.random().bytes(len), Vec::new());
+    let options = ArchiveOptions::new().burst_len(choices.size(5000)).id([id; 16]);
+    (options.protect(&content[..], &mut file).unwrap(), content, file)
+}
+
+/// Mending in place changes no byte but to the right one, and all of them if nothing is lost.
+fn check_mending(file: &[u8], good: &[u8]) {
+    let report = Archive::open(file).unwrap().verify().unwrap();
+    if report.is_shifted(0) {
+        return;
+    }
+    let mut mended = Cursor::new(file.to_vec());
+    let mut patch = Patch::new(&mut mended, report.damage(0).to_vec());
+    assert!(Archive::open(file).unwrap().mend(&mut patch).unwrap() == report);
+    let mut bytes = mended.get_ref().iter().zip(file).zip(good);
+    assert!(bytes.all(|((new, old), right)| new == old || new == right));
+    assert!(!report.lost().is_empty() || mended.get_ref().starts_with(good));
+}
+
 fn mutated(choices: &mut Choices<'_>) {
-    let len = choices.size(60_000);
-    let (content, mut good) = (choices.random().bytes(len), Vec::new());
-    let options = ArchiveOptions::new().burst_len(choices.size(5000)).id([7; 16]);
-    let info = options.protect(&content[..], &mut good).unwrap();
-    let (mut file, is_one_burst) = (good.clone(), choices.one_in(4));
-    let is_forged = !is_one_burst && spoil(choices, &info, &mut file);
-    if is_one_burst {
+    let (own, foreign) = (protect(choices, 60_000, 7), protect(choices, 5000, 8));
+    // One burst, or one shift, is always survived.
+    let (mut file, is_one_burst) = (own.2.clone(), choices.one_in(3));
+    let is_forged = !is_one_burst && spoil(choices, &own.0, &mut file, &foreign.2);
+    if is_one_burst && choices.one_in(2) {
+        damage::shift(choices, &mut file, own.0.circ().unwrap().frame_len());
+    } else if is_one_burst {
         let start = choices.below(file.len());
-        damage::overwrite(choices, &mut file, start..good.len().min(start + info.burst_len()));
+        damage::overwrite(choices, &mut file, start..own.2.len().min(start + own.0.burst_len()));
     }
 
     let (Ok(mut archive), mut output) = (Archive::open(&file[..]), Vec::new()) else {
         return assert!(!is_one_burst);
     };
+    let is_foreign = archive.info().id() == foreign.0.id();
+    let contents = [own.1.clone(), foreign.1.clone()];
+    let (_, content, good) = if is_foreign { foreign } else { own };
+    if !is_forged {
+        check_mending(&file, &good);
+    }
     let result = match choices.below(3) {
-        0 => archive.recover(&mut output).inspect(|_| assert!(output == content)),
+        0 => archive
+            .recover(&mut output)
+            .inspect(|_| assert!(output == content || (is_forged && contents.contains(&output)))),
         1 => archive.repair(&mut output).inspect(|_| assert!(is_forged || output == good)),
         _ => archive.salvage(&mut output).inspect(|report| {
-            if !is_forged || report.lost().is_empty() {
+            if !is_forged || (report.lost().is_empty() && !contents.contains(&output)) {
                 damage::assert_salvaged(&content, &output, report.lost());
             }
         }),

@@ -48,10 +48,11 @@ fn records(info: &SetInfo) -> Vec<Range<usize>> {
 }
 
 /// Returns whether any checksum was forged.
-fn spoil(choices: &mut Choices<'_>, info: &SetInfo, files: &mut [Vec<u8>]) -> bool {
+fn spoil(choices: &mut Choices<'_>, info: &SetInfo, files: &mut [Vec<u8>], foreign: &[u8]) -> bool {
     let (records, mut is_forged) = (records(info), false);
     for _ in 0..choices.size(12) {
-        let other = files[choices.below(files.len())].clone();
+        let other =
+            files.get(choices.below(files.len() + 1)).map_or(foreign, Vec::as_slice).to_vec();
         let file = &mut files[choices.below(files.len())];
         let record =
             records.get(choices.below(records.len())).filter(|record| record.end <= file.len());
@@ -90,16 +91,41 @@ fn read(set: &mut Set<'_>, content: &[u8], good: &[Vec<u8>], is_forged: bool) ->
     is_decoded
 }
 
+/// One shift in each file costs only the blocks that it touches.
+fn shifted(choices: &mut Choices<'_>, info: &SetInfo, content: &[u8], good: &[Vec<u8>]) {
+    let mut files = good.to_vec();
+    // One file stays as long as it was: that is what vouches for the content's length.
+    let spared = choices.below(files.len());
+    let mut shift =
+        |(shard, file)| if shard == spared { 0..0 } else { damage::shift(choices, file, 2000) };
+    let replaced = Vec::from_iter(files.iter_mut().enumerate().map(&mut shift));
+    let mut set = ShardSet::new(info);
+    files.iter().enumerate().for_each(|(shard, file)| set.add(shard, Cursor::new(file)).unwrap());
+    let is_lost = |record: &Range<usize>| {
+        let touches = |range: &&Range<usize>| range.start < record.end && record.start < range.end;
+        replaced.iter().filter(touches).count() > info.parity_shards()
+    };
+    assert!(read(&mut set, content, good, false) || records(info).iter().any(is_lost));
+}
+
 fn mutated(choices: &mut Choices<'_>) {
     let (k, m, len) = (1 + choices.below(6), choices.below(5), choices.size(12_000));
     let options = ShardOptions::new(k, m)
         .matrix(choices.pick(&common::MATRICES).0)
         .block_len(512 + choices.size(600));
     let (content, mut good) = (choices.random().bytes(len), vec![Cursor::new(Vec::new()); k + m]);
-    let info = options.id([7; 16]).encode(&content[..], &mut good).unwrap();
+    let info = options.clone().id([7; 16]).encode(&content[..], &mut good).unwrap();
     let good = Vec::from_iter(good.into_iter().map(Cursor::into_inner));
     let mut files = good.clone();
-    let is_forged = spoil(choices, &info, &mut files);
+    if choices.one_in(4) {
+        return shifted(choices, &info, &content, &good);
+    }
+    // Another set's blocks, without the headers that would make it a set to open.
+    let mut foreign = vec![Cursor::new(Vec::new()); k + m];
+    options.id([8; 16]).encode(&content[..], &mut foreign).unwrap();
+    let foreign = foreign[0].get_ref();
+    let is_forged =
+        spoil(choices, &info, &mut files, &foreign[HEADER_LEN..foreign.len() - HEADER_LEN]);
 
     if choices.one_in(2) {
         files.push(good[choices.below(k + m)].clone());

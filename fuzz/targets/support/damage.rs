@@ -34,7 +34,11 @@ pub(crate) fn overwrite(choices: &mut Choices<'_>, bytes: &mut [u8], range: Rang
 /// One accident, with `other` for another file on the same disk.
 pub(crate) fn spoil_file(choices: &mut Choices<'_>, file: &mut Vec<u8>, other: &[u8]) {
     let range = choices.range(file.len());
-    match choices.below(8) {
+    match choices.below(10) {
+        8 => drop(file.splice(range.start..range.start, choices.random().bytes(range.len()))),
+        9 => {
+            drop(file.splice(range.start..range.start, other[choices.range(other.len())].to_vec()))
+        }
         0 => file.truncate(file.len() - range.len()),
         1 => file.extend(&other[choices.range(other.len())]),
         2 => drop(file.drain(range)),
@@ -47,6 +51,16 @@ pub(crate) fn spoil_file(choices: &mut Choices<'_>, file: &mut Vec<u8>, other: &
         4 => overwrite(choices, file, 0..range.len()),
         _ => overwrite(choices, file, range),
     }
+}
+
+/// Inserts noise, or removes up to `most` bytes. Returns what was replaced.
+pub(crate) fn shift(choices: &mut Choices<'_>, file: &mut Vec<u8>, most: usize) -> Range<usize> {
+    let start = choices.below(file.len());
+    let (removed, inserted) =
+        if choices.one_in(2) { (choices.size(most), 0) } else { (0, choices.size(20_000)) };
+    let range = start..file.len().min(start + removed);
+    file.splice(range.clone(), choices.random().bytes(inserted));
+    range
 }
 
 /// Changes a few bytes of a header's fields, and mends its checksum. The content's hash is spared:
