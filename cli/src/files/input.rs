@@ -24,7 +24,7 @@ pub(crate) fn progress(len: Option<u64>) -> ProgressBar {
 }
 
 fn progress_of(source: &Source) -> ProgressBar {
-    progress(source.metadata.is_file().then(|| source.metadata.len()))
+    progress(source.metadata.is_file().then_some(source.metadata.len()))
 }
 
 /// Content to protect: any read error ends the command.

@@ -93,7 +93,7 @@ impl Survey {
         }
         let failure = |error| Failure::stream(error, path, &[]);
         let mut file = File::open(path).and_then(DiskFile::new).map_err(Failure::io(path))?;
-        let len = (!is_disk(metadata)).then(|| metadata.len());
+        let len = (!is_disk(metadata)).then_some(metadata.len());
         let header = match ShardHeader::read(&mut file) {
             // Its blocks may still tell.
             Err(stream::Error::Read(_)) if is_named || is_ours(path) => None,

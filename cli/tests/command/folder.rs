@@ -47,7 +47,7 @@ impl Folder {
             Command::new("sh").args(["-c", line]).current_dir(&self.root).output().unwrap();
         if !output.status.success() {
             // The harness does not capture this.
-            writeln!(std::io::stderr(), "skipped, since this failed: {line}").unwrap();
+            _ = writeln!(std::io::stderr(), "skipped, since this failed: {line}");
         }
         output.status.success()
     }
