@@ -124,6 +124,8 @@ impl Sweeps {
         const START_INSTRUCTIONS: usize = 26;
         /// Many sweeps are too short to hide the time that shards take to come from a far cache.
         const BYTES_A_CYCLE: f32 = 30.0;
+        /// What a short list gains from its sweeps overlapping, by measurement: a share, up to some cycles.
+        const OVERLAP: (f32, f32) = (0.05, 7.0);
         let start = machine.cycles((Work::SCALAR * START_INSTRUCTIONS).over(registers));
         let product = Work::LOAD + machine.operand() + machine.product() + Work::STORE;
         let work = |form| match form {
@@ -136,8 +138,9 @@ impl Sweeps {
         };
         let sweeps =
             self.list.iter().map(|sweep| start + machine.cycles(work(sweep.form) + Work::SCALAR));
-        sweeps.sum::<f32>()
-            + ((self.size.0 + self.size.1) * machine.register_bytes) as f32 / BYTES_A_CYCLE
+        let moved = (self.size.0 + self.size.1) * machine.register_bytes;
+        let cycles = sweeps.sum::<f32>() + moved as f32 / BYTES_A_CYCLE;
+        cycles - (OVERLAP.0 * cycles).min(OVERLAP.1)
     }
 }
 
