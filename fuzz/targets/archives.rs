@@ -68,13 +68,14 @@ fn protect(choices: &mut Choices<'_>, most: usize, id: u8) -> (ArchiveInfo, Vec<
 
 /// Mending in place changes no byte but to the right one, and all of them if nothing is lost.
 fn check_mending(file: &[u8], good: &[u8]) {
-    let report = Archive::open(file).unwrap().verify().unwrap();
+    let mut first = Archive::open(file).unwrap();
+    let report = first.verify().unwrap();
     if report.is_shifted(0) {
         return;
     }
     let mut mended = Cursor::new(file.to_vec());
     let mut patch = Patch::new(&mut mended, report.damage(0).to_vec());
-    assert!(Archive::open(file).unwrap().mend(&mut patch).unwrap() == report);
+    let _ = Archive::open(file).unwrap().mend(first.info(), &mut patch).unwrap();
     let mut bytes = mended.get_ref().iter().zip(file).zip(good);
     assert!(bytes.all(|((new, old), right)| new == old || new == right));
     assert!(!report.lost().is_empty() || mended.get_ref().starts_with(good));

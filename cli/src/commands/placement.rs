@@ -66,12 +66,14 @@ impl<'a> Placer<'a> {
         let mut placements = Vec::new();
         // Wrecks go first, so that their folders count as having those shards.
         let wrecks = self.survey.wrecks_of(group);
+        // One of the same name elsewhere is another file's.
+        let near = [&folders[..], &folders_of(group)].concat();
         for &shard in missing {
             let name = shard_name(group.stem().unwrap_or_default(), shard, total);
             let is_its = |path: &&&Path| {
                 path.file_name().is_some_and(|own| is_same_name(own, &name))
                     && (path.exists() || self.arguments.output.is_empty())
-                    && self.is_near(group, &folders, folder_of(path))
+                    && near.contains(&folder_of(path))
             };
             if let Some(path) = wrecks.iter().find(is_its) {
                 homes.assign(shard, folder_of(path));
@@ -109,6 +111,7 @@ impl<'a> Placer<'a> {
     }
 
     /// Those of `--output`; or else the set's own, and the given ones that are not other files'.
+    /// Among trees, a folder with no shards may be anything.
     fn folders<'g>(&'g self, group: &'g Group) -> Vec<&'g Path> {
         if !self.arguments.output.is_empty() {
             return distinct(self.arguments.output.iter().map(PathBuf::as_path));
@@ -117,19 +120,12 @@ impl<'a> Placer<'a> {
             group.paths().filter(|path| path.is_file() || path.is_symlink()).map(folder_of),
         );
         let is_open = |folder: &&Path| {
-            !self.used.contains(folder)
+            (!self.arguments.subjects.recursive && !self.used.contains(folder))
                 || own.iter().any(|&own| self.partners.contains(&(own, folder)))
         };
         let folders =
             distinct(self.given.iter().copied().filter(is_open).chain(own.iter().copied()));
         if folders.is_empty() { vec![Path::new(".")] } else { folders }
-    }
-
-    /// In a tree, a wreck of the same name elsewhere is another file's.
-    fn is_near(&self, group: &Group, folders: &[&Path], folder: &Path) -> bool {
-        folders.contains(&folder)
-            || self.given.contains(&folder)
-            || folders_of(group).contains(&folder)
     }
 
     /// The usual name if it is free, and otherwise one with the set's identity in it.

@@ -89,16 +89,17 @@ fn repair_archive(path: &Path, arguments: &Repair, sync: bool) -> Result<Summary
     if summary.status != Status::Fine {
         let (report, source) = (&reading.report, input.source.clone());
         let (unreadable, len) = (input.unreadable(), reading.info.file_len());
-        let damage = Damage { source: &source, report, file: 0, unreadable, len };
-        let mended =
-            Mending::new(&damage, report.lost().is_empty(), arguments.force).and_then(|mending| {
-                let mut patch = mending.patch();
-                let again =
-                    archive::read(&mut input, wanted, path, |archive| archive.mend(&mut patch))?;
-                check_no_new_losses(path, report.lost() == again.report.lost())?;
-                let is_changed = patch.written() > 0 || report.lost().is_empty();
-                mending.finish(&[], sync).map(|()| is_changed)
-            });
+        let damage = Damage { source: &source, report, file: 0, unreadable, len, is_archive: true };
+        let mended = Mending::new(&damage, arguments.force).and_then(|mending| {
+            let mut patch = mending.patch();
+            let again = archive::read(&mut input, wanted, path, |archive| {
+                archive.mend(&reading.info, &mut patch)
+            })?;
+            check_no_new_losses(path, report.lost() == again.report.lost())?;
+            mending.check_complete(patch.written(), len)?;
+            let is_changed = patch.written() > 0 || report.lost().is_empty();
+            mending.finish(&[], sync).map(|()| is_changed)
+        });
         if outcome.keep(mended) == Some(true) {
             outcome.repaired.push(path.into());
         }
@@ -131,7 +132,7 @@ fn repair_set(
     for (file, &(shard, _)) in group.files.iter().enumerate() {
         let damage = files.damage(&report, file);
         if !damage.is_none() {
-            let opened = Mending::new(&damage, is_whole || group.has_enough(), arguments.force);
+            let opened = Mending::new(&damage, arguments.force);
             targets.extend(outcome.keep(opened).map(|mending| (shard, mending)));
         }
     }
@@ -152,11 +153,12 @@ fn repair_set(
         for (index, ((shard, mending), written)) in targets.into_iter().zip(results).enumerate() {
             let (path, sources) =
                 (mending.path().to_owned(), if index < new { &files.sources[..] } else { &[] });
-            let finished = written
-                .map_err(Failure::io(&path))
-                .and_then(|len| mending.finish(sources, sync).map(|()| len));
+            let finished = written.map_err(Failure::io(&path)).and_then(|len| {
+                mending.check_complete(len, is_whole.then(|| group.info.file_len()))?;
+                mending.finish(sources, sync).map(|()| len)
+            });
             if outcome.keep(finished).is_some_and(|len| len > 0 || is_whole) {
-                summary.say(format_args!("{}: wrote shard {shard}", path.display()));
+                summary.warn(format_args!("{}: wrote shard {shard}", path.display()));
                 placed.extend((index < new).then(|| (shard, path.clone())));
                 outcome.repaired.push(path);
             }
@@ -180,6 +182,13 @@ fn open_new(
 ) -> Result<Mending, Failure> {
     let Placement { path, slot, .. } = placement;
     make_folder(folder_of(path), sync)?;
+    let is_unlike = |target: std::fs::Metadata| ![0, group.info.file_len()].contains(&target.len());
+    if !force && path.is_symlink() && path.metadata().is_ok_and(is_unlike) {
+        let path = path.display();
+        return Err(Failure::usage(format_args!(
+            "{path} links to some other file; --force replaces that"
+        )));
+    }
     // Where a wreck has the room, writing over it needs no more.
     let has_room = |metadata: std::fs::Metadata| {
         (force && is_disk(&metadata)) || metadata.len() == group.info.file_len()

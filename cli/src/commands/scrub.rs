@@ -1,5 +1,6 @@
 //! What `verify`, `repair` and `info` share: any number of sets and archives, and one result.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use crate::arguments::Subjects;
@@ -11,6 +12,8 @@ pub(super) struct Scrub {
     pub(super) survey: Survey,
     pub(super) subjects: Vec<Subject>,
     strangers: Vec<usize>,
+    /// The trees with no file of ours, such as a disk that is not mounted.
+    barren: Vec<PathBuf>,
     /// Whether the result is that of one set or archive, and not a list.
     pub(super) is_single: bool,
 }
@@ -29,6 +32,7 @@ impl Scrub {
                 survey: Survey::default(),
                 subjects,
                 strangers: Vec::new(),
+                barren: Vec::new(),
                 is_single: true,
             });
         }
@@ -39,12 +43,15 @@ impl Scrub {
         let scope = if *recursive { Scope::Recursive } else { Scope::Everything };
         let mut survey = Survey::of(&[&paths[..], &spare].concat(), scope)?;
         let (mut subjects, strangers) = survey.subjects(Wanted(set.as_deref()), &spare)?;
-        // For one set, a path that is gone matters only by the shards that it lacks.
-        if set.is_none() && (*recursive || !matches!(subjects[..], [Subject::Set(_)])) {
-            subjects.extend(survey.unexamined(&subjects));
+        if set.is_none() {
+            subjects.extend(survey.unexamined(&subjects, *recursive));
         }
+        let used: HashSet<_> = survey.known_paths().flat_map(Path::ancestors).collect();
+        let is_barren =
+            |path: &&PathBuf| *recursive && path.is_dir() && !used.contains(path.as_path());
+        let barren = paths.iter().filter(is_barren).cloned().collect();
         let is_single = !recursive && subjects.len() == 1;
-        Ok(Self { survey, subjects, strangers, is_single })
+        Ok(Self { survey, subjects, strangers, barren, is_single })
     }
 
     pub(super) fn run(
@@ -65,6 +72,9 @@ impl Scrub {
         let mut summary = Summary::new();
         self.survey.report_strangers(&self.strangers, &mut summary);
         self.survey.report_skipped(&mut summary);
+        for path in &self.barren {
+            summary.say(format_args!("warning: found no shard or archive in {}", path.display()));
+        }
         Ok(summary.followed_by(match self.is_single {
             true => examine(&self.subjects[0]).1?,
             false => Summary::of_many(self.subjects.iter().map(examine)),

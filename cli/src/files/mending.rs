@@ -5,54 +5,15 @@ use std::io;
 use std::ops::Range;
 use std::path::Path;
 
-use shardweave::stream::{Patch, Report};
+use shardweave::stream::Patch;
 
 use super::commit::Commit;
+use super::damage::Damage;
 use super::durable::sync_file;
 use super::identity::{Source, changed, is_disk};
 use super::output::Output;
 use super::{access, lock};
 use crate::failure::Failure;
-use crate::summary::short_id;
-
-/// More than this before a shifted file's own bytes makes it some other file that holds them.
-const MAX_INSERTED: u64 = 1024;
-
-/// What is wrong with one file.
-pub(crate) struct Damage<'a> {
-    pub(crate) source: &'a Source,
-    pub(crate) report: &'a Report,
-    /// Its number in the report.
-    pub(crate) file: usize,
-    pub(crate) unreadable: &'a [Range<u64>],
-    /// The length that it should have, if that is known.
-    pub(crate) len: Option<u64>,
-}
-
-impl Damage<'_> {
-    pub(crate) fn is_none(&self) -> bool {
-        self.report.damage(self.file).is_empty() && self.unreadable.is_empty()
-    }
-
-    /// Fails if mending would discard what may be of value.
-    fn check_nothing_else_is_there(&self) -> Result<(), Failure> {
-        let (path, damage) = (self.source.path.display(), self.report.damage(self.file));
-        if let Some(other) = self.report.others(self.file).first() {
-            return Err(Failure::usage(format_args!(
-                "{path} also holds records of {}; --force discards them",
-                short_id(other)
-            )));
-        }
-        let extra = self.source.metadata.len().saturating_sub(self.len.unwrap_or(u64::MAX));
-        let starts_otherwise = damage.first().is_some_and(|range| range.start == 0);
-        if self.report.is_shifted(self.file) && starts_otherwise && extra > MAX_INSERTED {
-            return Err(Failure::usage(format_args!(
-                "{path} starts as another kind of file; --force discards its other {extra} bytes"
-            )));
-        }
-        Ok(())
-    }
-}
 
 pub(crate) enum Mending {
     InPlace { source: Source, file: File, ranges: Vec<Range<u64>>, cut_to: Option<u64> },
@@ -60,12 +21,7 @@ pub(crate) enum Mending {
 }
 
 impl Mending {
-    /// `may_rewrite` says whether a new file would have all that is sound in this one.
-    pub(crate) fn new(
-        damage: &Damage<'_>,
-        may_rewrite: bool,
-        force: bool,
-    ) -> Result<Self, Failure> {
+    pub(crate) fn new(damage: &Damage<'_>, force: bool) -> Result<Self, Failure> {
         let Damage { source, report, file, .. } = *damage;
         if !force {
             damage.check_nothing_else_is_there()?;
@@ -81,7 +37,10 @@ impl Mending {
                 let cut_to = damage.len.filter(|_| is_regular && report.lost().is_empty());
                 Self::in_place(source, opened, ranges, cut_to)
             }
-            Err(_) if is_regular && may_rewrite => Output::replacing(source).map(Self::Anew),
+            // With a loss, a new file would lack what is left of it in this one.
+            Err(_) if is_regular && report.lost().is_empty() => {
+                Output::replacing(source).map(Self::Anew)
+            }
             Err(error) => Err(Failure::io(path)(error)),
         }
     }
@@ -118,6 +77,16 @@ impl Mending {
         match self {
             Self::InPlace { file, ranges, .. } => Patch::new(file, ranges.clone()),
             Self::Anew(output) => Patch::new(output.file(), [EVERYTHING]),
+        }
+    }
+
+    /// Fails if it is a new file that has not been given all of its `len` bytes.
+    pub(crate) fn check_complete(&self, written: u64, len: Option<u64>) -> Result<(), Failure> {
+        match self {
+            Self::Anew(output) if len.is_some_and(|len| len != written) => {
+                Err(Failure::io(&output.path)("not all of it could be rebuilt"))
+            }
+            _ => Ok(()),
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod access;
 mod commit;
+mod damage;
 mod durable;
 mod identity;
 mod input;
@@ -11,9 +12,10 @@ mod output;
 mod staging;
 
 pub(crate) use commit::Commit;
+pub(crate) use damage::Damage;
 pub(crate) use durable::make_folder;
 pub(crate) use identity::{Identity, Source, folder_of, is_disk, is_standard_output, is_stored};
 pub(crate) use input::{ArchiveInput, Input, progress};
-pub(crate) use mending::{Damage, Mending};
+pub(crate) use mending::Mending;
 pub(crate) use output::Output;
 pub(crate) use staging::TEMPORARY_SUFFIX;

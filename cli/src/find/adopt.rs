@@ -8,6 +8,9 @@ use shardweave::stream::DiskFile;
 
 use super::survey::Survey;
 
+/// Among more sets, trying every named file on each would take quadratic time.
+const MAX_SETS_FOR_COPIES: usize = 4;
+
 impl Survey {
     pub(super) fn adopt(&mut self, index: usize) {
         let group = &self.groups[index];
@@ -15,6 +18,8 @@ impl Survey {
             (group.info.data_shards(), group.info.total_shards(), group.info.file_len());
         let namesakes = group.key().and_then(|key| self.by_stem.get(key)).into_iter().flatten();
         let named = self.suspects.iter().filter(|&&file| self.unknown[file].is_named);
+        let named =
+            (self.groups.len() <= MAX_SETS_FOR_COPIES).then_some(named).into_iter().flatten();
         let likely = Vec::from_iter(namesakes.chain(named).copied());
         let mut tried = HashSet::new();
         // A second copy of a shard may fill the first one's gaps.

@@ -5,7 +5,7 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use super::group::Group;
-use super::names::{composed, is_same_name, stem_of};
+use super::names::{composed, has_extension, is_same_name, stem_of};
 use super::survey::Survey;
 use super::walk::is_ours;
 use crate::failure::{Failure, Status};
@@ -37,7 +37,7 @@ pub(crate) enum Subject {
 
 impl Survey {
     /// For `decode`: the set that is wanted; or the only one that has enough shards; or, if none has,
-    /// the one with the most, unless another file's has over half of what it needs.
+    /// the one with the most, unless another has over half of what it needs.
     pub(crate) fn choose(
         &mut self,
         wanted: Wanted<'_>,
@@ -62,7 +62,7 @@ impl Survey {
         if let (None, &[first]) = (wanted.0, &chosen[..]) {
             // So many shards are no strays. They may be what is left of the file that is meant.
             let is_rival = |group: &Group| {
-                group.key() != self.groups[first].key()
+                group.info != self.groups[first].info
                     && 2 * group.shards() > group.info.data_shards()
             };
             chosen.extend(self.groups.iter().position(is_rival));
@@ -95,7 +95,15 @@ impl Survey {
         if sets.iter().any(|index| !leftovers.contains(index)) {
             sets.retain(|index| !leftovers.contains(index));
         }
-        sets.iter().for_each(|&index| self.adopt(index));
+        // A namesake claims its own files too, or they would pass for the wrecks of another's.
+        let names: HashSet<_> = sets.iter().filter_map(|&index| self.groups[index].key()).collect();
+        let claims = |index: &usize| {
+            sets.binary_search(index).is_ok()
+                || self.groups[*index].key().is_some_and(|key| names.contains(key))
+        };
+        Vec::from_iter((0..self.groups.len()).filter(claims))
+            .into_iter()
+            .for_each(|index| self.adopt(index));
         let strangers =
             (0..self.groups.len()).filter(|index| sets.binary_search(index).is_err()).collect();
 
@@ -121,12 +129,19 @@ impl Survey {
         }
     }
 
-    /// What could not be looked at, unless it is explained: a set that lacks shards reports that.
-    pub(crate) fn unexamined(&self, subjects: &[Subject]) -> Vec<Subject> {
-        let lacks_shards = |subject: &Subject| matches!(subject, &Subject::Set(index) if !self.groups[index].is_complete());
-        let is_explained = subjects.iter().any(lacks_shards);
+    /// What could not be looked at. Outside trees, a disk that is gone is left to the sets, if there
+    /// is only one or if any lacks shards.
+    pub(crate) fn unexamined(&self, subjects: &[Subject], in_trees: bool) -> Vec<Subject> {
+        let lacks_shards = |subject: &Subject| match subject {
+            &Subject::Set(index) => !self.groups[index].is_complete(),
+            _ => false,
+        };
+        let is_left_to_sets = !in_trees
+            && (matches!(subjects, [Subject::Set(_)]) || subjects.iter().any(lacks_shards));
         let skipped = self.skipped.iter().filter(|skipped| {
-            skipped.matters && !(is_explained && skipped.failure.status == Status::Io)
+            let may_hold_shards =
+                skipped.failure.status == Status::Io && !has_extension(&skipped.path, "swa");
+            skipped.matters && !(is_left_to_sets && may_hold_shards)
         });
         skipped
             .map(|skipped| Subject::Unreadable(skipped.path.clone(), skipped.failure.clone()))
@@ -143,8 +158,9 @@ impl Survey {
         (0..self.groups.len()).filter(|&index| matches(&self.groups[index])).collect()
     }
 
-    /// The sets with too few shards that lie wholly among a usable set of the same name: what is left
-    /// of an earlier encode. So is a lone shard with no shard's name, beside any usable set.
+    /// The sets with at most half the shards they need, wholly among a usable set of the same name:
+    /// what is left of an earlier encode.
+    /// So is a lone shard with no shard's name, beside any usable set.
     fn leftovers(&self) -> HashSet<usize> {
         let mut usable: HashMap<&OsStr, HashSet<&Path>> = HashMap::new();
         for group in self.groups.iter().filter(|group| group.has_enough()) {
@@ -158,7 +174,7 @@ impl Survey {
                 Some(key) => usable.get(key),
                 None => Some(&all).filter(|_| group.shards() == 1),
             };
-            !group.has_enough()
+            2 * group.shards() <= group.info.data_shards()
                 && folders.is_some_and(|folders| {
                     group.paths().all(|path| folders.contains(folder_of(path)))
                 })
@@ -169,11 +185,22 @@ impl Survey {
     /// One for each name that only unreadable files of ours have. Among archives, any file that was
     /// named was meant for one.
     fn lost_files(&self, among_archives: bool) -> BTreeMap<PathBuf, Failure> {
-        let sets: HashSet<_> = self.groups.iter().filter_map(Group::key).collect();
+        // A set answers for the wrecks in its folders, and for any of its name while it lacks shards.
+        let mut places = HashSet::new();
+        for group in &self.groups {
+            let folders = group
+                .paths()
+                .map(folder_of)
+                .map(Some)
+                .chain((!group.is_complete()).then_some(None));
+            places.extend(folders.filter_map(|folder| Some((group.key()?.to_owned(), folder))));
+        }
         let mut lost = BTreeMap::new();
         for file in self.in_vain().filter(|file| among_archives || is_ours(&file.path)) {
             let stem = stem_of(&file.path);
-            if stem.is_none_or(|stem| !sets.contains(composed(stem).as_os_str())) {
+            let is_in =
+                |folder| stem.is_some_and(|stem| places.contains(&(composed(stem), folder)));
+            if !is_in(Some(folder_of(&file.path))) && !is_in(None) {
                 let name = stem.map_or(file.path.clone(), |stem| file.path.with_file_name(stem));
                 let message = format!("{}: nothing in it is readable", file.path.display());
                 lost.entry(name).or_insert(Failure::beyond_repair(message));

@@ -115,7 +115,14 @@ impl OpenGroup<'_> {
 
     pub(crate) fn damage<'a>(&'a self, report: &'a Report, file: usize) -> Damage<'a> {
         let (source, unreadable) = (&self.sources[file], self.files[file].unreadable());
-        Damage { source, report, file, unreadable, len: Some(self.group.info.file_len()) }
+        Damage {
+            source,
+            report,
+            file,
+            unreadable,
+            len: Some(self.group.info.file_len()),
+            is_archive: false,
+        }
     }
 
     /// Lists the damaged files and the missing shards.

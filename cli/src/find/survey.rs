@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ffi::OsString;
 use std::fs::{File, Metadata};
-use std::io::Read;
+use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
@@ -107,6 +107,7 @@ impl Survey {
             self.groups[index].files.push((header.index(), path.into()));
             if len.is_some_and(|len| len > header.set().file_len()) {
                 self.add_unknown(Unknown { path: path.into(), len, is_named, is_claimed: true });
+                self.archives.extend(archive_follows(&header, file).then(|| path.into()));
             }
         } else if (is_named || scope != Scope::Shards)
             && is_archive(path, file, is_named).map_err(failure)?
@@ -183,16 +184,26 @@ impl Survey {
 fn is_archive(path: &Path, mut file: DiskFile, is_named: bool) -> Result<bool, stream::Error> {
     match ArchiveInfo::probe(&mut file) {
         Ok(None) | Err(stream::Error::Read(_)) if is_named || has_extension(path, "swa") => {
-            let file = std::io::Seek::rewind(&mut file).and_then(|()| SkipUnreadable::new(file));
+            let file = file.rewind().and_then(|()| SkipUnreadable::new(file));
             Ok(file.is_ok_and(|file| Archive::open(file.take(ARCHIVE_PROBE_LEN)).is_ok()))
         }
         found => Ok(found?.is_some()),
     }
 }
 
+/// As when a shard was written over an archive's start.
+fn archive_follows(header: &ShardHeader, mut file: DiskFile) -> bool {
+    let sought = file.seek(SeekFrom::Start(header.set().file_len()));
+    let rest = sought.and_then(|_| SkipUnreadable::new(file));
+    rest.is_ok_and(|rest| Archive::open(rest.take(ARCHIVE_PROBE_LEN)).is_ok())
+}
+
+/// And not an archive as well.
 pub(crate) fn is_shard(path: &Path) -> bool {
-    let has_header = |mut file: DiskFile| {
-        !matches!(ShardHeader::read(&mut file), Ok(None) | Err(stream::Error::Read(_)))
+    let has_header = |mut file: DiskFile| match ShardHeader::read(&mut file) {
+        Ok(Some(header)) => !archive_follows(&header, file),
+        Ok(None) | Err(stream::Error::Read(_)) => false,
+        Err(_) => true,
     };
     !is_standard(path)
         && path.metadata().is_ok_and(|metadata| is_stored(&metadata))

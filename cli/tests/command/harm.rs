@@ -196,3 +196,30 @@ fn names_cannot_steer_a_terminal() {
         assert!(text.contains("terminal"), "{text}");
     }
 }
+
+#[test]
+fn a_shard_and_an_archive_in_one_file_are_both_kept() {
+    let folder = Folder::archived();
+    folder.run("shardweave encode g -o d && cp d/g.00.swv shard", 0);
+    for mix in [
+        "cp A d/mixed && dd if=shard of=d/mixed conv=notrunc",
+        "cat A shard > d/mixed",
+        "cat shard A > d/mixed",
+    ] {
+        folder.run(
+            &format!("{mix} && cp d/mixed before && shardweave recover d/mixed -o - | cmp - f"),
+            0,
+        );
+        folder.run("shardweave repair d", 2);
+        folder.run("cmp before d/mixed && shardweave repair d/mixed --force && cmp d/mixed A", 0);
+    }
+}
+
+#[test]
+fn only_a_sets_own_wreck_is_overwritten() {
+    let folder = Folder::encoded();
+    folder.run("echo mine > precious && ln -sf ../precious s/f.03.swv && shardweave repair s", 2);
+    folder.run("grep -x mine precious && rm s/f.03.swv && shardweave encode f -k 4 -m 2 -o t", 0);
+    folder.edit("t/f.03.swv", |file| file.fill(0));
+    folder.run("shardweave repair s t && test -f s/f.03.swv && shardweave verify s t", 0);
+}

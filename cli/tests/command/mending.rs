@@ -110,3 +110,26 @@ fn memory_is_stated_and_its_lack_is_an_error() {
     let limit = stated.as_u64().unwrap() / 1024 + 30_000;
     folder.run(&format!("ulimit -d {limit}; shardweave verify A"), 0);
 }
+
+#[test]
+fn a_volume_without_headers_is_mended_too() {
+    let folder = Folder::new(8_500_000);
+    folder.run("shardweave protect f -o good --burst 64KiB", 0);
+    for is_shifted in [false, true] {
+        folder.run("cp good A", 0);
+        folder.edit("A", |file| {
+            // The second of three volumes, each of 28 records.
+            (28..56).for_each(|record| file[record * 123_200] ^= 1);
+            file.splice(file.len() - 200_000..file.len() - 200_000, is_shifted.then_some(0));
+        });
+        folder.run("shardweave repair A && cmp A good", 0);
+    }
+}
+
+#[test]
+fn a_shifted_file_is_left_alone_while_something_is_lost() {
+    let folder = Folder::encoded();
+    folder.edit("s/f.00.swv", |file| [60_000, 100].into_iter().for_each(|at| file.insert(at, 0)));
+    folder.run("rm s/f.0[45].swv && cp s/f.00.swv before && shardweave repair s", 3);
+    folder.run("cmp before s/f.00.swv", 0);
+}

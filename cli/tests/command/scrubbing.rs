@@ -106,3 +106,19 @@ fn unrelated_files_cost_a_few_bytes_each() {
     let text = folder.run("shardweave verify s --set f", 1);
     assert!(text.contains("and 20 more") && text.lines().count() < 20, "{text}");
 }
+
+#[test]
+fn a_healthy_set_hides_no_loss() {
+    let folder = Folder::encoded();
+    folder.run("shardweave verify s gone.swa", 4);
+    assert!(
+        folder
+            .run("mkdir empty && shardweave verify -r s empty", 0)
+            .contains("no shard or archive in empty")
+    );
+    folder.run("rm s/f.00.swv && shardweave repair -r s empty gone", 4);
+    folder.run("rmdir empty && mkdir t && cp f t/f.00.swv && shardweave verify -r s t", 3);
+    folder
+        .run("shardweave encode f -o u && rm u/f.0[0-6].swv && mv u/* s && shardweave verify s", 3);
+    folder.run("shardweave decode s -o h", 2);
+}

@@ -23,10 +23,11 @@ const BATCH_LEN: usize = 64 << 10;
 /// let mut damaged = good.clone();
 /// damaged[500] ^= 1;
 ///
-/// let report = Archive::open(&damaged[..])?.verify()?;
+/// let mut first = Archive::open(&damaged[..])?;
+/// let report = first.verify()?;
 /// let mut file = Cursor::new(damaged.clone());
 /// let mut patch = Patch::new(&mut file, report.damage(0).to_vec());
-/// let _ = Archive::open(&damaged[..])?.mend(&mut patch)?;
+/// let _ = Archive::open(&damaged[..])?.mend(first.info(), &mut patch)?;
 /// assert!(patch.written() < 5000 && *file.get_ref() == good);
 /// # Ok::<(), shardweave::stream::Error>(())
 /// ```

@@ -20,7 +20,7 @@ pub(super) struct Volume {
     pub(super) erasures: Erasures,
     /// Only in the last volume.
     pub(super) ending: Option<Ending>,
-    /// Without one, nothing confirms whether it is the last.
+    /// Without one, only the archive's ending tells whether it is the last.
     pub(super) has_header: bool,
     pub(super) content: Vec<u8>,
     pub(super) has_losses: bool,

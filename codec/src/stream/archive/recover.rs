@@ -89,14 +89,27 @@ impl<R: Read> Archive<R> {
     }
 
     /// Writes what the patch wants of each volume that has no loss. The patch may be on the file
-    /// that is being read. The content's hash is checked only at the end, so [`verify`](Self::verify)
-    /// first.
-    pub fn mend<W: Write + Seek + Send>(&mut self, patch: &mut Patch<W>) -> Result<Report, Error> {
-        let (mut rewrite, geometry) = (rewriter(self.info())?, self.info().geometry);
+    /// that is being read.
+    ///
+    /// The content's hash and length are known only at the end. So [`verify`](Self::verify) first,
+    /// and open the archive again; `verified` is its [`info`](Self::info) after that first reading.
+    pub fn mend<W: Write + Seek + Send>(
+        &mut self,
+        verified: &ArchiveInfo,
+        patch: &mut Patch<W>,
+    ) -> Result<Report, Error> {
+        let info = &mut self.reader.records.info;
+        if !info.is_same_archive(verified) {
+            return Err(Error::HashMismatch);
+        }
+        info.ending = verified.ending.or(info.ending);
+        let (mut rewrite, geometry, has_ending) =
+            (rewriter(info)?, info.geometry, info.ending.is_some());
         let report = self.run(|volume| {
             let start = volume.first * geometry.record_len() as u64;
             let len = volume.frames.len() / geometry.frame_len() * geometry.record_len();
-            if volume.has_losses || !volume.has_header || !patch.wants(start..start + len as u64) {
+            let is_placed = has_ending || volume.has_header;
+            if volume.has_losses || !is_placed || !patch.wants(start..start + len as u64) {
                 return Ok(());
             }
             rewrite(volume, &mut |offset, record| {
