@@ -28,8 +28,8 @@ pub(crate) fn check_shards(
     check_closely(inputs, outputs, len, arrays)
 }
 
-/// The usual case, at a few comparisons a shard: each output lies beyond the inputs and beyond the
-/// outputs before it, and the arrays beyond them all. True only if `find_fault` would find none.
+/// The usual case, at a comparison or two a shard: each output lies beyond all the shards before
+/// it, and the arrays beyond them all. True only if `find_fault` would find none.
 #[inline(always)]
 fn lie_apart(
     inputs: impl Iterator<Item = usize>,
@@ -37,18 +37,14 @@ fn lie_apart(
     len: usize,
     arrays: &[Range<usize>],
 ) -> bool {
-    let (read, mut written) = (inputs.fold((usize::MAX, 0), widen), (usize::MAX, 0));
+    let (mut low, mut high) = inputs.fold((usize::MAX, 0), widen);
+    // A sum that wraps belongs to a shard that `can_exist` refuses.
     for start in outputs {
-        // A sum that wraps belongs to a shard that `can_exist` refuses.
-        let meets = |(low, high): (usize, usize)| {
-            start < high.wrapping_add(len) && low < start.wrapping_add(len)
-        };
-        if meets(read) || meets(written) {
+        if start < high.wrapping_add(len) && low < start.wrapping_add(len) {
             return false;
         }
-        written = widen(written, start);
+        (low, high) = widen((low, high), start);
     }
-    let (low, high) = (read.0.min(written.0), read.1.max(written.1));
     can_exist(low, high, len)
         && arrays.iter().all(|array| array.end <= low || high + len <= array.start)
 }
