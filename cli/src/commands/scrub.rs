@@ -15,7 +15,7 @@ pub(super) struct Scrub {
     /// The trees with no file of ours, such as a disk that is not mounted.
     barren: Vec<PathBuf>,
     /// Whether the result is that of one set or archive, and not a list.
-    pub(super) is_single: bool,
+    is_single: bool,
 }
 
 impl Scrub {
@@ -46,10 +46,7 @@ impl Scrub {
         if set.is_none() {
             subjects.extend(survey.unexamined(&subjects, *recursive));
         }
-        let used: HashSet<_> = survey.known_paths().flat_map(Path::ancestors).collect();
-        let is_barren =
-            |path: &&PathBuf| *recursive && path.is_dir() && !used.contains(path.as_path());
-        let barren = paths.iter().filter(is_barren).cloned().collect();
+        let barren = if *recursive { barren(paths, &survey) } else { Vec::new() };
         let is_single = !recursive && subjects.len() == 1;
         Ok(Self { survey, subjects, strangers, barren, is_single })
     }
@@ -80,4 +77,9 @@ impl Scrub {
             false => Summary::of_many(self.subjects.iter().map(examine)),
         }))
     }
+}
+
+fn barren(paths: &[PathBuf], survey: &Survey) -> Vec<PathBuf> {
+    let used: HashSet<_> = survey.known_paths().flat_map(Path::ancestors).collect();
+    paths.iter().filter(|path| path.is_dir() && !used.contains(path.as_path())).cloned().collect()
 }

@@ -184,17 +184,19 @@ impl Survey {
 fn is_archive(path: &Path, mut file: DiskFile, is_named: bool) -> Result<bool, stream::Error> {
     match ArchiveInfo::probe(&mut file) {
         Ok(None) | Err(stream::Error::Read(_)) if is_named || has_extension(path, "swa") => {
-            let file = file.rewind().and_then(|()| SkipUnreadable::new(file));
-            Ok(file.is_ok_and(|file| Archive::open(file.take(ARCHIVE_PROBE_LEN)).is_ok()))
+            Ok(has_archive_from(0, file))
         }
         found => Ok(found?.is_some()),
     }
 }
 
 /// As when a shard was written over an archive's start.
-fn archive_follows(header: &ShardHeader, mut file: DiskFile) -> bool {
-    let sought = file.seek(SeekFrom::Start(header.set().file_len()));
-    let rest = sought.and_then(|_| SkipUnreadable::new(file));
+fn archive_follows(header: &ShardHeader, file: DiskFile) -> bool {
+    has_archive_from(header.set().file_len(), file)
+}
+
+fn has_archive_from(offset: u64, mut file: DiskFile) -> bool {
+    let rest = file.seek(SeekFrom::Start(offset)).and_then(|_| SkipUnreadable::new(file));
     rest.is_ok_and(|rest| Archive::open(rest.take(ARCHIVE_PROBE_LEN)).is_ok())
 }
 
