@@ -43,7 +43,10 @@ fn union(bytes: &[u8]) -> u8 {
 
 /// Cuts `range` into pieces of `len`, and a shorter last one.
 #[inline]
-pub(crate) fn pieces(range: Range<usize>, len: usize) -> impl Iterator<Item = Range<usize>> {
+pub(crate) fn pieces(
+    range: Range<usize>,
+    len: usize,
+) -> impl DoubleEndedIterator<Item = Range<usize>> {
     let end = range.end;
     range.step_by(len).map(move |start| start..start + len.min(end - start))
 }

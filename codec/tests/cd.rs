@@ -214,6 +214,48 @@ fn the_default_flags_less_and_misses_no_more() {
     }
 }
 
+/// Scattered errors, flags, bursts and dropouts, in loud and in silent stretches.
+fn worn_disc(random: &mut Random) -> (Vec<u8>, Vec<u8>) {
+    let mut f1 = random.bytes(3000 * F1_LEN);
+    f1[1000 * F1_LEN..][..random.below(400) * F1_LEN].fill(0);
+    let mut f2 = encode(&Cd::new().unwrap(), &f1);
+    let mut erased = vec![0; f2.len()];
+    let (per_mille, flagged) = (random.below(60), random.below(3));
+    for (byte, flag) in f2.iter_mut().zip(&mut erased) {
+        if random.below(1000) < per_mille {
+            (*byte, *flag) = (random.byte(), u8::from(random.below(2) < flagged));
+        }
+    }
+    for _ in 0..random.below(12) {
+        let start = random.below(f2.len() - 40 * F2_LEN);
+        let (burst, kind) = (start..start + random.below(40 * F2_LEN), random.below(3));
+        burst
+            .clone()
+            .for_each(|at| f2[at] = if kind == 0 { silence()[at % F2_LEN] } else { random.byte() });
+        erased[burst].fill(u8::from(kind == 2));
+    }
+    (f2, erased)
+}
+
+/// The hash is from a decoder that took one word at a time.
+#[test]
+fn the_lanes_change_no_byte_flag_or_count() {
+    for backend in backends() {
+        let (mut random, mut hash) = (Random(9), Sha256::new());
+        for _ in 0..30 {
+            let (f2, erased) = worn_disc(&mut random);
+            for strategy in [Strategy::Graded, Strategy::Textbook] {
+                let cd = Cd::with_backend(backend).unwrap().with_strategy(strategy);
+                let (f1, unreliable, s) = decode(&cd, &f2, Some(&erased));
+                let counts = [s.c1_corrected(), s.c1_failed(), s.c2_corrected(), s.c2_failed()];
+                hash.update([f1, unreliable, counts.map(u64::to_le_bytes).concat()].concat());
+            }
+        }
+        let expected = "24fdebfecb4a61e4fed8c7bf7b2b8a85ef86501d50a5567187a9299e8cd8f7e0";
+        assert_eq!(format!("{:x}", hash.finalize()), expected, "{backend}");
+    }
+}
+
 #[test]
 fn statistics_count_words() {
     let cd = Cd::new().unwrap().with_strategy(Strategy::Textbook);

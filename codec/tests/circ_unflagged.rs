@@ -210,3 +210,41 @@ fn a_word_is_not_confirmed_by_its_own_guess() {
         assert_truthful(&stored.data, &decoded, &[lost, unchecked].concat());
     }
 }
+
+/// Without the rule on second-hand units, about one of these seeds in 600 passes wrong bytes as
+/// checked, from 483 on.
+#[test]
+fn noise_that_has_spread_is_not_called_checked() {
+    (0..8000).for_each(noise_beside_erasures);
+}
+
+/// Heavy noise beside heavy flagged damage, in a tiny code.
+fn noise_beside_erasures(seed: u32) {
+    let mut random = Random(seed.wrapping_mul(0x9e37_79b1));
+    let shape =
+        (1 + random.below(3), 1 + random.below(4), 1 + random.below(3), 1 + random.below(2));
+    let circ = circ(shape, 16);
+    let words = circ.min_frames() + random.below(8);
+    let stored = Stored::new(&circ, random.bytes(words * shape.0 * 16), random.below(2) == 0);
+    let (mut bytes, wrong, flagged) =
+        (stored.bytes.clone(), random.below(10), 25 + random.below(40));
+    for unit in bytes.chunks_mut(16) {
+        if random.below(100) < wrong {
+            unit.fill_with(|| random.byte());
+        }
+    }
+    let erased: Vec<bool> = bytes.chunks(16).map(|_| random.below(100) < flagged).collect();
+    let (decoded, ranges) = stored.attempt(bytes, &erased, random.below(20), &mut random);
+    assert_truthful(&stored.data, &decoded, &ranges.concat());
+}
+
+/// Each rebuilt unit is then first-hand, so the outer code's check stands.
+#[test]
+fn lost_lanes_alone_leave_all_data_checked() {
+    let mut random = Random(16);
+    for stored in Stored::all(&circ((6, 2, 4, 2), 16), &mut random) {
+        let erased = stored.flags(&[0, 1, 4, 7], 0..0);
+        let (decoded, ranges) = stored.attempt(stored.bytes.clone(), &erased, 0, &mut random);
+        assert!(decoded == stored.data && ranges.concat().is_empty());
+    }
+}

@@ -5,7 +5,7 @@ mod common;
 use common::reference::{Parameters, is_codeword};
 use common::{Random, backends};
 use shardweave::Error;
-use shardweave::codeword::{Builder, Code, Order, Outcome};
+use shardweave::codeword::{Basis, Builder, Code, Order, Outcome};
 
 const CODES: [Parameters; 12] = [
     (0x11d, 1, 1, 223, 32),
@@ -44,13 +44,21 @@ fn distance(a: &[u8], b: &[u8]) -> usize {
     a.iter().zip(b).filter(|(a, b)| a != b).count()
 }
 
-fn arrange(words: &[Vec<u8>], order: Order) -> Vec<u8> {
-    match (order, words.first()) {
-        (Order::Interleaved, Some(first)) => {
-            (0..first.len()).flat_map(|at| words.iter().map(move |word| word[at])).collect()
-        }
-        _ => words.concat(),
-    }
+#[derive(Clone, Copy, Debug)]
+enum Arrangement {
+    Batch(Order),
+    Blocks(usize),
+}
+
+fn arrange(words: &[Vec<u8>], arrangement: Arrangement) -> Vec<u8> {
+    let depth = match arrangement {
+        Arrangement::Batch(Order::Interleaved) => words.len().max(1),
+        Arrangement::Batch(_) => 1,
+        Arrangement::Blocks(depth) => depth,
+    };
+    let blocks = words.chunks(depth);
+    let bytes = blocks.flat_map(|block| (0..block[0].len()).map(move |at| (block, at)));
+    bytes.flat_map(|(block, at)| block.iter().map(move |word| word[at])).collect()
 }
 
 #[test]
@@ -75,6 +83,27 @@ fn every_backend_reproduces_libfecs_parity() {
             code.encode(&mut word).unwrap();
             let hex: String = word[k..].iter().map(|byte| format!("{byte:02x}")).collect();
             assert_eq!(hex, fields[5], "{code:?}");
+        }
+    }
+}
+
+#[test]
+fn ccsds_in_both_bases_has_libfecs_parity() {
+    let rows: Vec<&str> = include_str!("data/ccsds.tsv").lines().skip(1).collect();
+    assert_eq!(rows.len(), 6);
+    for fields in rows.into_iter().map(|row| row.split('\t').collect::<Vec<_>>()) {
+        let basis = if fields[0] == "dual" { Basis::Dual } else { Basis::Conventional };
+        let k = fields[1].parse().unwrap();
+        let byte = |at: usize| u8::from_str_radix(&fields[2][2 * at..][..2], 16).unwrap();
+        let good = [Random(1).bytes(k), (0..32).map(byte).collect()].concat();
+        let on = |backend| builder((0x187, 112, 11, k, 32)).basis(basis).backend(backend).build();
+        for code in backends().into_iter().map(on).chain([Code::ccsds_with(k, basis)]) {
+            let (code, mut word) = (code.unwrap(), [&good[..k], &[0xee; 32]].concat());
+            code.encode(&mut word).unwrap();
+            assert_eq!(word, good, "{code:?}");
+            spoil(&mut word, 16, 0, &mut Random(2));
+            assert_eq!((code.decode(&mut word, &[]), &word), (Ok(16), &good));
+            check_batch(&code, 200, Arrangement::Blocks(5), &mut Random(3));
         }
     }
 }
@@ -196,7 +225,9 @@ fn batches_equal_single_words() {
             let scattered = random.choose(r, k + r);
             let builders = [builder(parameters), builder(parameters).parity_positions(&scattered)];
             for code in builders.map(|builder| builder.backend(backend).build().unwrap()) {
-                for order in [Order::BackToBack, Order::Interleaved] {
+                let depth = [2, 3, 8, 9, 100, 130][random.below(6)];
+                check_batch(&code, count / depth * depth, Arrangement::Blocks(depth), &mut random);
+                for order in [Order::BackToBack, Order::Interleaved].map(Arrangement::Batch) {
                     [0, 1, 5, count]
                         .into_iter()
                         .for_each(|count| check_batch(&code, count, order, &mut random));
@@ -206,18 +237,21 @@ fn batches_equal_single_words() {
     }
 }
 
-fn check_batch(code: &Code, count: usize, order: Order, random: &mut Random) {
+fn check_batch(code: &Code, count: usize, order: Arrangement, random: &mut Random) {
     let (n, r) = (code.word_len(), code.parity_len());
     let mut words = random.shards(count, n);
     let mut batch = arrange(&words, order);
-    code.encode_batch(&mut batch, order).unwrap();
+    match order {
+        Arrangement::Batch(order) => code.encode_batch(&mut batch, order).unwrap(),
+        Arrangement::Blocks(depth) => code.encode_blocks(&mut batch, depth).unwrap(),
+    }
     words.iter_mut().for_each(|word| code.encode(word).unwrap());
     assert!(batch == arrange(&words, order), "{code:?} {order:?} {count}");
 
-    let flagged = random.below(2) == 0;
+    let (flagged, one_in) = (random.below(2) == 0, [1, 3, 20][random.below(3)]);
     let mut flags = vec![vec![0; n]; count];
     for (word, flags) in words.iter_mut().zip(&mut flags) {
-        if count < 9 || random.below(8) == 0 {
+        if count < 9 || random.below(one_in) == 0 {
             let erasures = if flagged { random.below(r + 2) } else { 0 };
             let errors = random.below(r / 2 + 2).min(n - erasures);
             spoil(word, errors, erasures, random)
@@ -228,8 +262,12 @@ fn check_batch(code: &Code, count: usize, order: Order, random: &mut Random) {
     let (mut batch, erased, mut outcomes) =
         (arrange(&words, order), arrange(&flags, order), Vec::new());
     let report = |word, outcome| outcomes.push((word, outcome));
-    let summary =
-        code.decode_batch_with(&mut batch, order, flagged.then_some(&erased), report).unwrap();
+    let erased = flagged.then_some(&erased[..]);
+    let summary = match order {
+        Arrangement::Batch(order) => code.decode_batch_with(&mut batch, order, erased, report),
+        Arrangement::Blocks(depth) => code.decode_blocks(&mut batch, depth, erased, report),
+    };
+    let summary = summary.unwrap();
 
     let (mut expected, mut totals) = (Vec::new(), [0; 3]);
     for (index, (word, flags)) in words.iter_mut().zip(&flags).enumerate() {
@@ -276,12 +314,16 @@ fn bad_parameters_and_lengths() {
         code.decode(&mut bytes[..5], &[]).unwrap_err(),
         code.encode_batch(&mut bytes[..11], Order::BackToBack).unwrap_err(),
         code.decode_batch(&mut bytes, Order::Interleaved, Some(&[0; 6])).unwrap_err(),
+        code.encode_blocks(&mut bytes, 0).unwrap_err(),
+        code.encode_blocks(&mut bytes, 3).unwrap_err(),
     ];
     let expected = [
         "expected 6 bytes of a word, got 12",
         "expected 6 bytes of a word, got 5",
         "11 bytes are not a whole number of 6-byte words",
         "expected 12 bytes of erasure flags, got 6",
+        "invalid interleaving depth 0: it must be at least 1",
+        "12 bytes are not a whole number of 18-byte blocks",
     ];
     assert_eq!(
         (errors.map(|error| error.to_string()), bytes),

@@ -149,6 +149,38 @@ fn runs_across_blocks_on_every_backend() {
 }
 
 #[test]
+fn scattered_errors_across_blocks_on_every_backend() {
+    let mut random = Random(11);
+    for (backend, (k, m)) in
+        backends().into_iter().flat_map(|b| [(4, 2), (10, 4), (9, 9)].map(|s| (b, s)))
+    {
+        let (codec, present) = (codec(Matrix::Cauchy, k, m, backend), vec![true; k + m]);
+        let good = stripe(&codec, 9000, &mut random);
+        for step in [1, 3, 50] {
+            let mut bad = good.clone();
+            for column in (100..8990).step_by(step) {
+                spoil(&mut bad, &present, column..column + 1, 1 + random.below(m / 2), &mut random);
+            }
+            assert_mended(&codec, &good, bad.clone(), &present);
+
+            // One error too many is always noticed with a parity shard to spare.
+            let limit = (m - 1) / 2;
+            let plan = codec.plan_correction(&present, &[], limit).unwrap();
+            let mut bad = good.clone();
+            for column in (100..8990).step_by(step) {
+                let errors = if column >= 7000 { limit + 1 } else { limit };
+                spoil(&mut bad, &present, column..column + 1, errors, &mut random);
+            }
+            let before = bad.clone();
+            let error = plan.correct(&mut bad).unwrap_err();
+            assert!(
+                matches!(error, Error::StripeBeyondRepair { offset: 7000, .. }) && bad == before
+            );
+        }
+    }
+}
+
+#[test]
 fn one_overwritten_shard_is_named_and_two_are_refused() {
     let mut random = Random(5);
     for (matrix, _) in MATRICES {

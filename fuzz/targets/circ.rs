@@ -85,14 +85,6 @@ fn noise(choices: &mut Choices<'_>, stored: &Stored) {
     } else {
         (some_flags(choices, stored), some_flags(choices, stored))
     };
-    // Noise in a frame with no check left can spread, and then cancel in a later check.
-    let is_hidden = |(wrong, erased): (&[bool], &[bool])| {
-        erased.iter().filter(|&&flag| flag).count() >= circ.inner_parity()
-            && wrong.iter().zip(erased).any(|(&wrong, &erased)| wrong && !erased)
-    };
-    if wrong.chunks(circ.lanes()).zip(erased.chunks(circ.lanes())).any(is_hidden) {
-        return anything(choices, stored);
-    }
     for (unit, _) in bytes.chunks_mut(circ.unit_len()).zip(wrong).filter(|&(_, is_wrong)| is_wrong)
     {
         unit.fill_with(|| random.byte());

@@ -6,7 +6,7 @@ extern crate codec as shardweave;
 
 mod support;
 
-use shardweave::codeword::{Code, Order, Outcome};
+use shardweave::codeword::{Code, Outcome};
 use support::common::reference::{Parameters, is_codeword};
 use support::{Choices, damage, distance};
 
@@ -71,22 +71,28 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let (mut words, mut erased) = (good.clone(), vec![0; good.len()]);
     damage::scribble(choices, &mut words, 4);
     damage::scribble(choices, &mut erased, 2);
+    // Errors in many words fill the locator's lanes.
+    let (mut random, most) = (choices.random(), choices.size(r));
+    for word in words.chunks_mut(n) {
+        (0..random.below(most + 1)).for_each(|_| word[random.below(n)] ^= random.byte());
+    }
 
-    let order = choices.pick(&[Order::BackToBack, Order::Interleaved]);
-    let arrange = |bytes: &[u8]| match order {
-        Order::Interleaved => {
-            (0..bytes.len()).map(|at| bytes[at % count * n + at / count]).collect()
-        }
-        _ => bytes.to_vec(),
+    let depth =
+        choices.pick(&Vec::from_iter((1..=count.max(1)).filter(|depth| count % depth == 0)));
+    let arrange = |bytes: &[u8]| -> Vec<u8> {
+        let blocks = bytes.chunks(depth * n);
+        blocks
+            .flat_map(|block| (0..block.len()).map(|at| block[at % depth * n + at / depth]))
+            .collect()
     };
     let mut batch = arrange(&raw);
-    code.encode_batch(&mut batch, order).unwrap();
+    code.encode_blocks(&mut batch, depth).unwrap();
     assert!(batch == arrange(&good));
 
     let (mut batch, flags, mut outcomes) = (arrange(&words), arrange(&erased), Vec::new());
     let flags = flags.iter().any(|&flag| flag != 0).then_some(&flags[..]);
     let summary = code
-        .decode_batch_with(&mut batch, order, flags, |word, outcome| outcomes.push((word, outcome)))
+        .decode_blocks(&mut batch, depth, flags, |word, outcome| outcomes.push((word, outcome)))
         .unwrap();
     assert_eq!(outcomes, decode_singly(&code, parameters, &good, &mut words, &erased));
     assert!(

@@ -125,6 +125,14 @@ impl Stripe<'_> {
         for shard in self.some_shards(m + 1) {
             damage::scribble(&mut self.choices, &mut shards[shard], 3);
         }
+        if self.choices.one_in(3) {
+            let (mut random, step) = (self.choices.random(), 1 + self.choices.size(40));
+            for _ in 0..=self.choices.size(m / 2) {
+                (0..len)
+                    .step_by(step)
+                    .for_each(|at| shards[random.below(k + m)][at] ^= random.byte());
+            }
+        }
         let (before, limit) = (shards.clone(), self.choices.pick(&[usize::MAX, 0, 1, 2]));
         let result = match limit {
             usize::MAX => self.codec.correct(&mut shards, &present),

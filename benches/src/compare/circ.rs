@@ -1,6 +1,6 @@
 //! Cross-interleaving: for storage against its two encodes alone, and the Compact Disc's against libfec.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use shardweave::circ::cd::{Cd, DELAY_FRAMES, F1_LEN, F2_LEN};
 use shardweave::circ::{Circ, Erasures};
@@ -87,21 +87,18 @@ fn storage(table: &Table<'_>, isal: Isal) {
         assert!(circ.decode(&mut volume[0], erasures, &mut data[0]).unwrap().lost().is_empty());
     };
     let clean: Side<'_> = &|state| decode(state, &none);
-    let works: [(_, _, Side<'_>); 4] = [
-        ("encode", &without_volume, &|(volume, data)| {
-            circ.encode(&data[0], &mut volume[0]).unwrap()
-        }),
-        ("encode in place", &without_parity, &|(volume, _)| {
-            circ.encode_in_place(&mut volume[0]).unwrap()
-        }),
-        ("decode, clean", &without_data, clean),
-        ("repair, clean", &good, &|(volume, _)| {
-            assert_eq!(circ.repair(&mut volume[0], &none).unwrap().repaired_units(), 0)
-        }),
-    ];
-    for (work, start, ours) in works {
+    let encode: Side<'_> = &|(volume, data)| circ.encode(&data[0], &mut volume[0]).unwrap();
+    let in_place: Side<'_> = &|(volume, _)| circ.encode_in_place(&mut volume[0]).unwrap();
+    let repair: Side<'_> =
+        &|(volume, _)| assert_eq!(circ.repair(&mut volume[0], &none).unwrap().repaired_units(), 0);
+    for (work, start, ours, target) in [
+        ("encode", &without_volume, encode, 2.2),
+        ("encode in place", &without_parity, in_place, 1.0),
+        ("decode, clean", &without_data, clean, 2.2),
+        ("repair, clean", &good, repair, 1.0),
+    ] {
         row(work, "our two encodes", Some(0.8), [start, &without_parity], [ours, our_two]);
-        row(work, "ISA-L's two encodes", Some(1.0), [start, &without_parity], [ours, isal_two]);
+        row(work, "ISA-L's two encodes", Some(target), [start, &without_parity], [ours, isal_two]);
     }
 
     // Putting the damage back is part of our time.
@@ -131,40 +128,50 @@ fn storage(table: &Table<'_>, isal: Isal) {
 
     // After one lap, the stream of the same data over and over is the volume over and over.
     let streams = RefCell::new((circ.encoder().unwrap(), circ.decoder(0).unwrap()));
-    let encode_stream: Side<'_> = &|(volume, data)| {
+    // A caller that sends the result on needs no copy of it.
+    let encode_stream = |(volume, data): &mut State, copies: bool| {
         let encoder = &mut streams.borrow_mut().0;
         for (word, frame) in data[0].chunks(24 * UNIT).zip(volume[0].chunks_mut(circ.frame_len())) {
             encoder.offer(word).unwrap();
-            frame.copy_from_slice(encoder.pull().unwrap());
+            deliver(encoder.pull().unwrap(), frame, copies);
         }
     };
-    let decode_stream: Side<'_> = &|(volume, data)| {
+    let decode_stream = |(volume, data): &mut State, copies: bool| {
         let (decoder, data) = (&mut streams.borrow_mut().1, &mut data[0]);
         for frame in volume[0].chunks(circ.frame_len()) {
             decoder.offer(frame).unwrap();
             while let Some(piece) = decoder.pull() {
                 let offset = piece.offset() % data.len() as u64;
-                data[offset as usize..][..UNIT].copy_from_slice(piece.bytes());
+                deliver(piece.bytes(), &mut data[offset as usize..][..UNIT], copies);
             }
         }
     };
     let mut first_lap = good.clone();
-    encode_stream(&mut first_lap);
-    decode_stream(&mut first_lap);
-    row(
-        "stream encode",
-        "our two encodes",
-        None,
-        [&without_volume, &without_parity],
-        [encode_stream, our_two],
-    );
-    row(
-        "stream decode, clean",
-        "our two encodes",
-        None,
-        [&without_data, &without_parity],
-        [decode_stream, our_two],
-    );
+    encode_stream(&mut first_lap, true);
+    decode_stream(&mut first_lap, true);
+    type Stream<'a> = &'a dyn Fn(&mut State, bool);
+    let works: [(_, _, Stream<'_>, _); 2] = [
+        ("stream encode", &without_volume, &encode_stream, encode),
+        ("stream decode, clean", &without_data, &decode_stream, clean),
+    ];
+    for (work, start, stream, block) in works {
+        // The first run is the one that is checked, so it always copies.
+        let is_first = Cell::new(true);
+        let lent: Side<'_> = &|state| stream(state, is_first.replace(false));
+        row(work, "the block form", Some(0.85), [start; 2], [lent, block]);
+        let copied: Side<'_> = &|state| stream(state, true);
+        row(
+            &format!("{work}, copied out"),
+            "the block form",
+            Some(0.85),
+            [start; 2],
+            [copied, block],
+        );
+    }
+}
+
+fn deliver(bytes: &[u8], place: &mut [u8], copies: bool) {
+    if copies { place.copy_from_slice(bytes) } else { _ = std::hint::black_box(bytes) }
 }
 
 /// libfec does only the arithmetic of one C2 word and one C1 word a frame, with no interleaving. It
@@ -201,10 +208,20 @@ fn compact_disc(table: &Table<'_>) {
     encode(&mut good);
     their_encode(&mut good);
     let read = Disc { f1: vec![0; good.f1.len()], ..good.clone() };
-    let (mut worn, mut random) = (good.f2.clone(), Random(5));
-    worn.chunks_mut(100 * F2_LEN).for_each(|frames| frames[random.below(frames.len())] ^= 0x5a);
-    let decode_worn: Side<'_> = &|disc| {
-        assert_eq!(cd.decode(&worn, None, &mut disc.f1, None).unwrap().unreliable_bytes(), 0)
+    let worn = |frames: usize| {
+        let (mut worn, mut random, cd) = (good.f2.clone(), Random(5), &cd);
+        worn.chunks_mut(frames * F2_LEN)
+            .for_each(|frames| frames[random.below(frames.len())] ^= 0x5a);
+        move |disc: &mut Disc| {
+            assert_eq!(cd.decode(&worn, None, &mut disc.f1, None).unwrap().unreliable_bytes(), 0)
+        }
+    };
+    let (mut scratched, junk) = (good.f2.clone(), noise(6, 10 * F2_LEN));
+    scratched
+        .chunks_exact_mut(200 * F2_LEN)
+        .for_each(|frames| frames[..junk.len()].copy_from_slice(&junk));
+    let decode_scratched: Side<'_> = &|disc| {
+        assert_eq!(cd.decode(&scratched, None, &mut disc.f1, None).unwrap().unreliable_bytes(), 0)
     };
 
     // Each side's decoder must accept what it made, and ours must give the data back.
@@ -218,17 +235,31 @@ fn compact_disc(table: &Table<'_>) {
         if ours { again.f1 == good.f1 && disc.f1 == good.f1 } else { again.words == disc.words }
     };
     for (work, baseline, target, start, sides) in [
-        ("CD encode", "libfec", 25.0, &raw, [encode, their_encode]),
-        ("CD decode, clean", "libfec", 25.0, &read, [decode, their_decode]),
+        ("CD encode", "libfec", Some(25.0), &raw, [encode, their_encode]),
+        ("CD decode, clean", "libfec", Some(60.0), &read, [decode, their_decode]),
         (
             "CD decode, an error in 1% of frames",
             "our clean decode",
-            0.5,
+            Some(0.5),
             &read,
-            [decode_worn, decode],
+            [&worn(100), decode],
+        ),
+        (
+            "CD decode, an error in every frame",
+            "our clean decode",
+            Some(0.3),
+            &read,
+            [&worn(1), decode],
+        ),
+        (
+            "CD decode, 10 frames of noise in 200",
+            "our clean decode",
+            None,
+            &read,
+            [decode_scratched, decode],
         ),
     ] {
-        let row = Row { work, baseline, bytes: good.f1.len(), target: Some(target) };
+        let row = Row { work, baseline, bytes: good.f1.len(), target };
         table
             .row(row, start, sides, |side, disc| is_right(side == 0 || baseline != "libfec", disc));
     }

@@ -1,8 +1,8 @@
 //! Finding wrong bytes: in stripes against our own encode, and in codewords against libfec.
 
-use shardweave::codeword::{Code, Order};
+use shardweave::codeword::{Code, Order, Summary};
 use shardweave::{ReedSolomon, ShardBuffer};
-use shardweave_benches::noise;
+use shardweave_benches::{Random, noise};
 use shardweave_peers::libfec::Libfec;
 
 use crate::duel::{Row, Table};
@@ -39,15 +39,25 @@ fn stripes(table: &Table<'_>) {
     };
     row("clean", Some(0.9), &|_| {});
     row("one bad sector", None, &|stripe| stripe[3][8192..][..512].copy_from_slice(&junk[..512]));
-    row("one shard wrong", Some(0.3), &|stripe| stripe[3].copy_from_slice(&junk));
+    row("one shard wrong", Some(0.35), &|stripe| stripe[3].copy_from_slice(&junk));
     row("two shards wrong", None, &|stripe| {
         [3, 11].into_iter().for_each(|s| stripe[s].copy_from_slice(&junk))
     });
-    row("another shard wrong in every column", None, &|stripe| {
-        for (first, shard) in stripe.iter_mut().enumerate() {
-            shard.iter_mut().skip(first).step_by(14).for_each(|byte| *byte ^= 1);
+    let clean = |stripe: &mut ShardBuffer| drop(codec.correct(stripe, &[true; 14]).unwrap());
+    for (name, every, target) in [("every column", 1, Some(0.04)), ("one column in 100", 100, None)]
+    {
+        let (mut bad, mut random) = (good.clone(), Random(3));
+        for column in (0..SHARD_LEN).step_by(every) {
+            bad[random.below(14)][column] ^= junk[column].max(1);
         }
-    });
+        let scattered = |stripe: &mut ShardBuffer| {
+            stripe.iter_mut().zip(&bad).for_each(|(shard, bad)| shard.copy_from_slice(bad));
+            clean(stripe);
+        };
+        let work = &format!("correct 10+4, 64 KiB, a wrong byte in {name}");
+        let row = Row { work, baseline: "the clean call", bytes: 10 * SHARD_LEN, target };
+        table.row(row, &good, [&scattered, &clean], |_, stripe| *stripe == good);
+    }
 }
 
 fn codewords(table: &Table<'_>, name: &str, code: &Code, libfec: &Libfec) {
@@ -98,13 +108,31 @@ fn codewords(table: &Table<'_>, name: &str, code: &Code, libfec: &Libfec) {
             their_decode,
         );
     }
+    // Any bytes can be encoded in any order, and encoding again changes nothing.
+    let interleaved = encode(Order::Interleaved);
+    let in_blocks = |words: &mut Vec<u8>| {
+        code.encode_blocks(&mut words[..WORDS / 5 * 5 * WORD_LEN], 5).unwrap()
+    };
+    let is_encoded = |words: &[u8], depth: usize| {
+        let blocks = &mut words.to_vec()[..WORDS / depth * depth * WORD_LEN];
+        code.decode_blocks(blocks, depth, None, |_, _| {}).unwrap() == Summary::default()
+    };
+    let orders: [(_, _, _, Side<'_>); 2] =
+        [("back to back", Some(0.6), 1, &encode(plain)), ("in blocks of 5", None, 5, &in_blocks)];
+    for (order, target, depth, ours) in orders {
+        let work = &format!("{name} batch encode, {order}");
+        let row = Row { work, baseline: "interleaved", bytes: WORDS * code.data_len(), target };
+        table.row(row, &raw, [ours, &interleaved], |side, words| {
+            is_encoded(words, [depth, WORDS][side])
+        });
+    }
     let spoilt = |words: &mut Vec<u8>, decode: Side<'_>| {
         words.copy_from_slice(&bad);
         decode(words);
     };
     let (ours, theirs): (Side<'_>, Side<'_>) =
         (&|w| spoilt(w, &decode(plain)), &|w| spoilt(w, their_decode));
-    row("batch decode, 16 errors a word", 5.0, plain, &good, ours, theirs);
+    row("batch decode, 16 errors a word", 50.0, plain, &good, ours, theirs);
 
     let ours: Side<'_> = &|words| each(words, &|word| code.encode(word).unwrap());
     row("encode, word by word", 10.0, plain, &raw, ours, their_encode);

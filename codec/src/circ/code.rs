@@ -111,6 +111,11 @@ impl Circ {
         self.outer.total_shards()
     }
 
+    /// Whether they repay a kernel's call to copy each.
+    pub(super) fn has_long_units(&self) -> bool {
+        self.unit_len >= 1024
+    }
+
     /// The data bytes in a word.
     pub(super) fn word_len(&self) -> usize {
         self.data_units() * self.unit_len

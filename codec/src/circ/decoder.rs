@@ -230,7 +230,9 @@ impl Decoder {
         }
         let len = len.min(circ.frame_len() - start);
         let place = &mut self.window.frame(circ, slot)[start..start + len];
-        if let Some(bytes) = bytes {
+        if let Some(bytes) = bytes.filter(|_| len == circ.frame_len() && circ.has_long_units()) {
+            take_frame(circ, &mut self.window, bytes, slot);
+        } else if let Some(bytes) = bytes {
             place.copy_from_slice(&bytes[..len]);
         } else {
             place.fill(0);
@@ -268,6 +270,15 @@ impl Decoder {
         word.map_or(Ok(()), |word| solver.try_word(&mut grid, word))?;
         solver.iterate(&mut grid)
     }
+}
+
+/// Copies a whole frame, and meanwhile fetches the word that it completes.
+fn take_frame(circ: &Circ, window: &mut Window, bytes: &[u8], slot: usize) {
+    let word = Stripe::Word(circ.word_of(slot, circ.word_units() - 1, window.frames()));
+    let ahead = window.grid(circ).addresses(circ, word).chain(core::iter::repeat(bytes.as_ptr()));
+    let copies =
+        bytes.chunks(circ.unit_len).zip(window.frame(circ, slot).chunks_mut(circ.unit_len));
+    circ.backend().copy_all(copies.zip(ahead).map(|((from, to), ahead)| (from, to, ahead)), false);
 }
 
 impl fmt::Debug for Decoder {

@@ -6,7 +6,9 @@
 //! dropout, and no word that has more suspect units than parity is believed.
 
 use super::grid::Stripe;
-use super::ledger::{Frame, Ledger};
+use super::ledger::{Frame, Ledger, Trust, Verdict, Word};
+use super::look::Look;
+use super::provenance::Provenance;
 
 /// How much it takes to make a frame suspect.
 #[derive(Clone, Copy, PartialEq)]
@@ -17,43 +19,6 @@ pub(super) enum Suspicion {
     Likely,
     /// As `Likely`, and only the blank frames of a dropout count.
     Proven,
-}
-
-/// How a frame looked when it arrived.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Look {
-    /// The byte that filled all of it.
-    pub(super) blank: Option<u8>,
-    /// It is not blank, but one of its units is filled with a byte other than zero.
-    pub(super) patchy: bool,
-    pub(super) first_byte: Option<u8>,
-    pub(super) last_byte: Option<u8>,
-}
-
-impl Look {
-    pub(super) fn of(units: &[&mut [u8]], was_read: impl Fn(usize) -> bool) -> Self {
-        let mut read = (0..units.len()).filter(|&lane| was_read(lane)).map(|lane| &*units[lane]);
-        let blank = filler(read.clone());
-        let is_patch = |unit: &[u8]| {
-            unit[0] != 0
-                && unit.get(1).is_none_or(|&next| next == unit[0])
-                && filler([unit].into_iter()).is_some()
-        };
-        Self {
-            blank,
-            patchy: blank.is_none() && read.clone().any(is_patch),
-            first_byte: read.clone().next().map(|unit| unit[0]),
-            last_byte: read.next_back().map(|unit| unit[unit.len() - 1]),
-        }
-    }
-}
-
-/// The byte that fills all of `units`, if one does.
-pub(super) fn filler<'a>(units: impl Iterator<Item = &'a [u8]>) -> Option<u8> {
-    let mut units = units.peekable();
-    let first = units.peek()?[0];
-    // A unit is constant if it equals itself moved by one byte.
-    units.all(|unit| unit[0] == first && unit[1..] == unit[..unit.len() - 1]).then_some(first)
 }
 
 impl Ledger {
@@ -119,43 +84,33 @@ impl Ledger {
             .any(|lane| self.frames[self.frame_of(stripe, lane)].look.blank.is_some())
     }
 
-    /// Convicts the run of blank frames before a failed one, if the frame before it failed too.
-    pub(super) fn convict_if_enclosed(&mut self, failed: usize) {
-        let earlier =
-            core::iter::successors(Some(failed), |&frame| Some(self.neighbours(frame)[0]));
-        let mut earlier = earlier.skip(1).take(self.frames.len()).map(|frame| &self.frames[frame]);
-        if earlier
-            .find(|frame| frame.look.blank.is_none() || frame.in_dropout)
-            .is_some_and(|frame| frame.failed)
-        {
-            let [last, _] = self.neighbours(failed);
-            if self.frames[last].look.blank == self.frames[failed].look.first_byte {
-                self.convict(last);
-            }
-        }
-    }
-
     pub(super) fn meets_dropout(&self, word: usize) -> bool {
         let stripe = Stripe::Word(word);
         (0..self.units(stripe)).any(|lane| self.frames[self.frame_of(stripe, lane)].in_dropout)
     }
 
-    /// If the frame is blank, marks the run of frames with its filler as a dropout.
-    pub(super) fn convict(&mut self, frame: usize) {
-        let filler @ Some(_) = self.frames[frame].look.blank else { return };
-        self.frames[frame].in_dropout = true;
-        for direction in 0..2 {
-            let mut next = self.neighbours(frame)[direction];
-            while self.frames[next].look.blank == filler && !self.frames[next].in_dropout {
-                self.frames[next].in_dropout = true;
-                next = self.neighbours(next)[direction];
+    pub(super) fn is_checked(&self, word: usize, lane: usize) -> bool {
+        let Word { verdict, had_suspects, .. } = self.words[word];
+        match verdict {
+            _ if self.provenance(Stripe::Word(word), lane) != Provenance::Confirmed => false,
+            Verdict::Checked => true,
+            Verdict::Overrun | Verdict::Contradicted => false,
+            Verdict::Unchecked if had_suspects => false,
+            _ => {
+                self.trust(Stripe::Word(word), lane) == Trust::Good
+                    && !self.is_suspect(word, lane, Suspicion::Any)
             }
         }
     }
 
-    #[inline]
-    fn neighbours(&self, frame: usize) -> [usize; 2] {
-        let last = self.frames.len() - 1;
-        [frame.checked_sub(1).unwrap_or(last), if frame == last { 0 } else { frame + 1 }]
+    pub(super) fn is_lost(&self, word: usize, lane: usize) -> bool {
+        match self.words[word].verdict {
+            _ if matches!(self.trust(Stripe::Word(word), lane), Trust::Erased | Trust::Doubted) => {
+                true
+            }
+            Verdict::Contradicted => true,
+            Verdict::Failed | Verdict::Overrun => self.is_suspect(word, lane, Suspicion::Any),
+            _ => false,
+        }
     }
 }

@@ -63,7 +63,11 @@ impl Encoder {
             return Err(Error::Finished);
         }
         let (start, len) = (self.filled, data.len().min(self.circ.word_len() - self.filled));
-        self.write(len, |piece, at| piece.copy_from_slice(&data[at - start..][..piece.len()]));
+        if len == self.circ.word_len() && self.circ.has_long_units() {
+            self.take_word(data);
+        } else {
+            self.write(len, |piece, at| piece.copy_from_slice(&data[at - start..][..piece.len()]));
+        }
         Ok(len)
     }
 
@@ -88,6 +92,19 @@ impl Encoder {
         }
         (self.word, self.filled) = (self.word + 1, 0);
         Some(self.window.frame(&self.circ, slot))
+    }
+
+    /// Copies a whole word, and meanwhile fetches the frame that it completes.
+    fn take_word(&mut self, data: &[u8]) {
+        let (circ, slot) = (&self.circ, self.window.slot(self.word));
+        let mut grid = self.window.grid(circ);
+        let frame = grid.addresses(circ, Stripe::Frame(slot));
+        grid.with_units(Stripe::Word(slot), |units| {
+            let copies = data.chunks(circ.unit_len).zip(&mut units[..circ.data_units()]).zip(frame);
+            circ.backend()
+                .copy_all(copies.map(|((from, to), ahead)| (from, &mut **to, ahead)), false);
+        });
+        self.filled = circ.word_len();
     }
 
     /// Has `fill` write the word's next `len` bytes, a piece of a unit at a time, given its offset.

@@ -8,7 +8,7 @@ use super::Circ;
 use crate::error::{check_count, check_len, count_whole};
 use crate::simd::Line;
 use crate::stripe::empty_slots;
-use crate::{Error, MAX_SHARDS, ShardsMut};
+use crate::{Error, MAX_SHARDS, ReedSolomon, ShardsMut};
 
 /// A word or a frame, by number.
 #[derive(Clone, Copy, PartialEq)]
@@ -61,6 +61,28 @@ impl<'a> Grid<'a> {
     #[inline]
     pub(super) fn word_unit(&mut self, word: usize, lane: usize) -> &mut [u8] {
         self.unit(self.circ.frame_of(word, lane, self.frames), lane)
+    }
+
+    /// Where each lane of a stripe starts, as hints for the cache. They are all null unless the frames
+    /// lie back to back.
+    #[inline]
+    pub(super) fn addresses<'c>(
+        &self,
+        circ: &'c Circ,
+        stripe: Stripe,
+    ) -> impl Iterator<Item = *const u8> + use<'c> {
+        let frames = self.frames;
+        let start =
+            if let Store::Frames(bytes) = &self.store { Some(bytes.as_ptr()) } else { None };
+        (0..circ.word_units()).map(move |lane| {
+            let frame = match stripe {
+                Stripe::Word(word) => circ.frame_of(word, lane, frames),
+                Stripe::Frame(frame) => frame,
+            };
+            start.map_or(core::ptr::null(), |start| {
+                start.wrapping_add(frame * circ.frame_len() + lane * circ.unit_len)
+            })
+        })
     }
 
     /// Lends a stripe's units, by lane.
@@ -116,12 +138,16 @@ impl<'a> Grid<'a> {
 
     /// Overwrites a stripe's parity.
     pub(super) fn encode(&mut self, stripe: Stripe) -> Result<(), Error> {
-        let code = if let Stripe::Word(_) = stripe { &self.circ.outer } else { &self.circ.inner };
+        let code = self.circ.code_of(stripe);
         self.with_units(stripe, |units| code.encode_stripe(units))
     }
 }
 
 impl Circ {
+    pub(super) fn code_of(&self, stripe: Stripe) -> &ReedSolomon {
+        if let Stripe::Word(_) = stripe { &self.outer } else { &self.inner }
+    }
+
     /// The frames of a volume that takes `len` bytes at `item_len` a frame.
     pub(super) fn count_frames(
         &self,

@@ -4,8 +4,9 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::Circ;
-use super::dropout::{Look, Suspicion};
 use super::grid::Stripe;
+use super::look::Look;
+use super::provenance::{Evidence, Provenance};
 use crate::Error;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -85,6 +86,8 @@ pub(super) struct Ledger {
     /// Frame by frame.
     trust: Vec<Trust>,
     writers: Vec<Writer>,
+    /// It decides only what is reported as checked.
+    provenance: Vec<Provenance>,
     pub(super) repaired_units: u64,
     pub(super) words: Vec<Word>,
     pub(super) frames: Vec<Frame>,
@@ -98,6 +101,7 @@ impl Ledger {
             circ: circ.clone(),
             trust: filled(Trust::Plain, frames * circ.lanes())?,
             writers: filled(Writer::None, frames * circ.lanes())?,
+            provenance: filled(Provenance::Original, frames * circ.lanes())?,
             repaired_units: 0,
             words: filled(Word::default(), frames)?,
             frames: filled(Frame::default(), frames)?,
@@ -110,6 +114,7 @@ impl Ledger {
     pub(super) fn recycle(&mut self, frame: usize) {
         let units = frame * self.circ.lanes()..(frame + 1) * self.circ.lanes();
         self.trust[units.clone()].fill(Trust::Plain);
+        self.provenance[units.clone()].fill(Provenance::Original);
         self.writers[units].fill(Writer::None);
         (self.words[frame], self.frames[frame]) = Default::default();
     }
@@ -144,6 +149,11 @@ impl Ledger {
     }
 
     #[inline]
+    pub(super) fn provenance(&self, stripe: Stripe, lane: usize) -> Provenance {
+        self.provenance[self.index(stripe, lane)]
+    }
+
+    #[inline]
     pub(super) fn is_from_word(&self, stripe: Stripe, lane: usize) -> bool {
         self.writers[self.index(stripe, lane)] == Writer::Word
     }
@@ -151,12 +161,22 @@ impl Ledger {
     /// For what is known before decoding. Units are counted frame by frame.
     pub(super) fn preset(&mut self, unit: usize, trust: Trust) {
         self.trust[unit] = trust;
+        if trust == Trust::Firm {
+            self.provenance[unit] = Provenance::Confirmed;
+        }
     }
 
-    /// Records what decoding `stripe` did to a unit: whether it was `written`, and `checked`.
+    /// Records what decoding `stripe` did to a unit, and whether that was `written`.
     #[inline]
-    pub(super) fn settle(&mut self, stripe: Stripe, lane: usize, written: bool, checked: bool) {
-        let index = self.index(stripe, lane);
+    pub(super) fn settle(
+        &mut self,
+        stripe: Stripe,
+        lane: usize,
+        written: bool,
+        evidence: Evidence,
+    ) {
+        let (index, checked) = (self.index(stripe, lane), !matches!(evidence, Evidence::None(_)));
+        self.provenance[index] = evidence.apply(self.provenance[index], written);
         let before = self.trust[index];
         self.trust[index] = match stripe {
             Stripe::Word(_) if checked => Trust::Firm,
@@ -258,28 +278,39 @@ impl Ledger {
         self.queued_frames.pop().inspect(|&frame| self.frames[frame].queued = false)
     }
 
-    pub(super) fn is_checked(&self, word: usize, lane: usize) -> bool {
-        let Word { verdict, had_suspects, .. } = self.words[word];
-        match verdict {
-            Verdict::Checked => true,
-            Verdict::Overrun | Verdict::Contradicted => false,
-            Verdict::Unchecked if had_suspects => false,
-            _ => {
-                self.trust(Stripe::Word(word), lane) == Trust::Good
-                    && !self.is_suspect(word, lane, Suspicion::Any)
+    /// Convicts the run of blank frames before a failed one, if the frame before it failed too.
+    fn convict_if_enclosed(&mut self, failed: usize) {
+        let earlier =
+            core::iter::successors(Some(failed), |&frame| Some(self.neighbours(frame)[0]));
+        let mut earlier = earlier.skip(1).take(self.frames.len()).map(|frame| &self.frames[frame]);
+        if earlier
+            .find(|frame| frame.look.blank.is_none() || frame.in_dropout)
+            .is_some_and(|frame| frame.failed)
+        {
+            let [last, _] = self.neighbours(failed);
+            if self.frames[last].look.blank == self.frames[failed].look.first_byte {
+                self.convict(last);
             }
         }
     }
 
-    pub(super) fn is_lost(&self, word: usize, lane: usize) -> bool {
-        match self.words[word].verdict {
-            _ if matches!(self.trust(Stripe::Word(word), lane), Trust::Erased | Trust::Doubted) => {
-                true
+    /// If the frame is blank, marks the run of frames with its filler as a dropout.
+    pub(super) fn convict(&mut self, frame: usize) {
+        let filler @ Some(_) = self.frames[frame].look.blank else { return };
+        self.frames[frame].in_dropout = true;
+        for direction in 0..2 {
+            let mut next = self.neighbours(frame)[direction];
+            while self.frames[next].look.blank == filler && !self.frames[next].in_dropout {
+                self.frames[next].in_dropout = true;
+                next = self.neighbours(next)[direction];
             }
-            Verdict::Contradicted => true,
-            Verdict::Failed | Verdict::Overrun => self.is_suspect(word, lane, Suspicion::Any),
-            _ => false,
         }
+    }
+
+    #[inline]
+    pub(super) fn neighbours(&self, frame: usize) -> [usize; 2] {
+        let last = self.frames.len() - 1;
+        [frame.checked_sub(1).unwrap_or(last), if frame == last { 0 } else { frame + 1 }]
     }
 }
 

@@ -30,8 +30,8 @@ impl Report {
         self.repaired_units
     }
 
-    /// The other byte ranges of the data that neither code had parity left to check. They are right
-    /// unless damage that was not flagged lies beside damage that was.
+    /// The other byte ranges of the data that no check confirms: neither code had parity left, or the
+    /// check rested on units that were themselves unchecked. They are right unless damage that was not flagged lies beside damage that was.
     #[must_use]
     pub fn unchecked(&self) -> &[Range<usize>] {
         &self.unchecked

@@ -5,9 +5,11 @@
 use alloc::vec::Vec;
 
 use super::Circ;
-use super::dropout::{Look, Suspicion, filler};
+use super::dropout::Suspicion;
 use super::grid::{Grid, Stripe};
 use super::ledger::{Ledger, Trust, Verdict};
+use super::look::{Look, filler};
+use super::provenance::Evidence;
 use crate::stripe::PlanCache;
 use crate::{Correction, Error, MAX_SHARDS};
 
@@ -284,10 +286,13 @@ impl Solver {
     }
 
     fn record(&mut self, stripe: Stripe, selection: &Selection, correction: &Correction) {
+        let read = (0..self.ledger.units(stripe)).filter(|&lane| selection.present[lane]);
+        let read = read.map(|lane| self.ledger.provenance(stripe, lane));
+        let evidence = Evidence::of(read, correction.surplus(), correction.wrong_shards().count());
         let mut wrong = correction.wrong_shards().peekable();
         for lane in 0..self.ledger.units(stripe) {
             let written = wrong.next_if_eq(&lane).is_some() || !selection.present[lane];
-            self.ledger.settle(stripe, lane, written, correction.is_checked());
+            self.ledger.settle(stripe, lane, written, evidence);
         }
     }
 }

@@ -7,8 +7,7 @@ use super::grid::{Grid, Stripe};
 use super::ledger::{Trust, Verdict};
 use super::solver::Solver;
 use super::{Circ, Erasures, Report};
-use crate::simd::{Inputs, Outputs};
-use crate::{Error, Shards, ShardsMut};
+use crate::{Error, ShardsMut};
 
 /// A volume is F ≥ [`min_frames`](Self::min_frames) frames, and holds F·k units of data: data unit
 /// w·k + j is unit j of frame (w + j·D) mod F. Its frames lie back to back in one buffer, or, in the
@@ -103,64 +102,16 @@ impl Circ {
         unit + offset % self.unit_len..unit + self.unit_len
     }
 
-    fn check_fit(&self, frames: usize, offset: usize, len: usize) -> Result<(), Error> {
+    pub(super) fn check_fit(&self, frames: usize, offset: usize, len: usize) -> Result<(), Error> {
         let available = frames * self.word_len();
         let fits = offset.checked_add(len).is_some_and(|end| end <= available);
         if fits { Ok(()) } else { Err(Error::ByteRange { offset, len, available }) }
     }
 
-    fn encode_grid(&self, data: Option<&[u8]>, mut grid: Grid<'_>) -> Result<(), Error> {
-        let (frames, latency) = (grid.frames(), self.latency_frames());
-        self.check_fit(frames, 0, data.map_or(0, <[u8]>::len))?;
-        let is_large = data.is_some_and(|data| self.is_large(data));
-        let mut words = data.map(|data| data.chunks(self.word_len()));
-        for word in 0..frames {
-            match words.as_mut().map(|words| words.next().unwrap_or_default()) {
-                Some(data) if is_large && data.len() == self.word_len() => {
-                    grid.with_units(Stripe::Word(word), |units| {
-                        self.encode_past_cache(data, units)
-                    })?;
-                }
-                Some(data) => {
-                    let mut pieces = data.chunks(self.unit_len);
-                    for lane in 0..self.data_units() {
-                        let piece = pieces.next().unwrap_or_default();
-                        let (bytes, padding) = grid.word_unit(word, lane).split_at_mut(piece.len());
-                        bytes.copy_from_slice(piece);
-                        padding.fill(0);
-                    }
-                    grid.encode(Stripe::Word(word))?;
-                }
-                None => grid.encode(Stripe::Word(word))?,
-            }
-            // Each frame follows its last word, while the others may still be in the cache.
-            if word >= latency {
-                grid.encode(Stripe::Frame(word))?;
-            }
-        }
-        (0..latency).try_for_each(|frame| grid.encode(Stripe::Frame(frame)))
-    }
-
-    fn encode_past_cache(&self, data: &[u8], units: &mut [&mut [u8]]) -> Result<(), Error> {
-        let (copies, parity) = units.split_at_mut(self.data_units());
-        self.outer.encode(data.chunks(self.unit_len), parity)?;
-        self.copy_past_cache(data.chunks(self.unit_len), copies);
-        Ok(())
-    }
-
-    #[inline(never)]
-    fn copy_past_cache<'f, 't>(&self, from: impl Shards<'f>, to: impl ShardsMut<'t>) {
-        let mut inputs = Inputs::new();
-        let mut outputs = Outputs::new();
-        inputs.extend(0, from);
-        outputs.extend(0, to);
-        self.backend().copy_past_cache(&inputs, &mut outputs);
-    }
-
     /// Whether a copy of `data` would leave the cache before it was read, in units that repay
     /// writing past it.
-    fn is_large(&self, data: &[u8]) -> bool {
-        data.len() >= if cfg!(fuzzing) { 0 } else { 8 << 20 } && self.unit_len >= 1024
+    pub(super) fn is_large(&self, data: &[u8]) -> bool {
+        data.len() >= if cfg!(fuzzing) { 0 } else { 8 << 20 } && self.has_long_units()
     }
 
     fn decode_grid(
@@ -184,9 +135,12 @@ impl Circ {
             };
             let (is_whole, pieces) =
                 (data.len() == self.word_len(), data.chunks_mut(self.unit_len));
+            let next = grid.addresses(self, Stripe::Frame((word + latency + 1) % frames));
             grid.with_units(Stripe::Word(word), |units| {
                 if is_large && is_whole {
-                    self.copy_past_cache(&units[..self.data_units()], pieces);
+                    let copies = units.iter().zip(pieces).zip(next);
+                    let copies = copies.map(|((unit, piece), next)| (&**unit, piece, next));
+                    self.backend().copy_all(copies, true);
                 } else {
                     pieces
                         .zip(units)
@@ -219,7 +173,7 @@ impl Circ {
         (0..frames).chain(0..frames).for_each(|word| solver.close(word));
         let ledger = solver.ledger;
         let (mut lost, mut unchecked) = (Vec::<Range<usize>>::new(), Vec::new());
-        for word in (0..frames).filter(|&word| ledger.words[word].verdict != Verdict::Checked) {
+        for word in 0..frames {
             for lane in (0..self.data_units()).filter(|&lane| !ledger.is_checked(word, lane)) {
                 let start = word * self.word_len() + lane * self.unit_len;
                 let end = data_len.min(start + self.unit_len);

@@ -3,9 +3,9 @@
 use alloc::vec::Vec;
 
 use super::field::Field;
-use super::{Code, MAX_WORD_LEN};
+use super::{Basis, Code, MAX_WORD_LEN};
 use crate::error::{check_below, check_count, check_parameter};
-use crate::locator::Place;
+use crate::gf::Place;
 use crate::{Backend, Error, gf};
 
 /// The settings for a [`Code`], from [`Code::builder`].
@@ -26,6 +26,7 @@ pub struct Builder<'a> {
     polynomial: u32,
     first_root: u32,
     root_step: u32,
+    basis: Basis,
     parity_positions: Option<&'a [usize]>,
     backend: Option<Backend>,
 }
@@ -44,6 +45,11 @@ impl<'a> Builder<'a> {
     /// libfec's `prim`, below 256 and coprime to 255. The default is 1.
     pub fn root_step(self, root_step: u32) -> Self {
         Self { root_step, ..self }
+    }
+
+    /// How bytes stand for the field's elements. The default is [`Basis::Conventional`].
+    pub fn basis(self, basis: Basis) -> Self {
+        Self { basis, ..self }
     }
 
     /// Puts the parity at these positions of the word, in any order, instead of at its end.
@@ -77,7 +83,7 @@ impl<'a> Builder<'a> {
         check_parameter("first root", first, first < 256, "below 256")?;
         let coprime = [3, 5, 17].into_iter().all(|prime| step % prime != 0);
         check_parameter("root step", step, step < 256 && coprime, "below 256 and coprime to 255")?;
-        let field = Field::new(self.polynomial).ok_or(Error::InvalidParameter {
+        let field = Field::new(self.polynomial, self.basis).ok_or(Error::InvalidParameter {
             name: "polynomial",
             value: self.polynomial as usize,
             requirement: "primitive and of degree 8, such as 285 (0x11D)",
@@ -119,15 +125,31 @@ impl Code {
             polynomial: 0x11d,
             first_root: 0,
             root_step: 1,
+            basis: Basis::Conventional,
             parity_positions: None,
             backend: None,
         }
     }
 
     /// CCSDS (255,223) in the conventional basis, as libfec's `encode_rs_8`: polynomial 0x187, first
-    /// root 112, root step 11.
+    /// root 112, root step 11. **Words off the air are in the dual basis**, and need
+    /// [`ccsds_with`](Self::ccsds_with).
     pub fn ccsds() -> Result<Self, Error> {
-        Self::builder(223, 32).polynomial(0x187).first_root(112).root_step(11).build()
+        Self::ccsds_with(223, Basis::Conventional)
+    }
+
+    /// The CCSDS code with 32 bytes of parity, for 1 to 223 bytes of data. Fewer than 223 is a
+    /// shortened code, whose *virtual fill* of leading zeros is not stored.
+    ///
+    /// With [`Basis::Dual`] the words are as they are transmitted, and as libfec's `encode_rs_ccsds`
+    /// makes them. [`encode_blocks`](Self::encode_blocks) interleaves them.
+    pub fn ccsds_with(data_len: usize, basis: Basis) -> Result<Self, Error> {
+        Self::builder(data_len, 32)
+            .polynomial(0x187)
+            .first_root(112)
+            .root_step(11)
+            .basis(basis)
+            .build()
     }
 
     /// DVB (204,188): polynomial 0x11D, first root 0.

@@ -5,10 +5,11 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::field::Field;
-use super::lanes::Lanes;
+use super::lanes::{Lanes, WIDTH};
 use super::systematic;
 use crate::error::{check_below, check_buffer};
-use crate::locator::{Errata, Locator, Place};
+use crate::gf::Place;
+use crate::locator::{Errata, Locator};
 use crate::simd::RowMatrix;
 use crate::{Backend, Error, scan};
 
@@ -119,6 +120,18 @@ impl Code {
             .ok_or(Error::WordBeyondRepair { erasures: count, parity_len: self.parity_len() })?;
         errata.iter().for_each(|(position, value)| word[position] ^= value);
         Ok(errata.len())
+    }
+
+    /// How many of `count` words go through the lanes. The rest are too few to repay a pass.
+    #[inline]
+    pub(super) fn in_lanes(&self, count: usize) -> usize {
+        /// Cycles to move a row in and out, and to handle one word alone.
+        const ROW_CYCLES: usize = 14;
+        const WORD_CYCLES: usize = 28;
+        let (Tables { lanes, generator, .. }, rest) = (&*self.0, count % WIDTH);
+        let pays =
+            rest * (generator.cycles() + WORD_CYCLES) > lanes.cycles() + lanes.rows() * ROW_CYCLES;
+        if pays { count } else { count - rest }
     }
 
     /// The bytes of a word up to its last data byte.

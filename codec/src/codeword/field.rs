@@ -5,24 +5,36 @@
 
 use alloc::boxed::Box;
 
-use crate::gf;
 use crate::simd::ByteMap;
+use crate::{Backend, gf};
+
+/// How a byte stands for an element of the field.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Basis {
+    /// Bit i is the coefficient of αⁱ. Nearly every standard uses this.
+    #[default]
+    Conventional,
+    /// Berlekamp's dual basis, in which CCSDS words are transmitted, and which libfec's
+    /// `encode_rs_ccsds` uses. Bit 7 − i of the element x is the trace of x·α^(117·i).
+    Dual,
+}
 
 pub(super) struct Field {
     /// What the code's α = 2 is in the kernels' field.
     pub(super) generator: u8,
     /// `None` if the fields are the same.
-    pub(super) maps: Option<Box<Maps>>,
+    maps: Option<Box<Maps>>,
 }
 
-pub(super) struct Maps {
-    pub(super) inward: ByteMap,
-    pub(super) outward: ByteMap,
+struct Maps {
+    inward: ByteMap,
+    outward: ByteMap,
 }
 
 impl Field {
     /// `None` unless the polynomial has degree 8 and is primitive.
-    pub(super) fn new(polynomial: u32) -> Option<Self> {
+    pub(super) fn new(polynomial: u32, basis: Basis) -> Option<Self> {
         if polynomial >> 8 != 1 {
             return None;
         }
@@ -30,11 +42,34 @@ impl Field {
             |x| (0..=8).rev().fold(0, |sum, bit| gf::mul(sum, x) ^ (polynomial >> bit & 1) as u8);
         let generates = |x| [3, 5, 17].into_iter().all(|prime| gf::pow(x, 255 / prime) != 1);
         let generator = (2..=255).find(|&x| value(x) == 0 && generates(x))?;
-        let maps = (generator != 2).then(|| {
-            let inward = ByteMap::new(core::array::from_fn(|bit| gf::pow(generator, bit)));
-            Box::new(Maps { outward: inward.inverse(), inward })
-        });
+        let maps = match basis {
+            Basis::Conventional if generator == 2 => None,
+            Basis::Conventional => {
+                let inward = ByteMap::new(core::array::from_fn(|bit| gf::pow(generator, bit)));
+                Some(Box::new(Maps { outward: inward.inverse(), inward }))
+            }
+            Basis::Dual => {
+                let trace = |x| (0..8).fold(0, |sum, i| sum ^ gf::pow(x, 1 << i));
+                let byte = |x| {
+                    (0..8).fold(0, |bits, i| {
+                        bits << 1 | trace(gf::mul(x, gf::pow(generator, 117 * i)))
+                    })
+                };
+                let outward = ByteMap::new(core::array::from_fn(|bit| byte(1 << bit)));
+                Some(Box::new(Maps { inward: outward.inverse(), outward }))
+            }
+        };
         Some(Self { generator, maps })
+    }
+
+    #[inline]
+    pub(super) fn map_inward(&self, backend: Backend, bytes: &mut [u8]) {
+        self.maps.iter().for_each(|maps| maps.inward.apply(backend, bytes));
+    }
+
+    #[inline]
+    pub(super) fn map_outward(&self, backend: Backend, bytes: &mut [u8]) {
+        self.maps.iter().for_each(|maps| maps.outward.apply(backend, bytes));
     }
 
     /// `bytes` in the kernels' field, in `buffer` if that differs.

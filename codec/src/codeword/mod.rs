@@ -23,13 +23,19 @@
 mod batch;
 mod builder;
 mod code;
+mod decode;
+mod encode;
 mod field;
 mod lanes;
+mod layout;
+mod outcome;
 mod systematic;
 
-pub use batch::{Order, Outcome, Summary};
+pub use batch::Order;
 pub use builder::Builder;
 pub use code::Code;
+pub use field::Basis;
+pub use outcome::{Outcome, Summary};
 
 /// The most bytes in a word, data and parity together.
 pub const MAX_WORD_LEN: usize = 255;

@@ -2,8 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::gf::{self, mul, quotient};
-use crate::locator::Place;
+use crate::gf::{self, Place, mul, quotient};
 
 /// A row for each of `outputs` and a column for each of `inputs`: the bytes at the outputs that
 /// have the same syndromes as a 1 at the input, with as many syndromes as outputs.

@@ -12,10 +12,12 @@
 
 pub(crate) mod logarithm;
 mod matrix;
+mod place;
 pub(crate) mod polynomial;
 pub(crate) mod subspace;
 
 pub(crate) use matrix::MatrixView;
+pub(crate) use place::Place;
 
 const POLYNOMIAL: u16 = 0x11d;
 const ORDER: usize = 255;

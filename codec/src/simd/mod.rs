@@ -7,6 +7,7 @@
 #![allow(unsafe_code)]
 
 mod backend;
+mod bits;
 mod byte_map;
 #[cfg(jit)]
 mod cache;
@@ -17,6 +18,7 @@ mod isa;
 mod jit;
 mod job;
 mod kernel;
+mod lane_locator;
 mod line;
 mod operands;
 mod product;
@@ -34,7 +36,9 @@ mod task;
 mod tests;
 
 pub use backend::Backend;
+pub(crate) use bits::{nonzero_bits, set_bits};
 pub(crate) use byte_map::ByteMap;
+pub(crate) use lane_locator::{LANES, LaneLocator, Limits, REFUSED};
 pub(crate) use line::Line;
 pub(crate) use operands::{Operands, Slots};
 pub(crate) use product::Product;

@@ -8,8 +8,9 @@ use core::ops::Range;
 use super::{DELAY_FRAMES, F1_LEN, F2_LEN, Statistics, Strategy};
 use crate::codeword::Code;
 use crate::error::{check_buffer, count_whole};
-use crate::simd::{Hints, Product};
-use crate::{Backend, Error};
+use crate::gf::Place;
+use crate::simd::{Hints, LaneLocator, Product};
+use crate::{Backend, Error, gf};
 
 pub(super) const PARITY_LEN: usize = 4;
 
@@ -30,6 +31,7 @@ pub(super) struct Layer {
     pub(super) parity: Range<usize>,
     /// The parity from the data, for many words at once.
     pub(super) encoder: Product,
+    pub(super) locator: LaneLocator,
 }
 
 impl Layer {
@@ -47,8 +49,11 @@ impl Layer {
             code.encode(word)?;
             (0..PARITY_LEN).for_each(|row| matrix[row * k + column] = word[first_parity + row]);
         }
+        let place = |position| Place { point: gf::pow(2, word_len - 1 - position), multiplier: 1 };
+        let places: Vec<Place> = (0..word_len).map(place).collect();
         Ok(Self {
             code,
+            locator: LaneLocator::new(backend, &places, &places[parity.clone()]),
             parity,
             encoder: Product::new(backend, matrix, (PARITY_LEN, k), Hints::NONE, None),
         })

@@ -21,7 +21,9 @@
 mod code;
 mod decoder;
 mod encoder;
+mod notes;
 mod rows;
+mod stage;
 mod statistics;
 mod strategy;
 

@@ -4,13 +4,13 @@
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[must_use = "some bytes may be unreliable"]
 pub struct Statistics {
-    pub(super) c1: Stage,
-    pub(super) c2: Stage,
+    pub(super) c1: Counts,
+    pub(super) c2: Counts,
     pub(super) unreliable_bytes: u64,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Stage {
+pub(super) struct Counts {
     pub(super) words: u64,
     pub(super) corrected: u64,
     pub(super) failed: u64,

@@ -4,6 +4,7 @@
 use super::code::PARITY_LEN;
 use crate::codeword::Code;
 use crate::locator::Errata;
+use crate::simd::{LANES, Line};
 
 /// How a [`Cd`](super::Cd) decodes. Both correct any burst of 15 frames.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -37,21 +38,24 @@ pub(super) enum Grade {
 /// A set of positions in a word.
 pub(super) type Mask = u32;
 
+/// If C2 cannot erase every doubtful byte: the least grade to erase, and the parity that must be left.
+/// The worse the bytes that are trusted, the more of it must check them.
+const LATER_ATTEMPTS: [(Grade, usize); 3] =
+    [(Grade::Guessed, 1), (Grade::Failed, 2), (Grade::Erased, 3)];
+
 impl Strategy {
-    /// Leaves the word's corrections in `errata`. `in_burst` says that the two before it failed or were guessed.
-    pub(super) fn c1(
-        self,
-        code: &Code,
-        word: &[u8],
-        erased: Mask,
-        in_burst: bool,
-        errata: &mut Errata,
-    ) -> Grade {
-        let budget = if self == Self::Textbook { 2 } else { PARITY_LEN };
-        let erasures = erased.count_ones() as usize;
-        let errors = budget
-            .checked_sub(erasures)
-            .and_then(|left| decode(code, word, erased, left / 2, errata));
+    /// In place of a grade, from `first_attempts`.
+    pub(super) const NO_ATTEMPT: u8 = u8::MAX;
+
+    /// The parity that C1 may spend.
+    pub(super) fn c1_budget(self) -> usize {
+        if self == Self::Textbook { 2 } else { PARITY_LEN }
+    }
+
+    /// Grades a word from the errors that C1 found, if it could mend it. `in_burst` says that the two
+    /// before it failed or were guessed.
+    #[inline]
+    pub(super) fn c1(self, errors: Option<u8>, erasures: u8, in_burst: bool) -> Grade {
         match errors.map(|errors| (2 * errors + erasures, erasures)) {
             None if in_burst => Grade::Erased,
             None => Grade::Failed,
@@ -60,6 +64,31 @@ impl Strategy {
             Some((3, _) | (_, 0)) if !in_burst => Grade::Shaky,
             Some(_) => Grade::Guessed,
         }
+    }
+
+    /// Whether bytes of this grade can make C2 refuse a word that passes its check.
+    #[inline]
+    pub(super) fn matters_in_a_codeword(self, grade: Grade) -> bool {
+        grade >= if self == Self::Textbook { Grade::Shaky } else { Grade::Guessed }
+    }
+
+    /// Given a line of grades for each position, the least grade that `c2` erases first in each lane.
+    pub(super) fn first_attempts(self, grades: &[Line]) -> Line {
+        let later = if self == Self::Textbook { &[][..] } else { &LATER_ATTEMPTS };
+        let mut first = [Self::NO_ATTEMPT; LANES];
+        for &(least, checks) in [(Grade::Shaky, 0)].iter().chain(later) {
+            let count = |counts: [u8; LANES], line: &Line| {
+                core::array::from_fn(|lane| {
+                    counts[lane].wrapping_add(u8::from(line.0[lane] >= least as u8))
+                })
+            };
+            let (counts, most) =
+                (grades.iter().fold([0; LANES], count), (PARITY_LEN - checks) as u8);
+            first = core::array::from_fn(|lane| {
+                first[lane].min(if counts[lane] <= most { least as u8 } else { Self::NO_ATTEMPT })
+            });
+        }
+        Line(first)
     }
 
     /// Leaves the word's corrections in `errata`, or returns the positions that may be wrong.
@@ -90,8 +119,7 @@ impl Strategy {
         if self == Self::Textbook {
             return Err(Failure::Flagged(flagged));
         }
-        // The worse the bytes that are trusted, the more parity must be left to check them.
-        for (least, checks) in [(Grade::Guessed, 1), (Grade::Failed, 2), (Grade::Erased, 3)] {
+        for (least, checks) in LATER_ATTEMPTS {
             let erased = at_least(least);
             if erased.count_ones() as usize + checks <= PARITY_LEN
                 && decode(code, word, erased, usize::from(erased == 0), errata).is_some()

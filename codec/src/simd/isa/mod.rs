@@ -7,6 +7,11 @@ mod partial;
 mod scalar;
 mod set;
 pub(super) mod tables;
+#[cfg(any(
+    all(target_arch = "x86_64", target_feature = "sse2"),
+    all(target_arch = "aarch64", target_feature = "neon")
+))]
+mod tower;
 
 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
 mod neon;
@@ -57,7 +62,37 @@ pub(super) trait Register: Copy {
 
     fn xor(self, other: Self) -> Self;
     fn or(self, other: Self) -> Self;
+    fn and(self, other: Self) -> Self;
     fn is_zero(self) -> bool;
+
+    /// These take each byte as an unsigned number, and wrap around.
+    fn add(self, other: Self) -> Self;
+    fn sub(self, other: Self) -> Self;
+    fn min(self, other: Self) -> Self;
+    /// A *mask*: 0xFF in each byte where the two are equal, and 0 elsewhere.
+    fn equals(self, other: Self) -> Self;
+
+    #[cfg_attr(optimized, inline(always))]
+    fn at_most(self, other: Self) -> Self {
+        self.min(other).equals(self)
+    }
+
+    /// `yes` where this mask is set, and `no` elsewhere.
+    #[cfg_attr(optimized, inline(always))]
+    fn choose(self, yes: Self, no: Self) -> Self {
+        no.xor(self.and(yes.xor(no)))
+    }
+}
+
+/// A register, ready to be multiplied byte by byte with another.
+pub(super) trait Elements<R>: Copy {
+    /// # Safety
+    ///
+    /// The CPU must support the instruction set that names this type.
+    unsafe fn new(value: R) -> Self;
+    fn times(self, other: Self) -> R;
+    /// That of zero is zero. It must not be taken of a reciprocal.
+    fn reciprocal(self) -> Self;
 }
 
 /// A way to multiply registers by field constants.
@@ -69,6 +104,7 @@ pub(super) trait Isa {
     type Factor: Copy;
     /// A register, ready to be multiplied by several constants.
     type Operand: Copy;
+    type Elements: Elements<Self::Register>;
 
     const TRAITS: Traits;
     /// What `double` adds to its result.

@@ -3,6 +3,7 @@
 use core::arch::aarch64::*;
 
 use super::tables::nibbles;
+use super::tower::{Logarithms, Lookup};
 use super::{Isa, Kernel, REDUCTION, Register, Traits, partial};
 use crate::simd::job::Job;
 use crate::simd::program::{Machine, Multiplier, Ports};
@@ -87,9 +88,59 @@ impl Register for Quad {
     }
 
     #[cfg_attr(optimized, inline(always))]
+    fn and(self, other: Self) -> Self {
+        // SAFETY: holding a register proves NEON.
+        unsafe { Self(vandq_u8(self.0, other.0)) }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn add(self, other: Self) -> Self {
+        // SAFETY: holding a register proves NEON.
+        unsafe { Self(vaddq_u8(self.0, other.0)) }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn sub(self, other: Self) -> Self {
+        // SAFETY: holding a register proves NEON.
+        unsafe { Self(vsubq_u8(self.0, other.0)) }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn min(self, other: Self) -> Self {
+        // SAFETY: holding a register proves NEON.
+        unsafe { Self(vminq_u8(self.0, other.0)) }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn equals(self, other: Self) -> Self {
+        // SAFETY: holding a register proves NEON.
+        unsafe { Self(vceqq_u8(self.0, other.0)) }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
     fn is_zero(self) -> bool {
         // SAFETY: holding a register proves NEON.
         unsafe { vmaxvq_u32(vreinterpretq_u32_u8(self.0)) == 0 }
+    }
+}
+
+impl Lookup for Quad {
+    #[cfg_attr(optimized, inline(always))]
+    fn nibbles(self) -> [Self; 2] {
+        // SAFETY: holding a register proves NEON.
+        unsafe { [Self(vandq_u8(self.0, vdupq_n_u8(0x0f))), Self(vshrq_n_u8::<4>(self.0))] }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn look_up(self, table: &[u8; 16]) -> Self {
+        // SAFETY: holding a register proves NEON, and the table has 16 bytes.
+        unsafe { Self(vqtbl1q_u8(vld1q_u8(table.as_ptr()), self.0)) }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn saturating_add(self, other: Self) -> Self {
+        // SAFETY: holding a register proves NEON.
+        unsafe { Self(vqaddq_u8(self.0, other.0)) }
     }
 }
 
@@ -98,6 +149,7 @@ impl Isa for Neon {
     type Table = nibbles::Products;
     type Factor = [Quad; 2];
     type Operand = [Quad; 2];
+    type Elements = Logarithms<Quad>;
 
     const TRAITS: Traits = Traits {
         machine: Machine {
@@ -134,8 +186,7 @@ impl Isa for Neon {
 
     #[cfg_attr(optimized, inline(always))]
     fn operand(value: Quad) -> Self::Operand {
-        // SAFETY: holding a register proves NEON.
-        unsafe { [Quad(vandq_u8(value.0, vdupq_n_u8(0x0f))), Quad(vshrq_n_u8::<4>(value.0))] }
+        value.nibbles()
     }
 
     #[cfg_attr(optimized, inline(always))]

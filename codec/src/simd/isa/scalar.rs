@@ -1,7 +1,8 @@
 //! The portable fallback: eight field elements in a 64-bit integer.
 
 use super::tables::BIT_PRODUCTS;
-use super::{Isa, Kernel, REDUCTION, Register, Traits, partial};
+use super::{Elements, Isa, Kernel, REDUCTION, Register, Traits, partial};
+use crate::gf;
 use crate::simd::job::Job;
 use crate::simd::program::{Machine, Multiplier, Ports};
 
@@ -71,8 +72,56 @@ impl Register for u64 {
     }
 
     #[cfg_attr(optimized, inline(always))]
+    fn and(self, other: Self) -> Self {
+        self & other
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn add(self, other: Self) -> Self {
+        bytewise(self, other, u8::wrapping_add)
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn sub(self, other: Self) -> Self {
+        bytewise(self, other, u8::wrapping_sub)
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn min(self, other: Self) -> Self {
+        bytewise(self, other, Ord::min)
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn equals(self, other: Self) -> Self {
+        bytewise(self, other, |a, b| 0xff * u8::from(a == b))
+    }
+
+    #[cfg_attr(optimized, inline(always))]
     fn is_zero(self) -> bool {
         self == 0
+    }
+}
+
+#[cfg_attr(optimized, inline(always))]
+fn bytewise(a: u64, b: u64, combine: impl Fn(u8, u8) -> u8) -> u64 {
+    let (a, b) = (a.to_ne_bytes(), b.to_ne_bytes());
+    u64::from_ne_bytes(core::array::from_fn(|i| combine(a[i], b[i])))
+}
+
+impl Elements<u64> for u64 {
+    #[cfg_attr(optimized, inline(always))]
+    unsafe fn new(value: u64) -> Self {
+        value
+    }
+
+    #[inline]
+    fn times(self, other: Self) -> u64 {
+        bytewise(self, other, gf::mul)
+    }
+
+    #[inline]
+    fn reciprocal(self) -> Self {
+        Self::from_ne_bytes(self.to_ne_bytes().map(|byte| gf::inv(byte).unwrap_or(0)))
     }
 }
 
@@ -82,6 +131,7 @@ impl Isa for Scalar {
     type Factor = [u8; 8];
     /// One word for each bit position, holding that bit of every byte.
     type Operand = [u64; 8];
+    type Elements = u64;
 
     const TRAITS: Traits = Traits {
         machine: Machine {

@@ -95,6 +95,11 @@ impl InstructionSet {
         with_isa!(self.kind, I => &I::TRAITS)
     }
 
+    /// The bytes in one of its operands, and in a register of `Elements`.
+    pub(in crate::simd) fn prepared_bytes(self) -> [usize; 2] {
+        with_isa!(self.kind, I => [size_of::<<I as Isa>::Operand>(), size_of::<<I as Isa>::Elements>()])
+    }
+
     /// Writes the constants' tables to `memory`, back to back.
     pub(in crate::simd) fn copy_tables(
         self,

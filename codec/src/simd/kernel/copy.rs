@@ -1,23 +1,31 @@
 //! Plain copies.
 
 use super::vector::Vector;
-use super::{Job, Kernel};
+use super::{Job, Kernel, Mode};
 use crate::simd::isa::Isa;
 
-/// Streams the job's one input to its one output, over whole steps.
-pub(in crate::simd) struct StreamCopy;
+/// Stores or streams the job's one input to its one output, over whole steps. It fetches the same
+/// range of its own pointer, which may be any.
+pub(in crate::simd) struct CopyAndFetch(pub(in crate::simd) *const u8);
 
-impl Kernel for StreamCopy {
+impl Kernel for CopyAndFetch {
     type Setup = Self;
 
     #[cfg_attr(optimized, inline(always))]
-    unsafe fn run<I: Isa, const NARROW: usize, const WIDE: usize>(_: &Self, job: &Job) -> bool {
-        // SAFETY: each vector lies within the range, at whose start the output is aligned.
+    unsafe fn run<I: Isa, const NARROW: usize, const WIDE: usize>(setup: &Self, job: &Job) -> bool {
+        // SAFETY: each vector lies within the range, at whose start a streamed output is aligned.
         unsafe {
-            let (from, to, end) = (job.input(0, 0), job.output(0, 0), job.end);
+            let (from, to, ahead, Job { end, mode, .. }) =
+                (job.input(0, 0), job.output(0, 0), setup.0, *job);
             let mut offset = job.start;
             while offset < end {
-                Vector::<I, WIDE>::load(from.add(offset)).stream(to.add(offset));
+                Vector::<I, WIDE>::prefetch::<false>(ahead.wrapping_add(offset));
+                let vector = Vector::<I, WIDE>::load(from.add(offset));
+                if mode == Mode::Stream {
+                    vector.stream(to.add(offset))
+                } else {
+                    vector.store(to.add(offset))
+                }
                 offset += Vector::<I, WIDE>::BYTES;
             }
         }

@@ -1,7 +1,8 @@
 //! The kernels, each written once for every instruction set.
 //!
 //! Most compute a matrix times a list of inputs, byte column by byte column, and differ in which
-//! matrices they can do and at what cost. `combine`, `map` and `transpose` serve short words.
+//! matrices they can do and at what cost. `combine`, `map` and `transpose` serve short words, and
+//! `locate` finds their errors.
 
 #![allow(clippy::needless_range_loop)]
 
@@ -13,6 +14,7 @@ pub(super) mod dense;
 pub(super) mod fft4;
 pub(super) mod horner;
 pub(super) mod interpret;
+pub(super) mod locate;
 pub(super) mod map;
 pub(super) mod spread;
 mod sweep;

@@ -34,20 +34,17 @@ impl<const SCATTER: bool> Kernel for Transpose<SCATTER> {
                 // which is the number of rows.
                 unsafe {
                     let corner = records.add(record * stride + column);
-                    let mut tile = [I::Register::splat(0); MAX_LANE];
-                    for i in 0..lane {
-                        tile[i] = if SCATTER {
-                            I::Register::load(job.input(column + i, record))
-                        } else {
-                            I::Register::load_lanes(corner.add(i * stride), lane * stride)
-                        };
-                    }
-                    let tile = transpose(tile);
-                    for i in 0..lane {
-                        if SCATTER {
-                            tile[i].store_lanes(corner.add(i * stride), lane * stride);
-                        } else {
-                            tile[i].store(job.output(column + i, record));
+                    let place = Tile { job: &job, corner, stride, column, record };
+                    // Half a tile at a time fits the registers.
+                    let even = place.half::<I::Register, SCATTER>(0);
+                    if lane == 1 {
+                        place.store::<_, SCATTER>(0, even[0]);
+                    } else {
+                        let odd = place.half::<I::Register, SCATTER>(1);
+                        for i in 0..lane / 2 {
+                            let [first, second] = even[i].zip(odd[i]);
+                            place.store::<_, SCATTER>(2 * i, first);
+                            place.store::<_, SCATTER>(2 * i + 1, second);
                         }
                     }
                 }
@@ -59,14 +56,55 @@ impl<const SCATTER: bool> Kernel for Transpose<SCATTER> {
     }
 }
 
-/// Each round rotates the bits of (register, byte) by one place, until the two have changed sides.
-#[cfg_attr(optimized, inline(always))]
-fn transpose<R: Register>(mut tile: [R; MAX_LANE]) -> [R; MAX_LANE] {
-    for _ in 0..R::LANE.ilog2() {
-        let before = tile;
-        for i in 0..R::LANE / 2 {
-            [tile[2 * i], tile[2 * i + 1]] = before[i].zip(before[i + R::LANE / 2]);
+/// Its `unsafe` methods need the tile to lie within the job, and a register index below a lane's width.
+#[derive(Clone, Copy)]
+struct Tile<'a> {
+    job: &'a Job,
+    corner: *mut u8,
+    stride: usize,
+    column: usize,
+    record: usize,
+}
+
+impl Tile<'_> {
+    /// Every second register from `first` on, after all rounds but the last. Each round rotates the
+    /// bits of (register, byte) by one place, until the two have changed sides.
+    #[cfg_attr(optimized, inline(always))]
+    unsafe fn half<R: Register, const SCATTER: bool>(self, first: usize) -> [R; MAX_LANE / 2] {
+        let count = R::LANE.div_ceil(2);
+        // SAFETY: the caller vouches for the CPU and the tile.
+        let mut half = unsafe {
+            let mut half = [R::splat(0); MAX_LANE / 2];
+            for i in 0..count {
+                half[i] = if SCATTER {
+                    R::load(self.job.input(self.column + 2 * i + first, self.record))
+                } else {
+                    R::load_lanes(
+                        self.corner.add((2 * i + first) * self.stride),
+                        R::LANE * self.stride,
+                    )
+                };
+            }
+            half
+        };
+        for _ in 0..count.ilog2() {
+            let before = half;
+            for i in 0..count / 2 {
+                [half[2 * i], half[2 * i + 1]] = before[i].zip(before[i + count / 2]);
+            }
+        }
+        half
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    unsafe fn store<R: Register, const SCATTER: bool>(self, index: usize, value: R) {
+        // SAFETY: the caller vouches for the tile.
+        unsafe {
+            if SCATTER {
+                value.store_lanes(self.corner.add(index * self.stride), R::LANE * self.stride);
+            } else {
+                value.store(self.job.output(self.column + index, self.record));
+            }
         }
     }
-    tile
 }

@@ -67,16 +67,15 @@ fn rows_combine_at_every_width() {
 }
 
 #[test]
-fn copies_past_the_cache_at_every_length() {
+fn copies_at_every_length() {
     let (mut random, [mut source, mut target]) = (Random(4), [300; 2].map(Fenced::new));
     for (backend, len) in backends().into_iter().flat_map(|b| (0..=300).map(move |len| (b, len))) {
         let (from, to) = (against(&mut source, len, len % 2 == 0), against(&mut target, len, true));
         from.fill_with(|| random.byte());
-        let mut inputs = Inputs::new();
-        let mut outputs = Outputs::new();
-        inputs.push(0, from);
-        outputs.push(0, to);
-        backend.copy_past_cache(&inputs, &mut outputs);
-        assert_eq!(from, to, "{backend}");
+        for past_cache in [false, true] {
+            to.fill(0xc3);
+            backend.copy_all([(&*from, &mut *to, core::ptr::null())].into_iter(), past_cache);
+            assert_eq!(from, to, "{backend}");
+        }
     }
 }

@@ -1,18 +1,21 @@
 //! Works out the errors in one block of columns.
 //!
 //! Columns are decoded one by one until several in a row blame the same shards. Those then count as
-//! erased, and the vector kernels go on for as long as that explains the residual.
+//! erased, and the vector kernels go on for as long as that explains the residual. Where no such
+//! run shows itself, the rest of the block is decoded across lanes.
 
 use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::CorrectionPlan;
 use super::column::ColumnDecoder;
+use super::errors::ErrorRows;
 use super::report::{self, Damage};
+use super::scattered::Scattered;
 use super::suspects::Suspects;
 use crate::locator::Errata;
-use crate::scan::{first_nonzero, is_zero, or_into};
-use crate::simd::{Inputs, Outputs, Task};
+use crate::scan::{first_nonzero, is_zero, nonzero, or_into};
+use crate::simd::{Inputs, LaneLocator, Outputs, Task};
 use crate::{Error, MAX_SHARDS, RebuildPlan, ShardBuffer};
 
 /// What a block's residual should fit in, to stay in the first-level cache.
@@ -20,6 +23,10 @@ const RESIDUAL_BYTES: usize = 16 * 1024;
 const WIDTHS: Range<usize> = 1024..4096;
 /// Dirty columns in a row, beyond one for each shard they blame, that repay setting up the kernels.
 const STREAK: usize = 6;
+/// Dirty columns that repay setting up the lanes.
+const MANY_COLUMNS: usize = 24;
+/// Suspects that explain fewer columns than this have not repaid it.
+const SHORT_RUN: usize = 512;
 
 pub(super) struct Diagnosis<'p> {
     plan: &'p CorrectionPlan,
@@ -29,7 +36,11 @@ pub(super) struct Diagnosis<'p> {
     /// For each column, the OR of its residual. Empty until one is decoded alone.
     dirt: Vec<u8>,
     errors: ErrorRows,
+    /// If not, the kernels only find out whether the block can be mended.
+    wants_errors: bool,
     suspects: Option<Suspects>,
+    /// Made when it is first needed, if the code allows.
+    scattered: Option<Option<Scattered>>,
 }
 
 impl<'p> Diagnosis<'p> {
@@ -41,15 +52,16 @@ impl<'p> Diagnosis<'p> {
         let matrix = plan.check.product.matrix();
         let width = (RESIDUAL_BYTES / matrix.rows().max(1)).next_power_of_two();
         let width = width.clamp(WIDTHS.start, WIDTHS.end).min(len);
-        let rows = alloc::vec![ErrorRow::default(); matrix.rows() + matrix.columns()];
         Ok(Self {
             plan,
             may_blame,
             decoder: ColumnDecoder::new(plan.check.product.backend(), matrix, plan.max_errors)?,
             residual: ShardBuffer::new(matrix.rows(), width)?,
             dirt: Vec::new(),
-            errors: ErrorRows { rows, len: 0 },
+            errors: ErrorRows::new(matrix.rows() + matrix.columns()),
+            wants_errors: false,
             suspects: None,
+            scattered: None,
         })
     }
 
@@ -58,12 +70,13 @@ impl<'p> Diagnosis<'p> {
         self.residual.shard_len()
     }
 
-    /// `None` if the block is clean. Otherwise its errors replace those held for `apply`, and the
-    /// result is the positions that explain all of it at once, or empty.
+    /// `None` if the block is clean. Otherwise the result is the positions that explain all of it at
+    /// once, or empty. With `wants_errors`, its errors are then held for `apply`.
     pub(super) fn examine(
         &mut self,
         shards: &[&mut [u8]],
         block: &Range<usize>,
+        wants_errors: bool,
     ) -> Result<Option<&[usize]>, Error> {
         let len = block.len();
         mispredict(&self.plan.check, shards, block, self.residual.iter_mut())?;
@@ -72,13 +85,17 @@ impl<'p> Diagnosis<'p> {
         }
         self.errors.reset(len);
         self.dirt.clear();
+        self.wants_errors = wants_errors;
         let mut column = 0;
         while column < len {
+            let start = column;
             if let Some(suspects) = &mut self.suspects {
-                column = suspects.explain(&self.residual, column..len, &mut self.errors)?;
+                let errors = Some(&mut self.errors).filter(|_| wants_errors);
+                column = suspects.explain(&self.residual, column..len, errors)?;
             }
             if column < len {
-                column = self.decode_singly(column..len, block.start)?;
+                let seeks_run = start == 0 || column - start >= SHORT_RUN;
+                column = self.decode_columns(column..len, block.start, seeks_run)?;
             }
         }
         let at_once = self.suspects.as_ref().filter(|_| self.dirt.is_empty());
@@ -94,12 +111,17 @@ impl<'p> Diagnosis<'p> {
         suspects: &[usize],
     ) -> Result<(), Error> {
         self.errors.reset(block.len());
-        mispredict(plan, shards, block, self.errors.rows(suspects))
+        mispredict(plan, shards, block, self.errors.rows(suspects, 0..block.len()))
     }
 
     /// Goes on until it has new suspects, and returns the next column.
     #[inline(never)]
-    fn decode_singly(&mut self, columns: Range<usize>, offset: usize) -> Result<usize, Error> {
+    fn decode_columns(
+        &mut self,
+        columns: Range<usize>,
+        offset: usize,
+        mut seeks_run: bool,
+    ) -> Result<usize, Error> {
         if self.dirt.is_empty() {
             self.dirt.resize(columns.end, 0);
             self.residual.iter().for_each(|row| or_into(&mut self.dirt, row));
@@ -107,17 +129,21 @@ impl<'p> Diagnosis<'p> {
         let (max_errors, surplus) = (self.plan.max_errors, self.residual.shard_count());
         let (residual, mut errata) = (&mut [0; MAX_SHARDS][..surplus], Errata::new());
         let (mut blamed, mut streak) = (Positions::default(), 0);
-        let mut column = columns.start;
+        let refusal =
+            |column| Error::StripeBeyondRepair { offset: offset + column, max_errors, surplus };
+        let (mut column, mut may_scatter) = (columns.start, max_errors > 0);
         while let Some(clean) = first_nonzero(&self.dirt[column..]) {
             column += clean;
+            if !seeks_run
+                && core::mem::take(&mut may_scatter)
+                && let Some(result) = self.decode_in_lanes(column..columns.end)
+            {
+                return result.map(|()| columns.end).map_err(refusal);
+            }
             residual.iter_mut().zip(&self.residual).for_each(|(byte, row)| *byte = row[column]);
             let may_blame = |(position, _)| (self.may_blame)(self.plan.shard_at(position));
             if !(self.decoder.decode(residual, &mut errata) && errata.iter().all(may_blame)) {
-                return Err(Error::StripeBeyondRepair {
-                    offset: offset + column,
-                    max_errors,
-                    surplus,
-                });
+                return Err(refusal(column));
             }
             let mut found = Positions::default();
             for (position, value) in errata.iter() {
@@ -127,17 +153,36 @@ impl<'p> Diagnosis<'p> {
             column += 1;
 
             let both = blamed.union(found);
-            (blamed, streak) = if clean == 0 && both.len() <= max_errors {
-                (both, streak + 1)
-            } else {
-                (found, 1)
-            };
+            let goes_on = streak == 0 || (clean == 0 && both.len() <= max_errors);
+            (blamed, streak) = if goes_on { (both, streak + 1) } else { (found, 1) };
+            seeks_run &= goes_on;
             if streak >= STREAK + blamed.len() {
                 self.suspects = Some(Suspects::new(&self.plan.check.product, blamed.to_vec())?);
                 return Ok(column);
             }
         }
         Ok(columns.end)
+    }
+
+    /// As [`Scattered::decode`], unless the code is not one for it or too few columns are dirty.
+    fn decode_in_lanes(&mut self, columns: Range<usize>) -> Option<Result<(), usize>> {
+        let (plan, dirty) =
+            (self.plan, nonzero(&self.dirt[columns.clone()]).take(MANY_COLUMNS).count());
+        let is_made = self.scattered.is_some();
+        if !(LaneLocator::pays(plan.check.product.backend(), dirty)
+            && (is_made || dirty == MANY_COLUMNS))
+        {
+            return None;
+        }
+        let may_blame = |position| (self.may_blame)(plan.shard_at(position));
+        let make = || Scattered::new(&plan.check.product, plan.max_errors, may_blame);
+        let errors = Some(&mut self.errors).filter(|_| self.wants_errors);
+        Some(self.scattered.get_or_insert_with(make).as_mut()?.decode(
+            &self.residual,
+            &self.dirt,
+            columns,
+            errors,
+        ))
     }
 
     /// Mends `block`, which must be the last one found dirty.
@@ -147,11 +192,11 @@ impl<'p> Diagnosis<'p> {
         block: &Range<usize>,
         damage: &mut Vec<Damage>,
     ) {
-        for (position, row) in self.errors.rows.iter().enumerate().filter(|(_, row)| row.in_use) {
+        for (position, row) in self.errors.iter() {
             let shard = self.plan.shard_at(position);
             let bytes = shards[shard][block.clone()].iter_mut();
-            bytes.zip(&row.bytes).for_each(|(byte, error)| *byte ^= error);
-            report::note(damage, shard, block.start, &row.bytes);
+            bytes.zip(row).for_each(|(byte, error)| *byte ^= error);
+            report::note(damage, shard, block.start, row);
         }
     }
 }
@@ -184,48 +229,6 @@ pub(super) fn select<'s>(
     let part = |&shard: &usize| &shards[shard][columns.clone()];
     sources.extend(0, plan.sources().iter().map(part));
     targets.extend(0, plan.targets().iter().map(part));
-}
-
-/// A block's errors. Only the positions that have been blamed take memory.
-pub(super) struct ErrorRows {
-    rows: Vec<ErrorRow>,
-    len: usize,
-}
-
-#[derive(Clone, Default)]
-struct ErrorRow {
-    bytes: Vec<u8>,
-    in_use: bool,
-}
-
-impl ErrorRow {
-    #[inline]
-    fn open(&mut self, len: usize) -> &mut [u8] {
-        if !core::mem::replace(&mut self.in_use, true) {
-            self.bytes.clear();
-            self.bytes.resize(len, 0);
-        }
-        &mut self.bytes
-    }
-}
-
-impl ErrorRows {
-    fn reset(&mut self, len: usize) {
-        self.len = len;
-        self.rows.iter_mut().for_each(|row| row.in_use = false);
-    }
-
-    #[inline]
-    fn row(&mut self, position: usize) -> &mut [u8] {
-        self.rows[position].open(self.len)
-    }
-
-    /// The rows of `positions`, which are in ascending order.
-    pub(super) fn rows(&mut self, positions: &[usize]) -> impl Iterator<Item = &mut [u8]> {
-        let (len, rows) = (self.len, self.rows.iter_mut().enumerate());
-        let chosen = rows.filter(|(position, _)| positions.binary_search(position).is_ok());
-        chosen.map(move |(_, row)| row.open(len))
-    }
 }
 
 #[derive(Clone, Copy, Default)]

@@ -6,8 +6,7 @@
 
 use alloc::vec::Vec;
 
-use crate::gf::{self, MatrixView, mul, quotient};
-use crate::locator::Place;
+use crate::gf::{self, MatrixView, Place, mul, quotient};
 
 type Pair = [u8; 2];
 

@@ -7,10 +7,12 @@
 mod block;
 mod cache;
 mod column;
+mod errors;
 mod grs;
 mod passes;
 mod plan;
 mod report;
+mod scattered;
 mod search;
 mod suspects;
 

@@ -46,36 +46,42 @@ impl CorrectionPlan {
         may_blame: &dyn Fn(usize) -> bool,
     ) -> Result<Vec<Damage>, Error> {
         let mut diagnosis = Diagnosis::new(self, range.len(), may_blame)?;
-        let (mut spans, mut last) = (Vec::<Span>::new(), range.start..range.start);
+        let (mut spans, mut dirty_end) = (Vec::<Span>::new(), range.start);
+        // The errors of the first dirty block are kept, in case it is the only one.
+        let mut held = None;
         for columns in pieces(range, CHECK_LEN) {
-            if last.end != columns.start && self.agrees(shards, &columns)? {
+            if dirty_end != columns.start && self.agrees(shards, &columns)? {
                 continue;
             }
             for block in pieces(columns, diagnosis.width()) {
-                let Some(suspects) = diagnosis.examine(shards, &block)? else { continue };
+                let is_first = spans.is_empty();
+                let Some(suspects) = diagnosis.examine(shards, &block, is_first)? else { continue };
                 match spans.last_mut() {
                     Some(span) if span.columns.end == block.start && span.suspects == suspects => {
                         span.columns.end = block.end;
                     }
                     _ => spans.push(Span { columns: block.clone(), suspects: suspects.to_vec() }),
                 }
-                last = block;
+                (dirty_end, held) = (block.end, is_first.then_some(block));
             }
         }
 
         let mut damage = Vec::new();
-        diagnosis.apply(shards, &last, &mut damage);
-        for Span { columns, suspects } in spans {
-            let columns = columns.start..columns.end.min(last.start);
+        if let Some(only) = held {
+            diagnosis.apply(shards, &only, &mut damage);
+            spans.clear();
+        }
+        // Backwards, since what was read last is still in the cache.
+        for Span { columns, suspects } in spans.into_iter().rev() {
             let rebuild = (!suspects.is_empty() && columns.len() >= REBUILD_LEN).then(|| {
                 let targets = suspects.iter().map(|&position| self.shard_at(position)).collect();
                 self.codec.plan_for_len(&self.present, targets, columns.len())
             });
             let rebuild = rebuild.transpose()?;
-            for block in pieces(columns, diagnosis.width()) {
+            for block in pieces(columns, diagnosis.width()).rev() {
                 match &rebuild {
                     Some(rebuild) => diagnosis.rebuild(shards, &block, rebuild, &suspects)?,
-                    None => drop(diagnosis.examine(shards, &block)?),
+                    None => drop(diagnosis.examine(shards, &block, true)?),
                 }
                 diagnosis.apply(shards, &block, &mut damage);
             }

@@ -3,6 +3,8 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use crate::simd::nonzero_bits;
+
 /// Wrong bytes with fewer right ones than this between them are reported as one range.
 const GAP: usize = 64;
 
@@ -64,29 +66,28 @@ impl Damage {
 
 /// Notes where `errors`, which lie in `shard` from `offset` on, are not zero.
 pub(super) fn note(damage: &mut Vec<Damage>, shard: usize, offset: usize, errors: &[u8]) {
-    // No gap fits between two wrong bytes of one cell.
-    const CELL: usize = GAP;
-    let is_wrong = |&error: &u8| error != 0;
-    let mut open: Option<Range<usize>> = None;
-    for (index, cell) in errors.chunks(CELL).enumerate() {
-        let start = offset + index * CELL;
-        if let Some(range) = open.as_mut().filter(|range| range.end == start)
-            && cell[cell.len() - 1] != 0
-        {
-            range.end += cell.len();
+    // The first wrong byte of the open range; and its last cell's start, and wrong bytes.
+    let mut open: Option<(usize, usize, u64)> = None;
+    let end = |start: usize, wrong: u64| start + wrong.ilog2() as usize + 1;
+    // No gap fits between two wrong bytes of one cell, nor of two halves that touch.
+    for (index, cell) in errors.chunks(GAP).enumerate() {
+        let (start, wrong) = (offset + index * GAP, nonzero_bits(cell));
+        if wrong == 0 {
             continue;
         }
-        if crate::scan::is_zero(cell) {
-            continue;
+        let mut first = start + wrong.trailing_zeros() as usize;
+        if let Some((opened, last, before)) = open {
+            let touches = last + GAP == start && before >> 32 != 0 && wrong << 32 != 0;
+            if touches || first - end(last, before) < GAP {
+                first = opened;
+            } else {
+                damage.push(Damage { shard, range: opened..end(last, before) });
+            }
         }
-        let first = start + cell.iter().position(is_wrong).unwrap_or(0);
-        let end = start + cell.iter().rposition(is_wrong).unwrap_or(0) + 1;
-        match &mut open {
-            Some(range) if first - range.end < GAP => range.end = end,
-            _ => damage.extend(open.replace(first..end).map(|range| Damage { shard, range })),
-        }
+        open = Some((first, start, wrong));
     }
-    damage.extend(open.map(|range| Damage { shard, range }));
+    damage
+        .extend(open.map(|(first, last, wrong)| Damage { shard, range: first..end(last, wrong) }));
 }
 
 /// Sorts the notes, and joins those that the blocks they were taken in had cut apart.

@@ -6,7 +6,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::block::ErrorRows;
+use super::errors::ErrorRows;
 use crate::gf::MatrixView;
 use crate::simd::{Inputs, Outputs, Product, Task};
 use crate::stripe::solve::solve;
@@ -60,12 +60,12 @@ impl Suspects {
         &self.positions
     }
 
-    /// Writes the errors of as many of `columns` as it explains, and returns the first it does not.
+    /// Returns the first of `columns` that it does not explain, and writes the errors of those before.
     pub(super) fn explain(
         &mut self,
         residual: &ShardBuffer,
         columns: Range<usize>,
-        errors: &mut ErrorRows,
+        errors: Option<&mut ErrorRows>,
     ) -> Result<usize, Error> {
         let Range { start, mut end } = columns;
         let mut done = start;
@@ -80,11 +80,11 @@ impl Suspects {
                 (end, self.window) = (next, (next - done) / 2);
             }
         }
-        if start < done {
+        if let Some(errors) = errors.filter(|_| start < done) {
             let mut pivots = Inputs::new();
             let mut rows = Outputs::new();
             pivots.extend(0, self.rows(residual, true, start..done));
-            rows.extend(0, errors.rows(&self.positions).map(|row| &mut row[start..done]));
+            rows.extend(0, errors.rows(&self.positions, start..done));
             let matrix = MatrixView::new(&self.values, rows.count(), pivots.count());
             self.backend.apply(matrix, Task::store(&pivots, &mut rows)?);
         }

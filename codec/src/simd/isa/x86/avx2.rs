@@ -5,6 +5,7 @@ use core::arch::x86_64::*;
 use super::split_table::split_table_isa;
 use super::ssse3::Xmm;
 use crate::simd::isa::tables::nibbles;
+use crate::simd::isa::tower::{Logarithms, Lookup};
 use crate::simd::isa::{Isa, Kernel, REDUCTION, Register, Traits};
 use crate::simd::job::Job;
 use crate::simd::program::{Machine, Multiplier, Ports};
@@ -102,6 +103,36 @@ impl Register for Ymm {
     }
 
     #[cfg_attr(optimized, inline(always))]
+    fn and(self, other: Self) -> Self {
+        // SAFETY: holding a register proves AVX2.
+        unsafe { Self(_mm256_and_si256(self.0, other.0)) }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn add(self, other: Self) -> Self {
+        // SAFETY: holding a register proves AVX2.
+        unsafe { Self(_mm256_add_epi8(self.0, other.0)) }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn sub(self, other: Self) -> Self {
+        // SAFETY: holding a register proves AVX2.
+        unsafe { Self(_mm256_sub_epi8(self.0, other.0)) }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn min(self, other: Self) -> Self {
+        // SAFETY: holding a register proves AVX2.
+        unsafe { Self(_mm256_min_epu8(self.0, other.0)) }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn equals(self, other: Self) -> Self {
+        // SAFETY: holding a register proves AVX2.
+        unsafe { Self(_mm256_cmpeq_epi8(self.0, other.0)) }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
     fn is_zero(self) -> bool {
         // SAFETY: holding a register proves AVX2.
         unsafe { _mm256_testz_si256(self.0, self.0) != 0 }
@@ -121,6 +152,6 @@ const MACHINE: Machine = Machine {
 split_table_isa! {
     Avx2 on Ymm, features: "avx2",
     machine: MACHINE, step: 128, dense_rows: [2, 6, 6],
-    broadcast: _mm256_broadcastsi128_si256, splat: _mm256_set1_epi8, and: _mm256_and_si256,
-    shift: _mm256_srli_epi16, shuffle: _mm256_shuffle_epi8, add: _mm256_add_epi8,
+    broadcast: _mm256_broadcastsi128_si256, splat: _mm256_set1_epi8,
+    shift: _mm256_srli_epi16, shuffle: _mm256_shuffle_epi8, saturating_add: _mm256_adds_epu8,
 }

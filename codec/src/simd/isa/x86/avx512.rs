@@ -5,6 +5,7 @@ use core::arch::x86_64::*;
 use super::avx2::Ymm;
 use super::split_table::split_table_isa;
 use crate::simd::isa::tables::nibbles;
+use crate::simd::isa::tower::{Logarithms, Lookup};
 use crate::simd::isa::{Isa, Kernel, REDUCTION, Register, Traits};
 use crate::simd::job::Job;
 use crate::simd::program::{Machine, Multiplier, Ports};
@@ -96,6 +97,36 @@ impl Register for Zmm {
     }
 
     #[cfg_attr(optimized, inline(always))]
+    fn and(self, other: Self) -> Self {
+        // SAFETY: holding a register proves AVX-512BW.
+        unsafe { Self(_mm512_and_si512(self.0, other.0)) }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn add(self, other: Self) -> Self {
+        // SAFETY: holding a register proves AVX-512BW.
+        unsafe { Self(_mm512_add_epi8(self.0, other.0)) }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn sub(self, other: Self) -> Self {
+        // SAFETY: holding a register proves AVX-512BW.
+        unsafe { Self(_mm512_sub_epi8(self.0, other.0)) }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn min(self, other: Self) -> Self {
+        // SAFETY: holding a register proves AVX-512BW.
+        unsafe { Self(_mm512_min_epu8(self.0, other.0)) }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn equals(self, other: Self) -> Self {
+        // SAFETY: holding a register proves AVX-512BW.
+        unsafe { Self(_mm512_movm_epi8(_mm512_cmpeq_epi8_mask(self.0, other.0))) }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
     fn is_zero(self) -> bool {
         // SAFETY: holding a register proves AVX-512BW.
         unsafe { _mm512_test_epi64_mask(self.0, self.0) == 0 }
@@ -115,6 +146,6 @@ const MACHINE: Machine = Machine {
 split_table_isa! {
     Avx512 on Zmm, features: "avx512f,avx512bw",
     machine: MACHINE, step: 128, dense_rows: [0, 10, 10],
-    broadcast: _mm512_broadcast_i32x4, splat: _mm512_set1_epi8, and: _mm512_and_si512,
-    shift: _mm512_srli_epi16, shuffle: _mm512_shuffle_epi8, add: _mm512_add_epi8,
+    broadcast: _mm512_broadcast_i32x4, splat: _mm512_set1_epi8,
+    shift: _mm512_srli_epi16, shuffle: _mm512_shuffle_epi8, saturating_add: _mm512_adds_epu8,
 }

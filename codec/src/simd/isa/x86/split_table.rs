@@ -5,14 +5,40 @@ macro_rules! split_table_isa {
     (
         $isa:ident on $register:ident, features: $features:literal,
         machine: $machine:expr, step: $step:literal, dense_rows: $dense_rows:expr,
-        broadcast: $broadcast:path, splat: $splat:ident, and: $and:ident, shift: $shift:ident,
-        shuffle: $shuffle:ident, add: $add:ident,
+        broadcast: $broadcast:path, splat: $splat:ident, shift: $shift:ident,
+        shuffle: $shuffle:ident, saturating_add: $saturating_add:ident,
     ) => {
+        impl Lookup for $register {
+            #[cfg_attr(optimized, inline(always))]
+            fn nibbles(self) -> [Self; 2] {
+                // SAFETY: holding a register proves the features.
+                unsafe {
+                    let mask = Self($splat(0x0f));
+                    [self.and(mask), Self($shift::<4>(self.0)).and(mask)]
+                }
+            }
+
+            #[cfg_attr(optimized, inline(always))]
+            fn look_up(self, table: &[u8; 16]) -> Self {
+                // SAFETY: holding a register proves the features, and the table has 16 bytes.
+                unsafe {
+                    Self($shuffle($broadcast(_mm_loadu_si128(table.as_ptr().cast())), self.0))
+                }
+            }
+
+            #[cfg_attr(optimized, inline(always))]
+            fn saturating_add(self, other: Self) -> Self {
+                // SAFETY: holding a register proves the features.
+                unsafe { Self($saturating_add(self.0, other.0)) }
+            }
+        }
+
         impl Isa for $isa {
             type Register = $register;
             type Table = nibbles::Products;
             type Factor = [$register; 2];
             type Operand = [$register; 2];
+            type Elements = Logarithms<$register>;
 
             const TRAITS: Traits = Traits {
                 machine: $machine,
@@ -45,12 +71,8 @@ macro_rules! split_table_isa {
             }
 
             #[cfg_attr(optimized, inline(always))]
-            fn operand($register(value): $register) -> Self::Operand {
-                // SAFETY: holding a register proves the features.
-                unsafe {
-                    let mask = $splat(0x0f);
-                    [$register($and(value, mask)), $register($and($shift::<4>(value), mask))]
-                }
+            fn operand(value: $register) -> Self::Operand {
+                value.nibbles()
             }
 
             #[cfg_attr(optimized, inline(always))]
@@ -63,12 +85,10 @@ macro_rules! split_table_isa {
             }
 
             #[cfg_attr(optimized, inline(always))]
-            fn double($register(value): $register) -> $register {
+            fn double(value: $register) -> $register {
                 // SAFETY: holding a register proves the features.
-                unsafe {
-                    let unless_carry = $shuffle($splat(REDUCTION as i8), value);
-                    $register($add(value, value)).xor($register(unless_carry))
-                }
+                let unless_carry = unsafe { $shuffle($splat(REDUCTION as i8), value.0) };
+                value.add(value).xor($register(unless_carry))
             }
 
             #[target_feature(enable = $features)]

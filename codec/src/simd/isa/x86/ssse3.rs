@@ -4,6 +4,7 @@ use core::arch::x86_64::*;
 
 use super::split_table::split_table_isa;
 use crate::simd::isa::tables::nibbles;
+use crate::simd::isa::tower::{Logarithms, Lookup};
 use crate::simd::isa::{Isa, Kernel, REDUCTION, Register, Traits, partial};
 use crate::simd::job::Job;
 use crate::simd::program::{Machine, Multiplier, Ports};
@@ -86,6 +87,36 @@ impl Register for Xmm {
     }
 
     #[cfg_attr(optimized, inline(always))]
+    fn and(self, other: Self) -> Self {
+        // SAFETY: holding a register proves SSSE3.
+        unsafe { Self(_mm_and_si128(self.0, other.0)) }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn add(self, other: Self) -> Self {
+        // SAFETY: holding a register proves SSSE3.
+        unsafe { Self(_mm_add_epi8(self.0, other.0)) }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn sub(self, other: Self) -> Self {
+        // SAFETY: holding a register proves SSSE3.
+        unsafe { Self(_mm_sub_epi8(self.0, other.0)) }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn min(self, other: Self) -> Self {
+        // SAFETY: holding a register proves SSSE3.
+        unsafe { Self(_mm_min_epu8(self.0, other.0)) }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn equals(self, other: Self) -> Self {
+        // SAFETY: holding a register proves SSSE3.
+        unsafe { Self(_mm_cmpeq_epi8(self.0, other.0)) }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
     fn is_zero(self) -> bool {
         // SAFETY: holding a register proves SSSE3.
         unsafe { _mm_movemask_epi8(_mm_cmpeq_epi8(self.0, _mm_setzero_si128())) == 0xffff }
@@ -105,6 +136,6 @@ const MACHINE: Machine = Machine {
 split_table_isa! {
     Ssse3 on Xmm, features: "ssse3",
     machine: MACHINE, step: 64, dense_rows: [2, 4, 4],
-    broadcast: core::convert::identity, splat: _mm_set1_epi8, and: _mm_and_si128,
-    shift: _mm_srli_epi16, shuffle: _mm_shuffle_epi8, add: _mm_add_epi8,
+    broadcast: core::convert::identity, splat: _mm_set1_epi8,
+    shift: _mm_srli_epi16, shuffle: _mm_shuffle_epi8, saturating_add: _mm_adds_epu8,
 }

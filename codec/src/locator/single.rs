@@ -1,29 +1,11 @@
-//! Errors-and-erasures decoding of a generalised Reed-Solomon code, for stripes and codewords alike.
-//!
-//! Position p has a point Xₚ and a multiplier uₚ. The syndromes of a word w are Sₗ = Σ wₚ·uₚ·Xₚˡ for
-//! l < r, and those of a codeword are zero.
+//! One word at a time: Berlekamp–Massey, Chien and Forney.
 
 use alloc::vec::Vec;
 
 use crate::Backend;
 use crate::gf::polynomial::Polynomial;
-use crate::gf::{self, mul, quotient};
+use crate::gf::{self, Place, mul, quotient};
 use crate::simd::RowMatrix;
-
-/// A position's place in the parity checks.
-#[derive(Clone, Copy)]
-pub(crate) struct Place {
-    pub(crate) point: u8,
-    /// Never zero.
-    pub(crate) multiplier: u8,
-}
-
-impl Place {
-    /// Its coefficient in syndrome `index`.
-    pub(crate) fn check(self, index: usize) -> u8 {
-        mul(self.multiplier, gf::pow(self.point, index))
-    }
-}
 
 /// What to add to a word to make it a codeword.
 pub(crate) struct Errata {
