@@ -942,7 +942,7 @@ shardweave_status shardweave_circ_decoder_pull(shardweave_circ_decoder *decoder,
  * The parameters are libfec's gfpoly, fcr and prim. The polynomial must be primitive, `first_root`
  * below 256, and `root_step` below 256 and coprime to 255. Standard codes:
  *
- * - CCSDS, conventional basis: 0x187, 112, 11, 223, 32
+ * - CCSDS: see shardweave_codeword_new_ccsds
  * - DVB: 0x11d, 0, 1, 188, 16
  * - QR: 0x11d, 0, 1, and the block's lengths
  * - Data Matrix: 0x12d, 1, 1, and the block's lengths
@@ -974,6 +974,23 @@ shardweave_status shardweave_codeword_new_with_positions(uint32_t polynomial,
                                                          size_t parity_len,
                                                          const size_t *parity_positions,
                                                          shardweave_codeword **out);
+
+/**
+ * Makes the CCSDS code, with 32 bytes of parity and `data_len` from 1 to 223. Fewer than 223 is a
+ * shortened code, and libfec's `pad` is the difference.
+ *
+ * Words are transmitted in the dual basis, as libfec's encode_rs_ccsds makes them. Without
+ * `dual_basis` they are encode_rs_8's. shardweave_codeword_encode_blocks interleaves them.
+ *
+ * Errors: NULL_POINTER, PARAMETER, BACKEND.
+ *
+ * # Safety
+ *
+ * `out` must be NULL or writable.
+ */
+shardweave_status shardweave_codeword_new_ccsds(size_t data_len,
+                                                bool dual_basis,
+                                                shardweave_codeword **out);
 
 /**
  * Releases a code. NULL does nothing.
@@ -1041,6 +1058,36 @@ shardweave_status shardweave_codeword_decode_interleaved(const shardweave_codewo
                                                          const uint8_t *erased,
                                                          size_t count,
                                                          int32_t *corrected);
+
+/**
+ * As shardweave_codeword_encode, for `block_count` blocks that lie back to back. A block is `depth`
+ * words that are interleaved, as a CCSDS codeblock is: byte j of its word i is at j * `depth` + i.
+ *
+ * Errors: NULL_POINTER, LENGTH; PARAMETER if `depth` is 0.
+ *
+ * # Safety
+ *
+ * `code` must be a live handle, and `blocks` must hold `block_count` * `depth` words.
+ */
+shardweave_status shardweave_codeword_encode_blocks(const shardweave_codeword *code,
+                                                    uint8_t *blocks,
+                                                    size_t block_count,
+                                                    size_t depth);
+
+/**
+ * As shardweave_codeword_decode, for the blocks of shardweave_codeword_encode_blocks. Word i of block
+ * b has the entry b * `depth` + i of `corrected`.
+ *
+ * # Safety
+ *
+ * `code` must be a live handle, and each buffer as long as `block_count` * `depth` words need.
+ */
+shardweave_status shardweave_codeword_decode_blocks(const shardweave_codeword *code,
+                                                    uint8_t *blocks,
+                                                    const uint8_t *erased,
+                                                    size_t block_count,
+                                                    size_t depth,
+                                                    int32_t *corrected);
 
 /**
  * The product in GF(2^8) with the polynomial 0x11d.
@@ -1529,9 +1576,9 @@ shardweave_status shardweave_rs_reconstruct(const shardweave_rs *rs,
  * Mends the present shards that hold wrong bytes, and fills every absent shard whose pointer is not
  * NULL. On success `corrupt` (may be NULL) gets a flag for each shard: whether it was mended.
  *
- * It succeeds if each byte column has e wrong and f absent shards with 2e + f <= m. With f = m
- * nothing is left to check by, and the present shards are trusted: count them, or ask
- * shardweave_rs_correct_at_most for the surplus.
+ * It succeeds if each byte column has e wrong and f absent shards with 2e + f <= m. With f = m,
+ * or with fewer losses if the matrix is not MDS, a present shard may have nothing to be checked by.
+ * It is then trusted. shardweave_rs_correct_at_most says whether that was so.
  *
  * Errors: BEYOND_REPAIR, with nothing written; NULL_POINTER, SHARD_COUNT, LENGTH, OVERLAP,
  * TOO_FEW_SHARDS; CANNOT_LOCATE.
@@ -1554,8 +1601,9 @@ shardweave_status shardweave_rs_correct(const shardweave_rs *rs,
  * r - t wrong shards is always refused. So `max_errors` = 0 is a checked rebuild.
  *
  * On success `*damage_count` gets the number of damaged stretches, and `damage` the first
- * `damage_capacity` of them, by shard and then by offset. `*surplus` gets r: if that is 0, nothing
- * was checked. Each of the three may be NULL.
+ * `damage_capacity` of them, by shard and then by offset. `*surplus` gets r if every present shard
+ * was checked against others. Otherwise it gets 0, and a wrong shard may have gone unnoticed. Each
+ * of the three may be NULL.
  *
  * Errors: as shardweave_rs_correct.
  *
@@ -1573,6 +1621,27 @@ shardweave_status shardweave_rs_correct_at_most(const shardweave_rs *rs,
                                                 size_t damage_capacity,
                                                 size_t *damage_count,
                                                 size_t *surplus);
+
+/**
+ * As shardweave_rs_reconstruct, but first checks the present shards against each other, and changes
+ * none of them. It works with any matrix.
+ *
+ * On success `*checked` says whether every present shard was covered by a check. If not, one may be
+ * wrong unnoticed, and with it the rebuilt shards. With an MDS matrix, that is when m are absent.
+ *
+ * Errors: BEYOND_REPAIR if the present shards contradict each other, with nothing written;
+ * NULL_POINTER, SHARD_COUNT, LENGTH, OVERLAP, TOO_FEW_SHARDS.
+ *
+ * # Safety
+ *
+ * As shardweave_rs_correct, and `checked` must be writable.
+ */
+shardweave_status shardweave_rs_reconstruct_checked(const shardweave_rs *rs,
+                                                    uint8_t *const *shards,
+                                                    const bool *present,
+                                                    size_t shard_count,
+                                                    size_t shard_len,
+                                                    bool *checked);
 
 /**
  * Overwrites `checks`, which has a byte for each eight of `data`, rounded up. Each corrects one

@@ -149,6 +149,17 @@ class ReedSolomon {
         check(shardweave_rs_reconstruct(get(), all.pointers.data(), flags.values.data(), all.count, all.len));
     }
 
+    // Throws if the present shards contradict each other. Returns whether all of them were checked.
+    template <class Shards, class Present>
+    [[nodiscard]] bool reconstruct_checked(Shards &&shards, const Present &present) const {
+        const detail::Outputs all(shards);
+        const detail::Flags flags(present, all.count);
+        bool checked = false;
+        check(shardweave_rs_reconstruct_checked(get(), all.pointers.data(), flags.values.data(), all.count,
+                                                all.len, &checked));
+        return checked;
+    }
+
     // Returns the numbers of the present shards that were wrong.
     template <class Shards, class Present>
     std::vector<size_t> correct(Shards &&shards, const Present &present) const {

@@ -303,7 +303,8 @@ impl Stripe {
                 report.wrong_shards().eq((0..corrupt.len()).filter(|&shard| corrupt[shard]))
             );
         }
-        assert_eq!((count.get(), surplus.get()), (report.damage().len(), report.surplus()));
+        let checks = report.surplus() * usize::from(report.is_checked());
+        assert_eq!((count.get(), surplus.get()), (report.damage().len(), checks));
         for (c, rust) in damage.iter().zip(report.damage()) {
             assert_eq!((c.shard, c.offset..c.offset + c.len), (rust.shard(), rust.range()));
         }

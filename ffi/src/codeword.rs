@@ -1,6 +1,6 @@
 //! `shardweave_codeword`: classical Reed-Solomon words.
 
-use codec::codeword::{Builder, Code, Order, Outcome};
+use codec::codeword::{Basis, Builder, Code, Outcome};
 
 use crate::buffers::{Buffer, check_disjoint};
 use crate::pointers::{create, handle, release};
@@ -15,7 +15,7 @@ pub struct shardweave_codeword(Code);
 /// The parameters are libfec's gfpoly, fcr and prim. The polynomial must be primitive, `first_root`
 /// below 256, and `root_step` below 256 and coprime to 255. Standard codes:
 ///
-/// - CCSDS, conventional basis: 0x187, 112, 11, 223, 32
+/// - CCSDS: see shardweave_codeword_new_ccsds
 /// - DVB: 0x11d, 0, 1, 188, 16
 /// - QR: 0x11d, 0, 1, and the block's lengths
 /// - Data Matrix: 0x12d, 1, 1, and the block's lengths
@@ -65,6 +65,28 @@ pub unsafe extern "C" fn shardweave_codeword_new_with_positions(
     }
 }
 
+/// Makes the CCSDS code, with 32 bytes of parity and `data_len` from 1 to 223. Fewer than 223 is a
+/// shortened code, and libfec's `pad` is the difference.
+///
+/// Words are transmitted in the dual basis, as libfec's encode_rs_ccsds makes them. Without
+/// `dual_basis` they are encode_rs_8's. shardweave_codeword_encode_blocks interleaves them.
+///
+/// Errors: NULL_POINTER, PARAMETER, BACKEND.
+///
+/// # Safety
+///
+/// `out` must be NULL or writable.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_codeword_new_ccsds(
+    data_len: usize,
+    dual_basis: bool,
+    out: *mut *mut shardweave_codeword,
+) -> shardweave_status {
+    let basis = if dual_basis { Basis::Dual } else { Basis::Conventional };
+    // SAFETY: the caller vouches for `out`.
+    unsafe { create(out, || Ok(shardweave_codeword(Code::ccsds_with(data_len, basis)?))) }
+}
+
 /// Releases a code. NULL does nothing.
 ///
 /// # Safety
@@ -90,7 +112,7 @@ pub unsafe extern "C" fn shardweave_codeword_encode(
     count: usize,
 ) -> shardweave_status {
     // SAFETY: the contract is the same.
-    guard(|| unsafe { encode(code, words, count, Order::BackToBack) })
+    guard(|| unsafe { encode(code, words, count, 1) })
 }
 
 /// Mends `count` words that lie back to back: e wrong and f erased bytes in each, for
@@ -115,7 +137,7 @@ pub unsafe extern "C" fn shardweave_codeword_decode(
     corrected: *mut i32,
 ) -> shardweave_status {
     // SAFETY: the contract is the same.
-    guard(|| unsafe { decode(code, words, erased, count, corrected, Order::BackToBack) })
+    guard(|| unsafe { decode(code, words, erased, count, corrected, 1) })
 }
 
 /// As shardweave_codeword_encode, with byte j of word w at `words[j * count + w]`.
@@ -130,7 +152,7 @@ pub unsafe extern "C" fn shardweave_codeword_encode_interleaved(
     count: usize,
 ) -> shardweave_status {
     // SAFETY: the contract is the same.
-    guard(|| unsafe { encode(code, words, count, Order::Interleaved) })
+    guard(|| unsafe { encode(code, words, count, count.max(1)) })
 }
 
 /// As shardweave_codeword_decode, with byte j of word w at `words[j * count + w]`.
@@ -147,7 +169,46 @@ pub unsafe extern "C" fn shardweave_codeword_decode_interleaved(
     corrected: *mut i32,
 ) -> shardweave_status {
     // SAFETY: the contract is the same.
-    guard(|| unsafe { decode(code, words, erased, count, corrected, Order::Interleaved) })
+    guard(|| unsafe { decode(code, words, erased, count, corrected, count.max(1)) })
+}
+
+/// As shardweave_codeword_encode, for `block_count` blocks that lie back to back. A block is `depth`
+/// words that are interleaved, as a CCSDS codeblock is: byte j of its word i is at j * `depth` + i.
+///
+/// Errors: NULL_POINTER, LENGTH; PARAMETER if `depth` is 0.
+///
+/// # Safety
+///
+/// `code` must be a live handle, and `blocks` must hold `block_count` * `depth` words.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_codeword_encode_blocks(
+    code: *const shardweave_codeword,
+    blocks: *mut u8,
+    block_count: usize,
+    depth: usize,
+) -> shardweave_status {
+    // SAFETY: the contract is the same.
+    guard(|| unsafe { encode(code, blocks, block_count.saturating_mul(depth), depth) })
+}
+
+/// As shardweave_codeword_decode, for the blocks of shardweave_codeword_encode_blocks. Word i of block
+/// b has the entry b * `depth` + i of `corrected`.
+///
+/// # Safety
+///
+/// `code` must be a live handle, and each buffer as long as `block_count` * `depth` words need.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_codeword_decode_blocks(
+    code: *const shardweave_codeword,
+    blocks: *mut u8,
+    erased: *const u8,
+    block_count: usize,
+    depth: usize,
+    corrected: *mut i32,
+) -> shardweave_status {
+    let count = block_count.saturating_mul(depth);
+    // SAFETY: the contract is the same.
+    guard(|| unsafe { decode(code, blocks, erased, count, corrected, depth) })
 }
 
 fn builder<'a>(
@@ -167,13 +228,13 @@ unsafe fn encode(
     code: *const shardweave_codeword,
     words: *mut u8,
     count: usize,
-    order: Order,
+    depth: usize,
 ) -> Result<(), Refusal> {
     // SAFETY: the caller vouches for the handle and the words.
     unsafe {
         let code = &handle(code)?.0;
         let words = Buffer::new(words, count.saturating_mul(code.word_len()))?;
-        Ok(code.encode_batch(words.write(), order)?)
+        Ok(code.encode_blocks(words.write(), depth)?)
     }
 }
 
@@ -186,7 +247,7 @@ unsafe fn decode(
     erased: *const u8,
     count: usize,
     corrected: *mut i32,
-    order: Order,
+    depth: usize,
 ) -> Result<(), Refusal> {
     // SAFETY: the caller vouches for the handle and the lengths, and no output overlaps anything.
     unsafe {
@@ -203,8 +264,7 @@ unsafe fn decode(
                 *slot = if let Outcome::Corrected(bytes) = outcome { bytes as i32 } else { -1 };
             }
         };
-        let summary =
-            code.decode_batch_with(words.write(), order, erased.read_optional(), report)?;
+        let summary = code.decode_blocks(words.write(), depth, erased.read_optional(), report)?;
         require(summary.beyond_repair() == 0, SHARDWEAVE_ERROR_BEYOND_REPAIR)
     }
 }

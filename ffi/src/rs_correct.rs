@@ -25,9 +25,9 @@ pub struct shardweave_damage {
 /// Mends the present shards that hold wrong bytes, and fills every absent shard whose pointer is not
 /// NULL. On success `corrupt` (may be NULL) gets a flag for each shard: whether it was mended.
 ///
-/// It succeeds if each byte column has e wrong and f absent shards with 2e + f <= m. With f = m
-/// nothing is left to check by, and the present shards are trusted: count them, or ask
-/// shardweave_rs_correct_at_most for the surplus.
+/// It succeeds if each byte column has e wrong and f absent shards with 2e + f <= m. With f = m,
+/// or with fewer losses if the matrix is not MDS, a present shard may have nothing to be checked by.
+/// It is then trusted. shardweave_rs_correct_at_most says whether that was so.
 ///
 /// Errors: BEYOND_REPAIR, with nothing written; NULL_POINTER, SHARD_COUNT, LENGTH, OVERLAP,
 /// TOO_FEW_SHARDS; CANNOT_LOCATE.
@@ -61,8 +61,9 @@ pub unsafe extern "C" fn shardweave_rs_correct(
 /// r - t wrong shards is always refused. So `max_errors` = 0 is a checked rebuild.
 ///
 /// On success `*damage_count` gets the number of damaged stretches, and `damage` the first
-/// `damage_capacity` of them, by shard and then by offset. `*surplus` gets r: if that is 0, nothing
-/// was checked. Each of the three may be NULL.
+/// `damage_capacity` of them, by shard and then by offset. `*surplus` gets r if every present shard
+/// was checked against others. Otherwise it gets 0, and a wrong shard may have gone unnoticed. Each
+/// of the three may be NULL.
 ///
 /// Errors: as shardweave_rs_correct.
 ///
@@ -95,7 +96,37 @@ pub unsafe extern "C" fn shardweave_rs_correct_at_most(
             len: damage.range().len(),
         }));
         count.fill([correction.damage().len()]);
-        surplus.fill([correction.surplus()]);
+        surplus.fill([if correction.is_checked() { correction.surplus() } else { 0 }]);
+        Ok(())
+    })
+}
+
+/// As shardweave_rs_reconstruct, but first checks the present shards against each other, and changes
+/// none of them. It works with any matrix.
+///
+/// On success `*checked` says whether every present shard was covered by a check. If not, one may be
+/// wrong unnoticed, and with it the rebuilt shards. With an MDS matrix, that is when m are absent.
+///
+/// Errors: BEYOND_REPAIR if the present shards contradict each other, with nothing written;
+/// NULL_POINTER, SHARD_COUNT, LENGTH, OVERLAP, TOO_FEW_SHARDS.
+///
+/// # Safety
+///
+/// As shardweave_rs_correct, and `checked` must be writable.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_rs_reconstruct_checked(
+    rs: *const shardweave_rs,
+    shards: *const *mut u8,
+    present: *const bool,
+    shard_count: usize,
+    shard_len: usize,
+    checked: *mut bool,
+) -> shardweave_status {
+    // SAFETY: the caller vouches for the arguments, and `checked` is checked to overlap none of them.
+    guard(|| unsafe {
+        let stripe = Stripe::new(rs, shards, present, shard_count, shard_len)?;
+        let checked = Buffer::new(checked, 1)?;
+        checked.fill([stripe.correct(0, &[checked.addresses()])?.is_checked()]);
         Ok(())
     })
 }

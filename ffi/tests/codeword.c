@@ -66,6 +66,29 @@ static void test_parity_in_the_middle(void) {
           SHARDWEAVE_ERROR_NULL_POINTER);
 }
 
+/* The parity is from libfec's encode_rs_ccsds and encode_rs_8, with 222 bytes of padding. */
+static void test_ccsds(void) {
+    enum { WORD = 33, DEPTH = 5, BLOCKS = 30, LAST = (BLOCKS - 1) * DEPTH * WORD };
+    for (int dual = 0; dual < 2; dual++) {
+        shardweave_codeword *code = NULL;
+        CHECK(shardweave_codeword_new_ccsds(224, dual, &code) == SHARDWEAVE_ERROR_PARAMETER);
+        CHECK(shardweave_codeword_new_ccsds(1, dual, &code) == SHARDWEAVE_OK);
+        randomize(words, sizeof words);
+        words[LAST + 2] = 0x3c;
+        CHECK(shardweave_codeword_encode_blocks(code, words, BLOCKS, DEPTH) == SHARDWEAVE_OK);
+        const uint8_t *parity = (const uint8_t *)(dual ? "\x76\x15\x9b\x48" : "\xdb\x30\x70\xce");
+        for (int at = 0; at < 4; at++) CHECK(words[LAST + (1 + at) * DEPTH + 2] == parity[at]);
+
+        memcpy(saved, words, sizeof words);
+        for (int at = 0; at < 16 * DEPTH - 1; at++) words[LAST + 10 + at] ^= 0xff;
+        CHECK(shardweave_codeword_decode_blocks(code, words, NULL, BLOCKS, DEPTH, corrected) == SHARDWEAVE_OK);
+        CHECK(unchanged() && corrected[144] == 0 && corrected[145] == 16 && corrected[149] == 15);
+        CHECK(shardweave_codeword_encode_blocks(code, words, 1, 0) == SHARDWEAVE_ERROR_PARAMETER);
+        CHECK(shardweave_codeword_encode_blocks(code, words, 2, SIZE_MAX / 2 + 1) == SHARDWEAVE_ERROR_LENGTH);
+        shardweave_codeword_free(code);
+    }
+}
+
 static void test_refusals(const shardweave_codeword *code) {
     shardweave_codeword *none = NULL;
     CHECK(shardweave_codeword_new(0x11d, 0, 1, K, R, NULL) == SHARDWEAVE_ERROR_NULL_POINTER);
@@ -94,6 +117,7 @@ int main(void) {
     test_back_to_back(code);
     test_interleaved(code);
     test_parity_in_the_middle();
+    test_ccsds();
     test_refusals(code);
     shardweave_codeword_free(code);
     return report();

@@ -202,6 +202,31 @@ static void test_correct_at_most(const shardweave_rs *rs) {
     CHECK(unchanged() && count == 0 && surplus == 0);
 }
 
+/* Shard 5 is to spare, but checks only shards 2 and 3. */
+static void test_a_surplus_that_leaves_shards_unchecked(void) {
+    const uint8_t matrix[] = {1, 1, 0, 0, 0, 0, 1, 1, 1, 2, 3, 4};
+    uint8_t stripe[7] = {1, 2, 3, 4}, *all[7];
+    bool here[7] = {false, true, true, true, true, true, true}, checked = false;
+    size_t surplus = 9;
+    shardweave_rs *rs = NULL;
+    for (int shard = 0; shard < 7; shard++) all[shard] = stripe + shard;
+    CHECK(shardweave_rs_new_custom(4, 3, matrix, sizeof matrix, NULL, &rs) == SHARDWEAVE_OK);
+    CHECK(shardweave_rs_encode(rs, (const uint8_t *const *)all, 4, all + 4, 3, 1) == SHARDWEAVE_OK);
+
+    stripe[0] = 0;
+    CHECK(shardweave_rs_reconstruct_checked(rs, all, here, 7, 1, &checked) == SHARDWEAVE_OK);
+    CHECK(checked && stripe[0] == 1);
+    CHECK(shardweave_rs_reconstruct_checked(rs, all, here, 7, 1, NULL) == SHARDWEAVE_ERROR_NULL_POINTER);
+    stripe[1] ^= 1;
+    CHECK(shardweave_rs_reconstruct_checked(rs, all, here, 7, 1, &checked) == SHARDWEAVE_ERROR_BEYOND_REPAIR);
+
+    here[6] = false;
+    CHECK(shardweave_rs_reconstruct_checked(rs, all, here, 7, 1, &checked) == SHARDWEAVE_OK);
+    CHECK(shardweave_rs_correct_at_most(rs, all, here, 7, 1, 0, NULL, 0, NULL, &surplus) == SHARDWEAVE_OK);
+    CHECK(stripe[0] != 1 && !checked && surplus == 0);
+    shardweave_rs_free(rs);
+}
+
 static void test_strings(void) {
     const char *unknown = shardweave_status_message(-1);
     CHECK(strcmp(unknown, "unknown status") == 0);
@@ -228,6 +253,7 @@ int main(void) {
     test_unusual_but_valid(rs);
     test_correct(rs);
     test_correct_at_most(rs);
+    test_a_surplus_that_leaves_shards_unchecked();
     shardweave_rs_free(rs);
 
     return report();

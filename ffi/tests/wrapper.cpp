@@ -31,7 +31,9 @@ int main() {
     stripe[1] = "????";
     codec.reconstruct(stripe, present);
     CHECK(stripe == good);
+    CHECK(codec.reconstruct_checked(stripe, present));
     stripe[4][2] ^= 1;
+    CHECK(throws(SHARDWEAVE_ERROR_BEYOND_REPAIR, [&] { (void)codec.reconstruct_checked(stripe, present); }));
     CHECK(codec.correct(stripe, present) == std::vector<size_t>{4} && stripe == good);
 
     const shardweave::Plan plan = codec.plan(present, {1});
