@@ -3,7 +3,7 @@
 use std::hint::black_box;
 
 use criterion::{Criterion, Throughput};
-use shardweave::{Backend, Matrix, ReedSolomon, ShardBuffer};
+use shardweave::{Backend, Matrix, ReedSolomon, ShardBuffer, wide};
 
 const LEN: usize = 64 * 1024;
 
@@ -43,6 +43,32 @@ fn stripes(criterion: &mut Criterion) {
     }
 }
 
+fn wide_stripes(criterion: &mut Criterion) {
+    const LEN: usize = 1024;
+    for (k, m) in [(342, 681), (1000, 200), (1024, 1024), (16384, 16384)] {
+        let mut group = criterion.benchmark_group(format!("wide {k}+{m}"));
+        let (codec, mut workspace) = (wide::Codec::new(k, m).unwrap(), wide::Workspace::new());
+        let mut stripe: Vec<Vec<u8>> = (0..k + m).map(|shard| vec![shard as u8; LEN]).collect();
+        group.bench_function("new", |b| b.iter(|| wide::Codec::new(black_box(k), m)));
+        group.throughput(Throughput::Bytes((k * LEN) as u64));
+        let (data, parity) = stripe.split_at_mut(k);
+        group.bench_function("encode", |b| {
+            b.iter(|| workspace.encode(&codec, &*data, &mut *parity).unwrap())
+        });
+        for count in [1, 8, m / 2] {
+            let (present, lost) =
+                (vec![true; k + m], Vec::from_iter((0..count).map(|index| index * k / count)));
+            group.bench_function(format!("plan {count}"), |b| {
+                b.iter(|| codec.plan(&present, black_box(&lost)))
+            });
+            let plan = codec.plan(&present, &lost).unwrap();
+            group.bench_function(format!("rebuild {count}"), |b| {
+                b.iter(|| workspace.rebuild_stripe(&plan, &mut stripe).unwrap())
+            });
+        }
+    }
+}
+
 fn backends(criterion: &mut Criterion) {
     for backend in Backend::available() {
         let mut group = criterion.benchmark_group(backend.name());
@@ -64,6 +90,7 @@ fn backends(criterion: &mut Criterion) {
 fn main() {
     let mut criterion = Criterion::default().configure_from_args();
     stripes(&mut criterion);
+    wide_stripes(&mut criterion);
     backends(&mut criterion);
     criterion.final_summary();
 }

@@ -4,13 +4,16 @@ use alloc::boxed::Box;
 use alloc::string::String;
 use core::fmt;
 
+use crate::shards::{MAX_SHARDS, MAX_WIDE_SHARDS, most_wide_parity};
+
 /// Why a call was refused. A call that returns an error has changed none of the caller's buffers.
 ///
 /// Shards are numbered as in the stripe: data from 0, then parity.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {
-    /// There is no data shard, or there are more than [`MAX_SHARDS`](crate::MAX_SHARDS) in all.
+    /// There is no data shard, or there are more than [`MAX_SHARDS`] in all. For more, see
+    /// [`wide`](crate::wide).
     #[non_exhaustive]
     InvalidShape {
         /// Data shards asked for.
@@ -47,7 +50,7 @@ pub enum Error {
         /// Entries given.
         actual: usize,
     },
-    /// A matrix product was given more than [`MAX_SHARDS`](crate::MAX_SHARDS) inputs or outputs.
+    /// A matrix product was given more than [`MAX_SHARDS`] inputs or outputs.
     #[non_exhaustive]
     TooManyShards {
         /// How many were given.
@@ -234,15 +237,39 @@ pub enum Error {
         /// The backend's name.
         name: &'static str,
     },
+    /// A [wide](crate::wide) code cannot have this shape.
+    #[non_exhaustive]
+    InvalidWideShape {
+        /// Data shards asked for.
+        data_shards: usize,
+        /// Parity shards asked for.
+        parity_shards: usize,
+    },
+    /// The shards of a [wide](crate::wide) code must have an even length.
+    #[non_exhaustive]
+    OddShardLength {
+        /// Their length.
+        actual: usize,
+    },
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        use crate::MAX_SHARDS;
         match self {
             Self::InvalidShape { data_shards, parity_shards } => write!(
                 f,
-                "invalid shape {data_shards}+{parity_shards}: a stripe has at least 1 data shard and at most {MAX_SHARDS} shards in all"
+                "invalid shape {data_shards}+{parity_shards}: a stripe has at least 1 data shard and at most {MAX_SHARDS} shards in all; the wide codec takes up to {MAX_WIDE_SHARDS}"
+            ),
+            &Self::InvalidWideShape { data_shards, parity_shards } => {
+                write!(f, "invalid wide shape {data_shards}+{parity_shards}: ")?;
+                match most_wide_parity(data_shards) {
+                    0 => write!(f, "there must be 1 to {} data shards", MAX_WIDE_SHARDS - 1),
+                    most => write!(f, "{data_shards} data shards can have 1 to {most} parity shards"),
+                }
+            }
+            Self::OddShardLength { actual } => write!(
+                f,
+                "the shards have {actual} bytes, but a wide code needs an even length: pad each with one byte"
             ),
             Self::NotMds { data_shards, parity_shards } => write!(
                 f,
@@ -349,6 +376,22 @@ pub(crate) fn check_index(shard: usize, limit: usize) -> Result<(), Error> {
 pub(crate) fn check_len(shard: usize, expected: usize, bytes: &[u8]) -> Result<(), Error> {
     let actual = bytes.len();
     if expected == actual { Ok(()) } else { Err(Error::ShardLength { shard, expected, actual }) }
+}
+
+/// The length that all present shards share; 0 if there are none.
+pub(crate) fn common_len<'a>(
+    shards: impl Iterator<Item = Option<&'a [u8]>>,
+) -> Result<usize, Error> {
+    let mut lens = shards.enumerate().filter_map(|(index, shard)| Some((index, shard?.len())));
+    let expected = lens.next().map_or(0, |(_, len)| len);
+    match lens.find(|&(_, len)| len != expected) {
+        Some((shard, actual)) => Err(Error::ShardLength { shard, expected, actual }),
+        None => Ok(expected),
+    }
+}
+
+pub(crate) fn check_even(actual: usize) -> Result<(), Error> {
+    if actual.is_multiple_of(2) { Ok(()) } else { Err(Error::OddShardLength { actual }) }
 }
 
 #[inline]

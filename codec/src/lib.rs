@@ -20,7 +20,8 @@
 //! **A rebuild trusts the shards it is given.** If one is present but wrong, so is the result.
 //! [`ReedSolomon::reconstruct_checked`] notices that, and [`ReedSolomon::correct`] mends it.
 //!
-//! [`codeword`] has classical Reed-Solomon words, and [`circ`] cross-interleaving against bursts.
+//! [`wide`] has stripes of up to 65,536 shards, [`codeword`] classical Reed-Solomon words, and
+//! [`circ`] cross-interleaving against bursts.
 //!
 //! # Features
 //!
@@ -56,6 +57,8 @@ mod simd;
 pub mod stream;
 #[forbid(unsafe_code)]
 mod stripe;
+#[forbid(unsafe_code)]
+pub mod wide;
 
 pub use error::Error;
 pub use shards::{MAX_SHARDS, Shards, ShardsMut};
@@ -78,6 +81,7 @@ mod common;
 #[cfg(all(doctest, feature = "parallel", feature = "stream"))]
 #[doc = include_str!("../../README.md")]
 #[doc = include_str!("../../docs/guide.md")]
+#[doc = include_str!("../../docs/wide.md")]
 #[doc = include_str!("../../docs/generated-code.md")]
 #[doc = include_str!("../../docs/correction.md")]
 #[doc = include_str!("../../docs/circ.md")]

@@ -5,7 +5,7 @@ mod common;
 use allocation_counter::measure;
 use common::{MATRICES, Random, backends, codec, damage, stripe};
 use shardweave::codeword::{Code, Order};
-use shardweave::{Backend, ReedSolomon};
+use shardweave::{Backend, ReedSolomon, wide};
 
 const SHAPES: [(usize, usize); 4] = [(17, 3), (10, 4), (32, 8), (64, 64)];
 
@@ -39,8 +39,8 @@ fn hot_calls_allocate_nothing() {
 fn use_codewords(code: &Code, words: &mut [u8]) {
     for order in [Order::Interleaved, Order::BackToBack] {
         code.encode_batch(words, order).unwrap();
-        words[3] ^= 1;
-        assert_eq!(code.decode_batch(words, order, None).unwrap().corrected_bytes(), 1);
+        words.iter_mut().step_by(1021).take(50).for_each(|byte| *byte ^= 1);
+        assert_eq!(code.decode_batch(words, order, None).unwrap().corrected_bytes(), 50);
     }
     code.encode(&mut words[..255]).unwrap();
     words[9] ^= 1;
@@ -51,6 +51,24 @@ fn use_codewords(code: &Code, words: &mut [u8]) {
 fn codewords_allocate_nothing() {
     let (code, mut words) = (Code::ccsds().unwrap(), Random(5).bytes(255 * 300));
     assert_eq!(measure(|| use_codewords(&code, &mut words)).count_total, 0);
+}
+
+#[test]
+fn a_wide_workspace_is_small_and_is_allocated_once() {
+    for (k, m) in [(1, 1), (33, 33), (1000, 200), (65, 900)] {
+        let (codec, mut workspace) = (wide::Codec::new(k, m).unwrap(), wide::Workspace::new());
+        let mut shards = vec![vec![1; 20_002]; k + m];
+        let plan = codec.plan(&vec![true; k + m], &Random(2).choose(m, k + m)).unwrap();
+        let mut work = || {
+            let (data, parity) = shards.split_at_mut(k);
+            workspace.encode(&codec, &*data, &mut *parity).unwrap();
+            workspace.verify(&codec, &*data, &*parity).unwrap();
+            workspace.rebuild_stripe(&plan, &mut shards).unwrap();
+        };
+        let first = measure(&mut work);
+        assert!(first.bytes_max < 3072 * (k + m) as u64, "{k}+{m}: {first:?}");
+        assert_eq!(measure(work).count_total, 0);
+    }
 }
 
 #[test]
@@ -113,7 +131,12 @@ fn every_route_fits_a_64_kib_stack() {
                 let report = circ.repair(&mut volume, shardweave::circ::Erasures::new().lane(1));
                 assert!(report.unwrap().lost().is_empty());
             }
-            for parity_len in [4, 32, 64, 100] {
+            let (codec, mut shards) = (
+                wide::Codec::with_backend(600, 600, backend).unwrap(),
+                Random(7).shards(1200, 130),
+            );
+            codec.reconstruct(&mut shards, &common::presence(1200, &[5, 700])).unwrap();
+            for parity_len in [4, 16, 24, 32, 48, 64, 100] {
                 let code = Code::builder(255 - parity_len, parity_len).backend(backend).build();
                 use_codewords(&code.unwrap(), &mut Random(5).bytes(255 * 256));
             }

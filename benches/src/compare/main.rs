@@ -18,6 +18,7 @@ mod setup;
 mod table;
 mod threads;
 mod timing;
+mod wide;
 
 use std::error::Error;
 use std::fs;
@@ -92,6 +93,8 @@ enum Suite {
     Cliffs,
     /// Two threads against one.
     Threads,
+    /// Wide stripes, beside reed-solomon-simd.
+    Wide,
     /// Finding wrong bytes, in stripes and in codewords.
     Correction,
     /// Cross-interleaving, for storage and for the Compact Disc.
@@ -154,6 +157,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             Suite::Instructions => instructions::report()?,
             Suite::Setup => setup::report(rounds)?,
             Suite::Threads => threads::report(rounds, filter),
+            Suite::Wide => wide::report(&duels(), backend),
             Suite::Correction => correction::report(&duels()),
             Suite::Circ => circ::report(&duels(), isal),
             Suite::Classic => classic::report(&duels()),

@@ -3,12 +3,15 @@
 use core::convert::Infallible;
 
 use super::code::Tables;
-use super::lanes::{MAX_TRAY_CHECKS, Scratch, WIDTH, as_rows};
+use super::lanes::{MAX_TRAY_CHECKS, Row, Scratch, WIDTH, as_rows};
 use super::layout::Layout;
 use super::{Code, Outcome};
 use crate::locator::{Errata, Tray};
 use crate::simd::{LANES, LaneLocator, Limits, Line, REFUSED, set_bits};
 use crate::{Error, scan};
+
+/// With more parity, the stack has no room for words to wait from one group to the next.
+const MAX_WAITING_CHECKS: usize = 32;
 
 pub(super) struct Decoding<'a> {
     pub(super) code: &'a Code,
@@ -35,8 +38,8 @@ impl Decoding<'_> {
         let Tables { backend, field, lanes, .. } = &*self.code.0;
         let (n, r, layout) = (self.code.word_len(), self.code.parity_len(), self.layout);
         let mut scratch: Scratch = [Line::ZERO; _];
-        let mut waiting = [Line::ZERO; MAX_TRAY_CHECKS];
-        let mut tray = Tray::new(*backend, n, &mut waiting[..r.min(MAX_TRAY_CHECKS)]);
+        let mut waiting = [Line::ZERO; MAX_WAITING_CHECKS];
+        let mut tray = Tray::new(*backend, n, &mut waiting[..r.min(MAX_WAITING_CHECKS)]);
         for group in scan::pieces(0..count, WIDTH) {
             let (rows, mut dirt) = (&mut as_rows(&mut scratch)[..lanes.rows()], [0; WIDTH]);
             if let Some(flags) = self.erased {
@@ -52,12 +55,26 @@ impl Decoding<'_> {
                 continue;
             }
             let (free, residual) = lanes.set_residual_aside(&mut scratch);
+            if r > MAX_WAITING_CHECKS {
+                self.decode_group(group.start, dirt, residual, free);
+                continue;
+            }
             let residual = residual.iter().map(|row| &row[..]);
             let Ok(()) =
                 tray.collect(group.start, dirt, residual, &mut |tray| self.decode_tray(tray, free));
         }
         let Ok(()) = tray.empty(&mut |tray| self.decode_tray(tray, &mut scratch));
         Ok(())
+    }
+
+    /// With a tray of its own, which is off the stack again before the next group's product.
+    #[inline(never)]
+    fn decode_group(&mut self, first: usize, dirt: &[u8], residual: &[Row], scratch: &mut [Line]) {
+        let waiting = &mut [Line::ZERO; MAX_TRAY_CHECKS][..residual.len().min(MAX_TRAY_CHECKS)];
+        let mut tray = Tray::new(self.layout.backend, self.layout.word_len, waiting);
+        let decode = &mut |tray: &Tray<'_>| self.decode_tray(tray, scratch);
+        let Ok(()) = tray.collect(first, dirt, residual.iter().map(|row| &row[..]), decode);
+        let Ok(()) = tray.empty(decode);
     }
 
     #[inline(never)]

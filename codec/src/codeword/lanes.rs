@@ -19,8 +19,8 @@ const HINTS: Hints<'_> = Hints { small_tasks: Some(WIDTH), ..Hints::NONE };
 
 pub(super) type Row = [u8; WIDTH];
 
-/// Room for every row that `Lanes` can ask for. The few lines more let a residual of 32 rows lie
-/// beside the locator's own, on every backend.
+/// Room for every row that `Lanes` can ask for. The few lines more let a residual of 64 rows lie
+/// beside the locator's own, on most backends.
 pub(super) type Scratch = [Line; SCRATCH_LINES];
 const SCRATCH_LINES: usize = 256 * ROW_LINES + 8;
 const ROW_LINES: usize = WIDTH / size_of::<Line>();

@@ -10,6 +10,7 @@
 //! assert_eq!(gf::inv(0), None);
 //! ```
 
+pub(crate) mod extension;
 pub(crate) mod logarithm;
 mod matrix;
 mod place;

@@ -34,6 +34,7 @@ mod tally;
 mod task;
 #[cfg(test)]
 mod tests;
+mod wide;
 
 pub use backend::Backend;
 pub(crate) use bits::{nonzero_bits, set_bits};
@@ -47,3 +48,7 @@ pub(crate) use route::Hints;
 pub(crate) use row_matrix::RowMatrix;
 pub(crate) use table::{Inputs, Outputs};
 pub(crate) use task::Task;
+pub(crate) use wide::{
+    Butterflies, Direction, PointerTables, WideBackend, WideOperands, WideProduct, WideStep,
+    WideTask,
+};

@@ -6,6 +6,8 @@ use core::mem::MaybeUninit;
 pub(super) const SCRATCH_BYTES: usize = 32 * 1024;
 /// Rows that fit in this take no more, which leaves stack for a caller with rows of its own.
 pub(super) const SMALL_SCRATCH_BYTES: usize = 12 * 1024;
+/// Likewise, for a caller that keeps a little more.
+const TINY_SCRATCH_BYTES: usize = 8 * 1024;
 /// What rows should fit in, to leave room in the first-level cache for the shards.
 const COMFORTABLE_BYTES: usize = 16 * 1024;
 /// Narrower rows spend more on starting each sweep than they save in cache misses.
@@ -54,7 +56,9 @@ impl Rows {
         work: impl FnOnce(Self) -> T,
     ) -> T {
         let width = width(count, step, len);
-        if count * width <= SMALL_SCRATCH_BYTES {
+        if count * width <= TINY_SCRATCH_BYTES {
+            Self::on_stack::<TINY_SCRATCH_BYTES, T>(count, width, work)
+        } else if count * width <= SMALL_SCRATCH_BYTES {
             Self::on_stack::<SMALL_SCRATCH_BYTES, T>(count, width, work)
         } else if count * width <= COMFORTABLE_BYTES {
             Self::on_stack::<COMFORTABLE_BYTES, T>(count, width, work)

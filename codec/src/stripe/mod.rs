@@ -6,7 +6,7 @@ mod codec;
 mod correct;
 mod equations;
 mod matrix;
-mod one_call;
+pub(crate) mod one_call;
 mod plan;
 mod progressive;
 mod recipes;

@@ -3,9 +3,9 @@
 use alloc::vec::Vec;
 
 use super::ReedSolomon;
-use super::reconstruct::common_len;
 use super::split::try_with_capacity;
 use crate::Error;
+use crate::error::common_len;
 
 /// Splits `data` into `data_shards` shards, and adds `parity_shards` more with the native matrix.
 ///
@@ -45,6 +45,22 @@ pub fn decode<S: AsRef<[u8]>>(
 ) -> Result<Vec<u8>, Error> {
     let codec = codec(data_shards, parity_shards, data_len)?;
     codec.check_total(shards.len())?;
+    decode_with(
+        shards,
+        data_shards,
+        [codec.shard_len(data_len), data_len],
+        |shards, wanted, targets| codec.rebuild(shards, wanted, targets),
+    )
+}
+
+/// As [`decode`], for any code. There must be an entry for each of its shards, and k shards of the
+/// `expected` length must hold the data.
+pub(crate) fn decode_with<S: AsRef<[u8]>>(
+    shards: &[Option<S>],
+    data_shards: usize,
+    [expected, data_len]: [usize; 2],
+    rebuild: impl FnOnce(&[Option<&[u8]>], &[usize], &mut [Vec<u8>]) -> Result<(), Error>,
+) -> Result<Vec<u8>, Error> {
     let shards: Vec<Option<&[u8]>> =
         shards.iter().map(|shard| shard.as_ref().map(S::as_ref)).collect();
     let survivors: Vec<usize> =
@@ -52,7 +68,7 @@ pub fn decode<S: AsRef<[u8]>>(
     let Some((used, spare)) = survivors.split_at_checked(data_shards) else {
         return Err(Error::TooFewShards { present: survivors.len(), needed: data_shards });
     };
-    let (expected, actual) = (codec.shard_len(data_len), common_len(shards.iter().copied())?);
+    let actual = common_len(shards.iter().copied())?;
     if expected != actual {
         return Err(Error::ShardLength { shard: used[0], expected, actual });
     }
@@ -61,14 +77,18 @@ pub fn decode<S: AsRef<[u8]>>(
     let lost = (0..data_shards).filter(|&shard| shards[shard].is_none());
     let wanted: Vec<usize> = lost.chain(spare.iter().copied()).collect();
     let mut computed = zeroed(wanted.len(), actual)?;
-    codec.rebuild(&shards, &wanted, &mut computed)?;
+    rebuild(&shards, &wanted, &mut computed)?;
     let mut stripe = shards;
     for (&target, bytes) in wanted.iter().zip(&computed) {
         if stripe[target].replace(bytes).is_some_and(|stored| stored != bytes) {
             return Err(Error::ParityMismatch);
         }
     }
-    codec.join(stripe[..data_shards].iter().flatten(), data_len)
+    let mut data = try_with_capacity(data_len)?;
+    for shard in stripe[..data_shards].iter().flatten() {
+        data.extend_from_slice(&shard[..shard.len().min(data_len - data.len())]);
+    }
+    Ok(data)
 }
 
 /// Prepared no further than one use on `data_len` bytes repays.
@@ -76,7 +96,7 @@ fn codec(data_shards: usize, parity_shards: usize, data_len: usize) -> Result<Re
     ReedSolomon::builder(data_shards, parity_shards).build_for_len(data_len / data_shards.max(1))
 }
 
-fn zeroed(shards: usize, shard_len: usize) -> Result<Vec<Vec<u8>>, Error> {
+pub(crate) fn zeroed(shards: usize, shard_len: usize) -> Result<Vec<Vec<u8>>, Error> {
     (0..shards)
         .map(|_| {
             let mut shard = try_with_capacity(shard_len)

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::{ReedSolomon, Runner};
-use crate::error::check_len;
+use crate::error::{check_len, common_len};
 use crate::simd::Product;
 use crate::{Error, MAX_SHARDS, ShardsMut};
 
@@ -115,17 +115,5 @@ impl ReedSolomon {
             plan.targets().iter().try_for_each(|&shard| check_len(shard, len, shards[shard]))?;
         }
         plan.rebuild_stripe_on(&mut shards, run)
-    }
-}
-
-/// The length that all present shards share; 0 if there are none.
-pub(super) fn common_len<'a>(
-    shards: impl Iterator<Item = Option<&'a [u8]>>,
-) -> Result<usize, Error> {
-    let mut lens = shards.enumerate().filter_map(|(index, shard)| Some((index, shard?.len())));
-    let expected = lens.next().map_or(0, |(_, len)| len);
-    match lens.find(|&(_, len)| len != expected) {
-        Some((shard, actual)) => Err(Error::ShardLength { shard, expected, actual }),
-        None => Ok(expected),
     }
 }

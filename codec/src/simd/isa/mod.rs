@@ -60,6 +60,12 @@ pub(super) trait Register: Copy {
     /// In each lane, alternates the bytes of the two first halves, and of the two second halves.
     fn zip(self, other: Self) -> [Self; 2];
 
+    /// Where a register has 64 bytes: the two first halves, and the two second halves.
+    #[cfg_attr(optimized, inline(always))]
+    fn exchange_half_cells(self, other: Self) -> [Self; 2] {
+        [self, other]
+    }
+
     fn xor(self, other: Self) -> Self;
     fn or(self, other: Self) -> Self;
     fn and(self, other: Self) -> Self;
@@ -129,6 +135,8 @@ pub(super) trait Isa {
     }
 
     fn operand(value: Self::Register) -> Self::Operand;
+    /// The operand of the sum of two registers.
+    fn sum(a: Self::Operand, b: Self::Operand) -> Self::Operand;
     fn mul(operand: Self::Operand, factor: Self::Factor) -> Self::Register;
     /// `2·value ⊕ DOUBLING_OFFSET`. Callers cancel the offsets once, which saves an instruction on
     /// every doubling.

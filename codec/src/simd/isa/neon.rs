@@ -190,6 +190,11 @@ impl Isa for Neon {
     }
 
     #[cfg_attr(optimized, inline(always))]
+    fn sum(a: Self::Operand, b: Self::Operand) -> Self::Operand {
+        [a[0].xor(b[0]), a[1].xor(b[1])]
+    }
+
+    #[cfg_attr(optimized, inline(always))]
     fn mul([low, high]: Self::Operand, factor: Self::Factor) -> Quad {
         // SAFETY: holding a register proves NEON.
         unsafe { Quad(veorq_u8(vqtbl1q_u8(factor[0].0, low.0), vqtbl1q_u8(factor[1].0, high.0))) }

@@ -170,6 +170,11 @@ impl Isa for Scalar {
     }
 
     #[cfg_attr(optimized, inline(always))]
+    fn sum(a: Self::Operand, b: Self::Operand) -> Self::Operand {
+        core::array::from_fn(|bit| a[bit] ^ b[bit])
+    }
+
+    #[cfg_attr(optimized, inline(always))]
     fn mul(bits: Self::Operand, factor: Self::Factor) -> u64 {
         // Each byte of a word is 0 or 1, so an integer product carries nothing between bytes.
         (0..8).fold(0, |sum, bit| sum ^ bits[bit].wrapping_mul(u64::from(factor[bit])))

@@ -112,6 +112,18 @@ impl InstructionSet {
         });
     }
 
+    /// As `copy_tables`, for any additive maps, each given by the images of 1, 2, 4 … 128.
+    pub(in crate::simd) fn write_map_tables(
+        self,
+        maps: impl Iterator<Item = [u8; 8]>,
+        memory: &mut [u8],
+    ) {
+        with_isa!(self.kind, I => {
+            let tables = bytemuck::cast_slice_mut(memory);
+            maps.enumerate().for_each(|(index, images)| tables[index] = I::map_table(images));
+        });
+    }
+
     /// The CPU and the widths, of [`Kernel::run`]'s conditions, are vouched for by this type.
     #[inline]
     pub(in crate::simd) fn entry<K: Kernel>(self) -> Entry<K::Setup> {

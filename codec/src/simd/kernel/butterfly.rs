@@ -20,6 +20,21 @@ impl<I: Isa> Butterflies<I> {
         unsafe { Self { left: I::factor(left), right: I::factor(right), top: I::factor(top) } }
     }
 
+    #[cfg_attr(optimized, inline(always))]
+    pub(super) fn from_factors([left, right, top]: [I::Factor; 3]) -> Self {
+        Self { left, right, top }
+    }
+
+    /// As `inverse`, where two of the three constants are zero.
+    #[cfg_attr(optimized, inline(always))]
+    pub(super) fn inverse_at_origin<const W: usize>(
+        &self,
+        [a, b, c, d]: [Vector<I, W>; 4],
+    ) -> [Vector<I, W>; 4] {
+        let (b, d) = (a ^ b, c ^ d);
+        [a, b, a ^ c ^ d.times(self.right), b ^ d]
+    }
+
     /// Values to coefficients. The values from `PRESENT` on must be zero.
     #[cfg_attr(optimized, inline(always))]
     pub(super) fn inverse<const W: usize, const PRESENT: usize>(

@@ -2,7 +2,7 @@
 //!
 //! Most compute a matrix times a list of inputs, byte column by byte column, and differ in which
 //! matrices they can do and at what cost. `combine`, `map` and `transpose` serve short words, and
-//! `locate` finds their errors.
+//! `locate` finds their errors. `wide` works in GF(2¹⁶).
 
 #![allow(clippy::needless_range_loop)]
 
@@ -22,6 +22,7 @@ pub(super) mod transform;
 pub(super) mod transpose;
 pub(super) mod tree;
 mod vector;
+pub(super) mod wide;
 
 use super::isa::Kernel;
 use super::job::{Job, Mode};

@@ -26,6 +26,7 @@ mod straight;
 pub(super) mod sweeps;
 #[cfg(test)]
 mod tests;
+pub(super) mod wide;
 
 pub(super) use cauchy::Cauchy;
 pub(crate) use cauchy::Points;

@@ -79,3 +79,21 @@ fn copies_at_every_length() {
         }
     }
 }
+
+#[test]
+fn wide_shards_at_every_length() {
+    let (mut random, mut fenced) = (Random(5), [300; 5].map(Fenced::new));
+    for (backend, len) in
+        backends().into_iter().flat_map(|b| (0..=300).step_by(2).map(move |len| (b, len)))
+    {
+        let codec = crate::wide::Codec::with_backend(3, 2, backend).unwrap();
+        for at_end in [false, true] {
+            let mut shards = fenced.each_mut().map(|buffer| against(buffer, len, at_end));
+            shards.iter_mut().for_each(|shard| shard.fill_with(|| random.byte()));
+            codec.encode_stripe(&mut shards).unwrap();
+            shards[1].fill(0);
+            codec.reconstruct(&mut shards, &[true, false, true, true, true]).unwrap();
+            assert_eq!(codec.verify_stripe(&shards), Ok(()), "{backend}: {len}");
+        }
+    }
+}

@@ -5,8 +5,7 @@ use core::fmt;
 
 use super::grs;
 use super::report::Correction;
-use crate::error::{check_count, check_len};
-use crate::stripe::reconstruct::common_len;
+use crate::error::{check_count, check_len, common_len};
 use crate::stripe::solve::solve;
 use crate::{Error, MAX_SHARDS, RebuildPlan, ReedSolomon, ShardsMut};
 

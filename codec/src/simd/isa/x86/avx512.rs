@@ -85,6 +85,17 @@ impl Register for Zmm {
     }
 
     #[cfg_attr(optimized, inline(always))]
+    fn exchange_half_cells(self, other: Self) -> [Self; 2] {
+        // SAFETY: holding a register proves AVX-512BW.
+        unsafe {
+            [
+                Self(_mm512_shuffle_i64x2::<0x44>(self.0, other.0)),
+                Self(_mm512_shuffle_i64x2::<0xee>(self.0, other.0)),
+            ]
+        }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
     fn xor(self, other: Self) -> Self {
         // SAFETY: holding a register proves AVX-512BW.
         unsafe { Self(_mm512_xor_si512(self.0, other.0)) }

@@ -8,7 +8,7 @@ use core::arch::x86_64::*;
 use super::avx2::{Avx2, Ymm};
 use super::avx512::{Avx512, Zmm};
 use crate::simd::isa::tables::{AFFINE, AFFINE_ADDEND, bit_matrix};
-use crate::simd::isa::{Elements, Isa, Kernel, REDUCTION, Traits};
+use crate::simd::isa::{Elements, Isa, Kernel, REDUCTION, Register, Traits};
 use crate::simd::job::Job;
 use crate::simd::program::{Machine, Multiplier};
 
@@ -87,6 +87,11 @@ macro_rules! gfni_isa {
             #[cfg_attr(optimized, inline(always))]
             fn operand(value: $register) -> $register {
                 value
+            }
+
+            #[cfg_attr(optimized, inline(always))]
+            fn sum(a: Self::Operand, b: Self::Operand) -> Self::Operand {
+                a.xor(b)
             }
 
             #[cfg_attr(optimized, inline(always))]

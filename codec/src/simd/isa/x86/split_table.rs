@@ -76,6 +76,11 @@ macro_rules! split_table_isa {
             }
 
             #[cfg_attr(optimized, inline(always))]
+            fn sum(a: Self::Operand, b: Self::Operand) -> Self::Operand {
+                [a[0].xor(b[0]), a[1].xor(b[1])]
+            }
+
+            #[cfg_attr(optimized, inline(always))]
             fn mul([low, high]: Self::Operand, factor: Self::Factor) -> $register {
                 // SAFETY: holding a register proves the features.
                 unsafe {

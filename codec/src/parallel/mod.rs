@@ -15,6 +15,8 @@
 //! # Ok::<(), shardweave::Error>(())
 //! ```
 
+mod wide;
+
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 

@@ -1,0 +1,196 @@
+//! The codec: its shape, encoding and verifying.
+
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+use core::fmt;
+
+use super::memory::{Memory, Runner, run};
+use super::shape::Shape;
+use super::solve::solve;
+use crate::error::check_count;
+use crate::simd::{WideBackend, WideOperands, WideProduct};
+use crate::{Backend, Error, Shards, ShardsMut};
+
+/// A systematic Reed-Solomon code over GF(2¹⁶), with k data shards and m parity shards.
+///
+/// Shards are numbered from 0, data first, and must have an even length. A codec is immutable: share
+/// it between threads, or clone it for the price of a reference count.
+///
+/// Each call here allocates its working memory. To keep that between calls, use a
+/// [`Workspace`](super::Workspace).
+#[derive(Clone)]
+pub struct Codec {
+    pub(super) shape: Shape,
+    pub(super) encoder: Arc<WideProduct>,
+}
+
+impl Codec {
+    /// A codec for k ≥ 1 and m ≥ 1. The smaller of the two, rounded up to a power of two, and the
+    /// larger may be 65,536 together. So any shape up to 32,768 + 32,768 works, and so does
+    /// 61,440 + 4,096.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidWideShape`], or as [`Backend::detect`].
+    pub fn new(data_shards: usize, parity_shards: usize) -> Result<Self, Error> {
+        Self::with_backend(data_shards, parity_shards, Backend::detect()?)
+    }
+
+    /// As [`new`](Self::new), on this backend.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidWideShape`].
+    pub fn with_backend(
+        data_shards: usize,
+        parity_shards: usize,
+        backend: Backend,
+    ) -> Result<Self, Error> {
+        let shape = Shape::new(data_shards, parity_shards)?;
+        let is_data: Vec<bool> = (0..shape.total()).map(|shard| shard < data_shards).collect();
+        let steps = solve(shape, &is_data, &Vec::from_iter(data_shards..shape.total()))?.steps;
+        let encoder =
+            WideProduct::new(&WideBackend::new(backend), steps, (parity_shards, data_shards));
+        Ok(Self { shape, encoder: Arc::new(encoder) })
+    }
+
+    /// The number of data shards, k.
+    #[must_use]
+    pub fn data_shards(&self) -> usize {
+        self.shape.data_shards
+    }
+
+    /// The number of parity shards, m.
+    #[must_use]
+    pub fn parity_shards(&self) -> usize {
+        self.shape.parity_shards
+    }
+
+    /// The number of shards in a stripe, k + m.
+    #[must_use]
+    pub fn total_shards(&self) -> usize {
+        self.shape.total()
+    }
+
+    /// The backend it runs on.
+    #[must_use]
+    pub fn backend(&self) -> Backend {
+        self.encoder.backend().backend()
+    }
+
+    /// The shortest shard length that holds `data_len` bytes: `data_len / k`, rounded up to be even.
+    #[must_use]
+    pub fn shard_len(&self, data_len: usize) -> usize {
+        data_len.div_ceil(2 * self.data_shards()).saturating_mul(2)
+    }
+
+    /// Overwrites the m `parity` shards with the parity of the k `data` shards.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::ShardCount`], [`Error::ShardLength`], [`Error::OddShardLength`] or
+    /// [`Error::OutOfMemory`].
+    pub fn encode<'d, 'p>(
+        &self,
+        data: impl Shards<'d>,
+        parity: impl ShardsMut<'p>,
+    ) -> Result<(), Error> {
+        self.encode_on(&mut Memory::default(), data, parity, run)
+    }
+
+    /// As [`encode`](Self::encode), with all k + m shards in one list.
+    ///
+    /// # Errors
+    ///
+    /// As [`encode`](Self::encode).
+    pub fn encode_stripe<'s>(&self, shards: impl ShardsMut<'s>) -> Result<(), Error> {
+        let mut shards: Vec<&mut [u8]> = self.collect(shards.slices_mut())?;
+        let (data, parity) = shards.split_at_mut(self.data_shards());
+        self.encode(&*data, parity)
+    }
+
+    /// Checks that `parity` is the parity of `data`, and writes nothing. It notices any damage that
+    /// touches at most m shards.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::ParityMismatch`] if it is not, or as [`encode`](Self::encode).
+    pub fn verify<'d, 'p>(
+        &self,
+        data: impl Shards<'d>,
+        parity: impl Shards<'p>,
+    ) -> Result<(), Error> {
+        self.verify_on(&mut Memory::default(), data, parity, run)
+    }
+
+    /// As [`verify`](Self::verify), with all k + m shards in one list.
+    ///
+    /// # Errors
+    ///
+    /// As [`verify`](Self::verify).
+    pub fn verify_stripe<'s>(&self, shards: impl Shards<'s>) -> Result<(), Error> {
+        let shards = self.collect(shards.slices())?;
+        let (data, parity) = shards.split_at(self.data_shards());
+        self.verify(data, parity)
+    }
+
+    pub(crate) fn encode_on<'d, 'p>(
+        &self,
+        Memory { pointers, scratch }: &mut Memory,
+        data: impl Shards<'d>,
+        parity: impl ShardsMut<'p>,
+        run: impl Runner,
+    ) -> Result<(), Error> {
+        let mut operands = pointers.operands(self.encoder.size());
+        data.slices().enumerate().for_each(|(shard, bytes)| operands.read(shard, bytes));
+        (self.data_shards()..)
+            .zip(parity.slices_mut())
+            .for_each(|(shard, bytes)| operands.write(shard, bytes));
+        self.check_counts(&operands)?;
+        run(&self.encoder, operands.task()?, scratch).map(drop)
+    }
+
+    pub(crate) fn verify_on<'d, 'p>(
+        &self,
+        Memory { pointers, scratch }: &mut Memory,
+        data: impl Shards<'d>,
+        parity: impl Shards<'p>,
+        run: impl Runner,
+    ) -> Result<(), Error> {
+        let mut operands = pointers.operands(self.encoder.size());
+        data.slices().enumerate().for_each(|(shard, bytes)| operands.read(shard, bytes));
+        (self.data_shards()..)
+            .zip(parity.slices())
+            .for_each(|(shard, bytes)| operands.compare(shard, bytes));
+        self.check_counts(&operands)?;
+        if run(&self.encoder, operands.task()?, scratch)? {
+            Ok(())
+        } else {
+            Err(Error::ParityMismatch)
+        }
+    }
+
+    /// A stripe's k + m shards. Any more are only counted.
+    pub(super) fn collect<T>(&self, shards: impl Iterator<Item = T>) -> Result<Vec<T>, Error> {
+        let mut shards = shards.fuse();
+        let stripe: Vec<T> = shards.by_ref().take(self.total_shards()).collect();
+        check_count("shards", self.total_shards(), stripe.len() + shards.count())?;
+        Ok(stripe)
+    }
+
+    fn check_counts(&self, operands: &WideOperands<'_>) -> Result<(), Error> {
+        let [data, parity] = operands.counts();
+        check_count("data shards", self.data_shards(), data)?;
+        check_count("parity shards", self.parity_shards(), parity)
+    }
+}
+
+impl fmt::Debug for Codec {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Codec")
+            .field("data_shards", &self.data_shards())
+            .field("parity_shards", &self.parity_shards())
+            .field("backend", &self.backend())
+            .finish_non_exhaustive()
+    }
+}

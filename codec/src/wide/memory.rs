@@ -1,0 +1,48 @@
+//! The memory that a call works in, and who runs it.
+
+use alloc::vec::Vec;
+
+use crate::Error;
+use crate::simd::{Line, PointerTables, WideProduct, WideTask};
+
+#[derive(Default)]
+pub(crate) struct Memory {
+    pub(super) pointers: PointerTables,
+    pub(super) scratch: Scratch,
+}
+
+#[derive(Default)]
+pub(crate) struct Scratch(Vec<Line>);
+
+impl Scratch {
+    /// So many parts of `lines` lines, back to back.
+    pub(crate) fn parts(&mut self, parts: usize, lines: usize) -> Result<&mut [Line], Error> {
+        let total = parts.saturating_mul(lines);
+        if self.0.len() < total {
+            self.0 = Vec::new();
+            let refusal =
+                Error::OutOfMemory { shards: parts, shard_len: lines * size_of::<Line>() };
+            self.0.try_reserve_exact(total).map_err(|_| refusal)?;
+            self.0.resize(total, Line::ZERO);
+        }
+        Ok(&mut self.0[..total])
+    }
+}
+
+/// Runs a task, and says whether all comparisons agreed.
+pub(crate) trait Runner:
+    FnOnce(&WideProduct, WideTask<'_>, &mut Scratch) -> Result<bool, Error>
+{
+}
+
+impl<F: FnOnce(&WideProduct, WideTask<'_>, &mut Scratch) -> Result<bool, Error>> Runner for F {}
+
+/// On the calling thread.
+pub(crate) fn run(
+    product: &WideProduct,
+    task: WideTask<'_>,
+    scratch: &mut Scratch,
+) -> Result<bool, Error> {
+    let scratch = scratch.parts(1, product.scratch_lines(task.len()))?;
+    Ok(product.run(task, scratch))
+}
