@@ -18,11 +18,12 @@ STATIC := "$(LIB_DIR)/libshardweave.a" -lpthread -ldl -lm
 
 .PHONY: all run test test-huge test-many-plans library clean
 
-all: build/roundtrip build/raid6 build/scratch build/disc
+all: build/roundtrip build/raid6 build/wide build/scratch build/disc
 
 run: all
 	build/roundtrip "$(FILE)"
 	build/raid6
+	build/wide
 	build/scratch
 	build/disc
 

@@ -3,7 +3,7 @@
  *
  * Every call follows one contract:
  * - Handles are opaque and immutable; any number of threads may use one at once. Only encoders,
- *   decoders and progressive jobs change, and are for one thread at a time.
+ *   decoders, workspaces and progressive jobs change, and are for one thread at a time.
  * - Status 0 is success. Every status and matrix number is permanent.
  * - A refused call has changed nothing. The exceptions are decoders that mend what they can and
  *   return SHARDWEAVE_ERROR_BEYOND_REPAIR for the rest; each says so.
@@ -179,6 +179,25 @@ typedef struct shardweave_progressive shardweave_progressive;
 typedef struct shardweave_rs shardweave_rs;
 
 /**
+ * A systematic Reed-Solomon code over GF(2^16), with the parity that the Rust crate reed-solomon-simd
+ * computes. It is a different code from shardweave_rs, and its shards must have an even length.
+ */
+typedef struct shardweave_wide shardweave_wide;
+
+/**
+ * How to rebuild some shards of a wide code from k others, for any number of stripes. It may outlive
+ * its codec.
+ */
+typedef struct shardweave_wide_plan shardweave_wide_plan;
+
+/**
+ * Working memory for the wide calls, which otherwise allocate their own each time. It grows to fit
+ * the largest call so far: below 3 KiB for each shard and thread, however long the shards are. It
+ * serves any codec or plan, and one call at a time.
+ */
+typedef struct shardweave_wide_workspace shardweave_wide_workspace;
+
+/**
  * SHARDWEAVE_OK, or why a call was refused. Later versions may add values.
  */
 typedef int32_t shardweave_status;
@@ -331,7 +350,8 @@ typedef struct {
 #define SHARDWEAVE_ERROR_NULL_POINTER 1
 
 /**
- * There is no data shard, or there are more than 256 shards in all.
+ * There is no data shard, or there are more than 256 shards in all; or the shape is past the limits of
+ * shardweave_wide_new, which takes up to 65,536.
  */
 #define SHARDWEAVE_ERROR_SHAPE 2
 
@@ -351,7 +371,7 @@ typedef struct {
 #define SHARDWEAVE_ERROR_SHARD_COUNT 5
 
 /**
- * A buffer has the wrong length, or a length is too large for any buffer.
+ * A buffer has the wrong length, a length is too large for any buffer, or a wide shard's is odd.
  */
 #define SHARDWEAVE_ERROR_LENGTH 6
 
@@ -1691,6 +1711,188 @@ uint32_t shardweave_version_number(void);
  * The same as a static string, such as "0.1.0".
  */
 const char *shardweave_version(void);
+
+/**
+ * Makes a codec for k = `data_shards` >= 1 and m = `parity_shards` >= 1. The smaller of the two,
+ * rounded up to a power of two, and the larger may be 65,536 together. On success it sets `*out`;
+ * release that with shardweave_wide_free.
+ *
+ * Errors: NULL_POINTER, SHAPE, BACKEND.
+ *
+ * # Safety
+ *
+ * `out` must be NULL or writable.
+ */
+shardweave_status shardweave_wide_new(size_t data_shards,
+                                      size_t parity_shards,
+                                      shardweave_wide **out);
+
+/**
+ * As shardweave_wide_new, on a backend.
+ *
+ * # Safety
+ *
+ * `backend` must be NULL or a backend, and `out` NULL or writable.
+ */
+shardweave_status shardweave_wide_new_with(size_t data_shards,
+                                           size_t parity_shards,
+                                           const shardweave_backend *backend,
+                                           shardweave_wide **out);
+
+/**
+ * Releases a codec. NULL does nothing.
+ *
+ * # Safety
+ *
+ * `wide` must be NULL, or a handle that no call is using and none will use again.
+ */
+void shardweave_wide_free(shardweave_wide *wide);
+
+/**
+ * Overwrites the m `parity` shards with the parity of the k `data` shards.
+ *
+ * Errors: NULL_POINTER, SHARD_COUNT, OVERLAP, OUT_OF_MEMORY; LENGTH, also if `shard_len` is odd.
+ *
+ * # Safety
+ *
+ * `wide` must be a live handle, each array as long as its count, and each shard `shard_len` bytes.
+ */
+shardweave_status shardweave_wide_encode(const shardweave_wide *wide,
+                                         const uint8_t *const *data,
+                                         size_t data_count,
+                                         uint8_t *const *parity,
+                                         size_t parity_count,
+                                         size_t shard_len);
+
+/**
+ * As shardweave_wide_encode, in a workspace and on a pool. Either may be NULL.
+ *
+ * # Safety
+ *
+ * As shardweave_wide_encode, and each of the two must be NULL or a live handle.
+ */
+shardweave_status shardweave_wide_encode_with(const shardweave_wide *wide,
+                                              const uint8_t *const *data,
+                                              size_t data_count,
+                                              uint8_t *const *parity,
+                                              size_t parity_count,
+                                              size_t shard_len,
+                                              shardweave_wide_workspace *workspace,
+                                              const shardweave_pool *pool);
+
+/**
+ * Checks that `parity` is the parity of `data`, and writes nothing. `workspace` and `pool` may be NULL.
+ *
+ * Errors: MISMATCH if it is not, or as shardweave_wide_encode.
+ *
+ * # Safety
+ *
+ * As shardweave_wide_encode_with.
+ */
+shardweave_status shardweave_wide_verify(const shardweave_wide *wide,
+                                         const uint8_t *const *data,
+                                         size_t data_count,
+                                         const uint8_t *const *parity,
+                                         size_t parity_count,
+                                         size_t shard_len,
+                                         shardweave_wide_workspace *workspace,
+                                         const shardweave_pool *pool);
+
+/**
+ * Fills every absent shard whose pointer is not NULL. `shards` and `present` have k + m entries. The
+ * time follows the number of shards that are lost.
+ *
+ * Present shards are only read, and are trusted: a wrong one gives a wrong result.
+ *
+ * Errors: TOO_FEW_SHARDS, or as shardweave_wide_encode.
+ *
+ * # Safety
+ *
+ * `wide` must be a live handle, both arrays `shard_count` long, and each shard `shard_len` bytes.
+ */
+shardweave_status shardweave_wide_reconstruct(const shardweave_wide *wide,
+                                              uint8_t *const *shards,
+                                              const bool *present,
+                                              size_t shard_count,
+                                              size_t shard_len);
+
+/**
+ * As shardweave_plan_new, for a wide code. Release the plan with shardweave_wide_plan_free.
+ *
+ * # Safety
+ *
+ * `wide` must be a live handle, each array as long as its count, and `out` writable.
+ */
+shardweave_status shardweave_wide_plan_new(const shardweave_wide *wide,
+                                           const bool *present,
+                                           size_t shard_count,
+                                           const size_t *wanted,
+                                           size_t wanted_count,
+                                           shardweave_wide_plan **out);
+
+/**
+ * Releases a plan. NULL does nothing.
+ *
+ * # Safety
+ *
+ * `plan` must be NULL, or a handle that no call is using and none will use again.
+ */
+void shardweave_wide_plan_free(shardweave_wide_plan *plan);
+
+/**
+ * As shardweave_plan_sources.
+ *
+ * # Safety
+ *
+ * `plan` must be a live handle, and the other two writable.
+ */
+shardweave_status shardweave_wide_plan_sources(const shardweave_wide_plan *plan,
+                                               const size_t **shards,
+                                               size_t *count);
+
+/**
+ * Overwrites `targets`, in the order they were wanted, from `sources`, in the order that the plan
+ * lists them. The sources are trusted. `workspace` and `pool` may be NULL.
+ *
+ * The buffers may hold one byte range of their shards. It must start at a multiple of 64, and end at
+ * one or at the shards' end.
+ *
+ * Errors: as shardweave_wide_encode.
+ *
+ * # Safety
+ *
+ * `plan` must be a live handle, and the last two NULL or live handles. Each array must be as long as
+ * its count, and each buffer `len` bytes.
+ */
+shardweave_status shardweave_wide_plan_rebuild(const shardweave_wide_plan *plan,
+                                               const uint8_t *const *sources,
+                                               size_t source_count,
+                                               uint8_t *const *targets,
+                                               size_t target_count,
+                                               size_t len,
+                                               shardweave_wide_workspace *workspace,
+                                               const shardweave_pool *pool);
+
+/**
+ * Makes an empty workspace. On success it sets `*out`; release that with
+ * shardweave_wide_workspace_free.
+ *
+ * Errors: NULL_POINTER.
+ *
+ * # Safety
+ *
+ * `out` must be NULL or writable.
+ */
+shardweave_status shardweave_wide_workspace_new(shardweave_wide_workspace **out);
+
+/**
+ * Releases a workspace. NULL does nothing.
+ *
+ * # Safety
+ *
+ * `workspace` must be NULL, or a handle that no call is using and none will use again.
+ */
+void shardweave_wide_workspace_free(shardweave_wide_workspace *workspace);
 
 #ifdef __cplusplus
 }  // extern "C"

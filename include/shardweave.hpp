@@ -8,6 +8,7 @@
 #include <iterator>
 #include <memory>
 #include <stdexcept>
+#include <type_traits>
 #include <vector>
 
 #include "shardweave.h"
@@ -33,6 +34,9 @@ struct Free {
     void operator()(shardweave_rs *rs) const { shardweave_rs_free(rs); }
     void operator()(shardweave_plan *plan) const { shardweave_plan_free(plan); }
     void operator()(shardweave_progressive *job) const { shardweave_progressive_free(job); }
+    void operator()(shardweave_wide *wide) const { shardweave_wide_free(wide); }
+    void operator()(shardweave_wide_plan *plan) const { shardweave_wide_plan_free(plan); }
+    void operator()(shardweave_wide_workspace *workspace) const { shardweave_wide_workspace_free(workspace); }
     void operator()(shardweave_pool *pool) const { shardweave_pool_free(pool); }
     void operator()(shardweave_codeword *code) const { shardweave_codeword_free(code); }
     void operator()(shardweave_bch *code) const { shardweave_bch_free(code); }
@@ -55,11 +59,12 @@ Handle<T> make(Constructor constructor, Arguments... arguments) {
 
 namespace detail {
 
-// The pointers of a list of equally long byte containers, without allocating.
-template <class Byte> struct Shards {
+// The pointers of a list of equally long byte containers. An array holds them without allocating.
+template <class Byte, class Pointers = std::array<Byte *, 256>> struct Shards {
     template <class List> explicit Shards(List &&list) {
         for (auto &&shard : list) {
             static_assert(sizeof *std::data(shard) == 1, "a shard is a container of bytes");
+            if constexpr (std::is_same_v<Pointers, std::vector<Byte *>>) pointers.emplace_back();
             if (count == pointers.size()) throw Error(SHARDWEAVE_ERROR_SHARD_COUNT);
             if (count > 0 && std::size(shard) != len) throw Error(SHARDWEAVE_ERROR_LENGTH);
             len = std::size(shard);
@@ -72,12 +77,14 @@ template <class Byte> struct Shards {
         return count > 0 ? len : other.len;
     }
 
-    std::array<Byte *, 256> pointers;
+    Pointers pointers;
     size_t count = 0, len = 0;
 };
 
 using Inputs = Shards<const uint8_t>;
 using Outputs = Shards<uint8_t>;
+using WideInputs = Shards<const uint8_t, std::vector<const uint8_t *>>;
+using WideOutputs = Shards<uint8_t, std::vector<uint8_t *>>;
 
 struct Flags {
     template <class List> Flags(const List &list, size_t count) {
@@ -87,6 +94,13 @@ struct Flags {
 
     std::array<bool, 256> values{};
 };
+
+template <class List> std::unique_ptr<bool[]> wide_flags(const List &list, size_t count) {
+    if (std::size(list) != count) throw Error(SHARDWEAVE_ERROR_SHARD_COUNT);
+    auto values = std::make_unique<bool[]>(count);
+    for (size_t i = 0; i < count; i++) values[i] = list[i];
+    return values;
+}
 
 } // namespace detail
 
@@ -183,6 +197,76 @@ class ReedSolomon {
 
   private:
     Handle<shardweave_rs> handle_;
+};
+
+class WidePlan {
+  public:
+    explicit WidePlan(Handle<shardweave_wide_plan> handle) : handle_(std::move(handle)) {}
+    const shardweave_wide_plan *get() const noexcept { return handle_.get(); }
+
+    std::vector<size_t> sources() const {
+        const size_t *shards = nullptr;
+        size_t count = 0;
+        check(shardweave_wide_plan_sources(get(), &shards, &count));
+        return {shards, shards + count};
+    }
+
+    template <class Sources, class Targets>
+    void rebuild(const Sources &sources, Targets &&targets, shardweave_wide_workspace *workspace = nullptr,
+                 const shardweave_pool *pool = nullptr) const {
+        const detail::WideInputs in(sources);
+        const detail::WideOutputs out(targets);
+        check(shardweave_wide_plan_rebuild(get(), in.pointers.data(), in.count, out.pointers.data(), out.count,
+                                           in.common_len(out), workspace, pool));
+    }
+
+  private:
+    Handle<shardweave_wide_plan> handle_;
+};
+
+// Up to 65,536 shards, of an even length. Its calls allocate their lists of pointers.
+class Wide {
+  public:
+    Wide(size_t data_shards, size_t parity_shards)
+        : handle_(make<shardweave_wide>(shardweave_wide_new, data_shards, parity_shards)) {}
+    explicit Wide(Handle<shardweave_wide> handle) : handle_(std::move(handle)) {}
+    const shardweave_wide *get() const noexcept { return handle_.get(); }
+
+    template <class Data, class Parity>
+    void encode(const Data &data, Parity &&parity, shardweave_wide_workspace *workspace = nullptr,
+                const shardweave_pool *pool = nullptr) const {
+        const detail::WideInputs in(data);
+        const detail::WideOutputs out(parity);
+        check(shardweave_wide_encode_with(get(), in.pointers.data(), in.count, out.pointers.data(), out.count,
+                                          in.common_len(out), workspace, pool));
+    }
+
+    template <class Data, class Parity>
+    [[nodiscard]] bool verify(const Data &data, const Parity &parity, shardweave_wide_workspace *workspace = nullptr,
+                              const shardweave_pool *pool = nullptr) const {
+        const detail::WideInputs in(data), stored(parity);
+        const shardweave_status status = shardweave_wide_verify(
+            get(), in.pointers.data(), in.count, stored.pointers.data(), stored.count, in.common_len(stored),
+            workspace, pool);
+        if (status != SHARDWEAVE_ERROR_MISMATCH) check(status);
+        return status == SHARDWEAVE_OK;
+    }
+
+    // Absent shards must already have the others' length.
+    template <class Shards, class Present> void reconstruct(Shards &&shards, const Present &present) const {
+        const detail::WideOutputs all(shards);
+        const auto flags = detail::wide_flags(present, all.count);
+        check(shardweave_wide_reconstruct(get(), all.pointers.data(), flags.get(), all.count, all.len));
+    }
+
+    template <class Present> WidePlan plan(const Present &present, const std::vector<size_t> &wanted) const {
+        const auto flags = detail::wide_flags(present, std::size(present));
+        return WidePlan(make<shardweave_wide_plan>(shardweave_wide_plan_new, get(), flags.get(), std::size(present),
+                                                   wanted.data(), wanted.size()));
+    }
+
+  private:
+    Handle<shardweave_wide> handle_;
 };
 
 } // namespace shardweave

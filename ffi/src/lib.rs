@@ -24,7 +24,11 @@ mod rs_code;
 mod rs_correct;
 mod secded;
 mod status;
+mod survivors;
 mod version;
+mod wide;
+mod wide_plan;
+mod wide_workspace;
 
 pub use backend::*;
 pub use bch::*;
@@ -42,3 +46,6 @@ pub use rs_correct::*;
 pub use secded::*;
 pub use status::*;
 pub use version::*;
+pub use wide::*;
+pub use wide_plan::*;
+pub use wide_workspace::*;

@@ -28,6 +28,26 @@ pub(crate) fn check_shards(
     check_closely(inputs, outputs, len, arrays)
 }
 
+/// Where a shard starts, and whether it is written.
+pub(crate) type Placement = (usize, bool);
+
+/// As [`check_shards`], for any number of them. It may grow `room`.
+pub(crate) fn check_many_shards(
+    inputs: impl Iterator<Item = *const u8> + Clone,
+    outputs: impl Iterator<Item = *mut u8> + Clone,
+    len: usize,
+    arrays: &[Range<usize>],
+    room: &mut Vec<Placement>,
+) -> Result<(), Refusal> {
+    let (read, written) =
+        (inputs.clone().map(<*const u8>::addr), outputs.clone().map(<*mut u8>::addr));
+    if len == 0 || lie_apart(read.clone(), written.clone(), len, arrays) {
+        return Ok(());
+    }
+    room.reserve(read.count() + written.count());
+    find_fault_in(room.spare_capacity_mut(), inputs, outputs, len, arrays)
+}
+
 /// The usual case, at a comparison or two a shard: each output lies beyond all the shards before
 /// it, and the arrays beyond them all. True only if `find_fault` would find none.
 #[inline(always)]
@@ -112,8 +132,19 @@ fn find_fault(
     len: usize,
     arrays: &[Range<usize>],
 ) -> Result<(), Refusal> {
+    find_fault_in(&mut [MaybeUninit::uninit(); 2 * MAX_SHARDS], inputs, outputs, len, arrays)
+}
+
+/// Panics unless there is a slot for each shard.
+#[inline]
+fn find_fault_in(
+    slots: &mut [MaybeUninit<Placement>],
+    inputs: impl Iterator<Item = *const u8>,
+    outputs: impl Iterator<Item = *mut u8>,
+    len: usize,
+    arrays: &[Range<usize>],
+) -> Result<(), Refusal> {
     require(isize::try_from(len).is_ok(), SHARDWEAVE_ERROR_LENGTH)?;
-    let mut slots = [MaybeUninit::<(usize, bool)>::uninit(); 2 * MAX_SHARDS];
     let mut count = 0;
     for (start, written) in
         inputs.map(|shard| (shard.addr(), false)).chain(outputs.map(|shard| (shard.addr(), true)))
@@ -127,7 +158,7 @@ fn find_fault(
         count += 1;
     }
     // SAFETY: the first `count` slots are written.
-    let shards: &mut [(usize, bool)] =
+    let shards: &mut [Placement] =
         unsafe { slice::from_raw_parts_mut(slots.as_mut_ptr().cast(), count) };
     // They are equally long, so one that overlaps any other overlaps a neighbour.
     shards.sort_unstable_by_key(|&(start, _)| start);

@@ -32,14 +32,9 @@ pub unsafe extern "C" fn shardweave_plan_new(
     unsafe {
         create(out, || {
             let codec = &handle(rs)?.0;
-            require(
-                shard_count == codec.total_shards() && wanted_count <= shard_count,
-                SHARDWEAVE_ERROR_SHARD_COUNT,
-            )?;
-            // As bytes, because a Rust `bool` other than 0 or 1 is undefined behaviour.
-            let present: Vec<bool> =
-                array(present.cast::<u8>(), shard_count)?.iter().map(|&flag| flag != 0).collect();
-            Ok(shardweave_plan(codec.plan(&present, array(wanted, wanted_count)?)?))
+            let (present, wanted) =
+                selection(codec.total_shards(), (present, shard_count), (wanted, wanted_count))?;
+            Ok(shardweave_plan(codec.plan(&present, wanted)?))
         })
     }
 }
@@ -174,7 +169,7 @@ unsafe fn with_counts<'a>(
 /// # Safety
 ///
 /// Both pointers must be NULL or writable.
-unsafe fn lend(
+pub(crate) unsafe fn lend(
     list: &[usize],
     shards: *mut *const usize,
     count: *mut usize,
@@ -186,4 +181,22 @@ unsafe fn lend(
         count.fill([list.len()]);
     }
     Ok(())
+}
+
+/// The presence flags and the wanted shards, for a stripe of `total` shards.
+///
+/// # Safety
+///
+/// Each array must be NULL, or as long as its count for `'a`.
+pub(crate) unsafe fn selection<'a>(
+    total: usize,
+    present: (*const bool, usize),
+    wanted: (*const usize, usize),
+) -> Result<(Vec<bool>, &'a [usize]), Refusal> {
+    require(present.1 == total && wanted.1 <= total, SHARDWEAVE_ERROR_SHARD_COUNT)?;
+    // SAFETY: the caller vouches for both. The flags are read as bytes, because a Rust `bool` other
+    // than 0 or 1 is undefined behaviour.
+    let (present, wanted) =
+        unsafe { (array(present.0.cast::<u8>(), total)?, array(wanted.0, wanted.1)?) };
+    Ok((present.iter().map(|&flag| flag != 0).collect(), wanted))
 }

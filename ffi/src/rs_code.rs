@@ -4,10 +4,11 @@ use codec::ReedSolomon;
 
 use crate::buffers::Buffer;
 use crate::overlap::check_shards;
-use crate::pointers::{addresses, array, handle, input, inputs, operands, output};
+use crate::pointers::{addresses, array, handle, inputs, operands, output};
 use crate::pool::{shardweave_pool, threads};
 use crate::rs::shardweave_rs;
 use crate::status::*;
+use crate::survivors::Survivors;
 
 /// Overwrites the m `parity` shards with the parity of the k `data` shards. Allocates nothing.
 ///
@@ -171,28 +172,12 @@ pub unsafe extern "C" fn shardweave_rs_reconstruct(
     shard_count: usize,
     shard_len: usize,
 ) -> shardweave_status {
-    // SAFETY: the caller vouches for the handle and the lengths. Every shard is checked before it
-    // becomes a slice, and becomes one once.
+    // SAFETY: the caller vouches for the handle and the lengths.
     guard(|| unsafe {
         let codec = &handle(rs)?.0;
         require(shard_count == codec.total_shards(), SHARDWEAVE_ERROR_SHARD_COUNT)?;
-        // As bytes, because a Rust `bool` other than 0 or 1 is undefined behaviour.
-        let (shards, present) =
-            (array(shards, shard_count)?, array(present.cast::<u8>(), shard_count)?);
-        let survivors =
-            (0..shard_count).map(|i| (present[i] != 0).then_some(shards[i].cast_const()));
-        let mut wanted = Vec::with_capacity(shard_count);
-        wanted.extend((0..shard_count).filter(|&i| present[i] == 0 && !shards[i].is_null()));
-        let targets = wanted.iter().map(|&i| shards[i]);
-        check_shards(
-            survivors.clone().flatten(),
-            targets.clone(),
-            shard_len,
-            &[addresses(shards), addresses(present)],
-        )?;
-        let survivors: Vec<_> =
-            survivors.map(|shard| shard.map(|shard| input(shard, shard_len))).collect();
-        Ok(codec.rebuild(&survivors, &wanted, targets.map(|shard| output(shard, shard_len)))?)
+        let stripe = Survivors::new(shards, present, shard_count, shard_len)?;
+        Ok(codec.rebuild(&stripe.found, &stripe.wanted, stripe.targets)?)
     })
 }
 

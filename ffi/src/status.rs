@@ -12,7 +12,8 @@ pub type shardweave_status = i32;
 pub const SHARDWEAVE_OK: shardweave_status = 0;
 /// A pointer that the call needs is NULL.
 pub const SHARDWEAVE_ERROR_NULL_POINTER: shardweave_status = 1;
-/// There is no data shard, or there are more than 256 shards in all.
+/// There is no data shard, or there are more than 256 shards in all; or the shape is past the limits of
+/// shardweave_wide_new, which takes up to 65,536.
 pub const SHARDWEAVE_ERROR_SHAPE: shardweave_status = 2;
 /// No matrix has this number.
 pub const SHARDWEAVE_ERROR_UNKNOWN_MATRIX: shardweave_status = 3;
@@ -20,7 +21,7 @@ pub const SHARDWEAVE_ERROR_UNKNOWN_MATRIX: shardweave_status = 3;
 pub const SHARDWEAVE_ERROR_NOT_MDS: shardweave_status = 4;
 /// A count of shards does not match the handle's shape.
 pub const SHARDWEAVE_ERROR_SHARD_COUNT: shardweave_status = 5;
-/// A buffer has the wrong length, or a length is too large for any buffer.
+/// A buffer has the wrong length, a length is too large for any buffer, or a wide shard's is odd.
 pub const SHARDWEAVE_ERROR_LENGTH: shardweave_status = 6;
 /// An output overlaps another argument.
 pub const SHARDWEAVE_ERROR_OVERLAP: shardweave_status = 7;
@@ -56,14 +57,14 @@ pub extern "C" fn shardweave_status_message(status: shardweave_status) -> *const
         SHARDWEAVE_OK => c"success",
         SHARDWEAVE_ERROR_NULL_POINTER => c"a required pointer is NULL",
         SHARDWEAVE_ERROR_SHAPE => {
-            c"a stripe has at least 1 data shard and at most 256 shards in all"
+            c"a stripe has at least 1 data shard and at most 256 shards in all; shardweave_wide_new takes up to 65536, with at least 1 of parity"
         }
         SHARDWEAVE_ERROR_UNKNOWN_MATRIX => c"unknown matrix number",
         SHARDWEAVE_ERROR_NOT_MDS => {
             c"the matrix may not survive every loss of m shards in this shape"
         }
         SHARDWEAVE_ERROR_SHARD_COUNT => c"the number of shards does not match the codec's shape",
-        SHARDWEAVE_ERROR_LENGTH => c"a buffer has the wrong length, or a length is too large",
+        SHARDWEAVE_ERROR_LENGTH => c"a buffer has the wrong length, or a length is too large, or odd for a wide code",
         SHARDWEAVE_ERROR_OVERLAP => c"an output overlaps another argument",
         SHARDWEAVE_ERROR_TOO_FEW_SHARDS => c"too few shards are present to rebuild the wanted ones",
         SHARDWEAVE_ERROR_BACKEND => {
@@ -93,7 +94,7 @@ impl From<Error> for Refusal {
     #[cold]
     fn from(error: Error) -> Self {
         Self(match error {
-            Error::InvalidShape { .. } => SHARDWEAVE_ERROR_SHAPE,
+            Error::InvalidShape { .. } | Error::InvalidWideShape { .. } => SHARDWEAVE_ERROR_SHAPE,
             Error::ParityMismatch => SHARDWEAVE_ERROR_MISMATCH,
             Error::ShardIndex { .. }
             | Error::DuplicateShard { .. }
@@ -117,6 +118,7 @@ impl From<Error> for Refusal {
             Error::MatrixSize { .. }
             | Error::BufferLength { .. }
             | Error::NotWhole { .. }
+            | Error::OddShardLength { .. }
             | Error::TooFewFrames { .. }
             | Error::ByteRange { .. } => SHARDWEAVE_ERROR_LENGTH,
             Error::OutOfMemory { .. } => SHARDWEAVE_ERROR_OUT_OF_MEMORY,

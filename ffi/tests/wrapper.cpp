@@ -16,7 +16,32 @@ template <class Call> static bool throws(shardweave_status status, Call call) {
     return false;
 }
 
+static void test_wide() {
+    const shardweave::Wide codec(300, 20);
+    const auto workspace = shardweave::make<shardweave_wide_workspace>(shardweave_wide_workspace_new);
+    Shards data, parity(20, "....");
+    for (int shard = 1000; shard < 1300; shard++) data.push_back(std::to_string(shard));
+    CHECK(!codec.verify(data, parity));
+    codec.encode(data, parity, workspace.get());
+    CHECK(codec.verify(data, parity));
+
+    Shards good = data, sources, rebuilt{"...."};
+    good.insert(good.end(), parity.begin(), parity.end());
+    Shards stripe = good;
+    std::vector<bool> present(320, true);
+    for (int lost : {4, 299, 310}) stripe[lost] = "????", present[lost] = false;
+    codec.reconstruct(stripe, present);
+    CHECK(stripe == good);
+
+    const shardweave::WidePlan plan = codec.plan(present, {299});
+    for (size_t shard : plan.sources()) sources.push_back(good[shard]);
+    plan.rebuild(sources, rebuilt);
+    CHECK(rebuilt[0] == "1299");
+    CHECK(throws(SHARDWEAVE_ERROR_LENGTH, [&] { codec.encode(Shards(300, "odd"), Shards(20, "odd")); }));
+}
+
 int main() {
+    test_wide();
     const shardweave::ReedSolomon codec(3, 3);
     const auto pool = shardweave::make<shardweave_pool>(shardweave_pool_new, 2);
     const Shards data{"abcd", "efgh", "ijkl"};

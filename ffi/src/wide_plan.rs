@@ -1,0 +1,106 @@
+//! `shardweave_wide_plan`: a wide rebuild that is solved once.
+
+use codec::wide::Plan;
+
+use crate::plan::{lend, selection};
+use crate::pointers::{create, handle, release};
+use crate::pool::{shardweave_pool, threads};
+use crate::status::*;
+use crate::wide::shardweave_wide;
+use crate::wide_workspace::{shardweave_wide_workspace, with_workspace};
+
+/// How to rebuild some shards of a wide code from k others, for any number of stripes. It may outlive
+/// its codec.
+pub struct shardweave_wide_plan(Plan);
+
+/// As shardweave_plan_new, for a wide code. Release the plan with shardweave_wide_plan_free.
+///
+/// # Safety
+///
+/// `wide` must be a live handle, each array as long as its count, and `out` writable.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_wide_plan_new(
+    wide: *const shardweave_wide,
+    present: *const bool,
+    shard_count: usize,
+    wanted: *const usize,
+    wanted_count: usize,
+    out: *mut *mut shardweave_wide_plan,
+) -> shardweave_status {
+    // SAFETY: the caller vouches for all of them.
+    unsafe {
+        create(out, || {
+            let codec = &handle(wide)?.0;
+            let (present, wanted) =
+                selection(codec.total_shards(), (present, shard_count), (wanted, wanted_count))?;
+            Ok(shardweave_wide_plan(codec.plan(&present, wanted)?))
+        })
+    }
+}
+
+/// Releases a plan. NULL does nothing.
+///
+/// # Safety
+///
+/// `plan` must be NULL, or a handle that no call is using and none will use again.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_wide_plan_free(plan: *mut shardweave_wide_plan) {
+    // SAFETY: the caller gives the handle up.
+    unsafe { release(plan) }
+}
+
+/// As shardweave_plan_sources.
+///
+/// # Safety
+///
+/// `plan` must be a live handle, and the other two writable.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_wide_plan_sources(
+    plan: *const shardweave_wide_plan,
+    shards: *mut *const usize,
+    count: *mut usize,
+) -> shardweave_status {
+    // SAFETY: the caller vouches for all three.
+    guard(|| unsafe { lend(handle(plan)?.0.sources(), shards, count) })
+}
+
+/// Overwrites `targets`, in the order they were wanted, from `sources`, in the order that the plan
+/// lists them. The sources are trusted. `workspace` and `pool` may be NULL.
+///
+/// The buffers may hold one byte range of their shards. It must start at a multiple of 64, and end at
+/// one or at the shards' end.
+///
+/// Errors: as shardweave_wide_encode.
+///
+/// # Safety
+///
+/// `plan` must be a live handle, and the last two NULL or live handles. Each array must be as long as
+/// its count, and each buffer `len` bytes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_wide_plan_rebuild(
+    plan: *const shardweave_wide_plan,
+    sources: *const *const u8,
+    source_count: usize,
+    targets: *const *mut u8,
+    target_count: usize,
+    len: usize,
+    workspace: *mut shardweave_wide_workspace,
+    pool: *const shardweave_pool,
+) -> shardweave_status {
+    // SAFETY: the caller vouches for the handles and the lengths.
+    unsafe {
+        with_workspace(workspace, |workspace| {
+            let plan = &handle(plan)?.0;
+            let fits = (source_count, target_count) == (plan.sources().len(), plan.targets().len());
+            require(fits, SHARDWEAVE_ERROR_SHARD_COUNT)?;
+            let (sources, targets) =
+                workspace.operands((sources, source_count), (targets, target_count), len)?;
+            Ok(match threads(pool) {
+                Some(threads) => {
+                    threads.rebuild_wide(plan, &mut workspace.memory, sources, targets)
+                }
+                None => workspace.memory.rebuild(plan, sources, targets),
+            }?)
+        })
+    }
+}
