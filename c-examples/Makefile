@@ -7,8 +7,8 @@ CARGO_TARGET_DIR ?= ../target
 LIB_DIR := $(abspath $(CARGO_TARGET_DIR))/release
 FILE ?= ../README.md
 TESTS := $(filter-out huge jit,$(basename $(notdir $(wildcard ../ffi/tests/*.c))))
-# It reads /proc, and loads the shared library itself.
-JIT := $(if $(filter Linux,$(shell uname -s)),build/test-jit-static)
+# They read /proc, load the shared library themselves, and make coroutines.
+LINUX_TESTS := $(if $(filter Linux,$(shell uname -s)),build/test-jit-static build/test-isal-stack)
 
 CFLAGS ?= -O2
 CXXFLAGS ?= -O2
@@ -27,13 +27,13 @@ run: all
 	build/scratch
 	build/disc
 
-test: run $(TESTS:%=build/test-%-shared) $(TESTS:%=build/test-%-static) build/test-wrapper build/test-isal $(JIT)
+test: run $(TESTS:%=build/test-%-shared) $(TESTS:%=build/test-%-static) build/test-wrapper build/test-isal-results $(LINUX_TESTS)
 	for name in $(TESTS); do $(RUNNER) build/test-$$name-shared && build/test-$$name-static || exit 1; done
 	$(RUNNER) build/test-wrapper
-	$(RUNNER) build/test-isal | diff ../ffi/isal/tests/results.txt -
-	$(JIT)
+	$(RUNNER) build/test-isal-results | diff ../ffi/isal/tests/results.txt -
+	for test in $(LINUX_TESTS); do $$test || exit 1; done
 
-test-many-plans: $(JIT)
+test-many-plans: build/test-jit-static
 	$< many
 
 test-huge: build/test-huge-shared
@@ -60,8 +60,8 @@ build/test-jit-static: COMMON += -DSHARED_LIBRARY='"$(LIB_DIR)/libshardweave.so"
 build/test-wrapper: ../ffi/tests/wrapper.cpp library
 	$(CXX) -std=c++17 $(COMMON) $(CXXFLAGS) $< -o $@ $(SHARED)
 
-build/test-isal: ../ffi/isal/tests/results.c library
-	$(CC) -std=c99 $(COMMON) $(CFLAGS) $< -o $@ $(SHARED)_isal
+build/test-isal-%: ../ffi/isal/tests/%.c library
+	$(CC) -std=c99 $(COMMON) -I../ffi/isal/include $(CFLAGS) $< -o $@ $(SHARED)_isal
 
 clean:
 	rm -rf build

@@ -29,6 +29,6 @@ int main(void) {
     shardweave_wide_free(wide);
 
     if (memcmp(bytes, original, sizeof original) != 0) fail("reconstruct", "wrong bytes");
-    printf("lost %d of %d nodes, and rebuilt all the data\n", PARITY, NODES);
+    printf("lost %d of %d nodes, and the rebuilt data is identical\n", PARITY, NODES);
     return EXIT_SUCCESS;
 }

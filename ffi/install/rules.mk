@@ -45,11 +45,13 @@ $(DIST)/libshardweave.a: $(DIST)/shardweave.o
 $(DIST)/libshardweave.so: $(DIST)/shardweave.o
 	$(CC) -shared $(LDFLAGS) -Wl,-soname,$(SONAME),--gc-sections,-z,defs,-Bsymbolic $< $(SYSTEM_LIBS) -o $@
 
-# It keeps its codecs for good, so unloading and loading it again would pile them up.
+# It keeps its codecs for good, so unloading and loading it again would pile them up. Binding a symbol
+# late would take kilobytes of the caller's stack.
 $(DIST)/libisal.so.2: $(DIST)/isal.o
-	$(CC) -shared $(LDFLAGS) -Wl,-soname,libisal.so.2,--gc-sections,-z,nodelete,-z,defs,-Bsymbolic $< $(SYSTEM_LIBS) -o $@
+	$(CC) -shared $(LDFLAGS) -Wl,-soname,libisal.so.2,--gc-sections,-z,nodelete,-z,now,-z,defs,-Bsymbolic $< $(SYSTEM_LIBS) -o $@
 
 LIB := $(DESTDIR)$(LIBDIR)
+ISAL_INCLUDE := $(DESTDIR)$(INCLUDEDIR)/shardweave-isal
 FILL := sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@INCLUDEDIR@|$(INCLUDEDIR)|' \
 	-e 's|@VERSION@|$(VERSION)|' -e 's|@SONAME@|$(SONAME)|' -e 's|@SYSTEM_LIBS@|$(SYSTEM_LIBS)|'
 
@@ -62,11 +64,17 @@ install: $(BUILT)
 	ln -sf $(SONAME) "$(LIB)/libshardweave.so"
 	install -m 755 $(DIST)/libisal.so.2 "$(LIB)/shardweave-isal"
 	ln -sf libisal.so.2 "$(LIB)/shardweave-isal/libisal.so"
+	ln -sf libisal.so.2 "$(LIB)/shardweave-isal/libisal-pyeclib.so.2"
+	install -d "$(ISAL_INCLUDE)/isa-l" "$(LIB)/shardweave-isal/pkgconfig"
+	install -m 644 ffi/isal/include/isa-l.h "$(ISAL_INCLUDE)"
+	for name in erasure_code gf_vect_mul raid; do ln -sf ../isa-l.h "$(ISAL_INCLUDE)/isa-l/$$name.h" || exit 1; done
+	umask 022 && $(FILL) ffi/install/shardweave-isal.pc.in >"$(LIB)/pkgconfig/shardweave-isal.pc"
+	ln -sf ../../pkgconfig/shardweave-isal.pc "$(LIB)/shardweave-isal/pkgconfig/libisal.pc"
 	umask 022 && $(FILL) ffi/install/shardweave.pc.in >"$(LIB)/pkgconfig/shardweave.pc"
 	umask 022 && for name in shardweave-config shardweave-config-version; do \
 		$(FILL) ffi/install/$$name.cmake.in >"$(LIB)/cmake/shardweave/$$name.cmake" || exit 1; done
 
 uninstall:
 	rm -f "$(DESTDIR)$(INCLUDEDIR)"/shardweave.h "$(DESTDIR)$(INCLUDEDIR)"/shardweave.hpp
-	rm -f "$(LIB)"/libshardweave.a "$(LIB)"/libshardweave.so* "$(LIB)/pkgconfig/shardweave.pc"
-	rm -rf "$(LIB)/cmake/shardweave" "$(LIB)/shardweave-isal"
+	rm -f "$(LIB)"/libshardweave.a "$(LIB)"/libshardweave.so* "$(LIB)"/pkgconfig/shardweave.pc "$(LIB)"/pkgconfig/shardweave-isal.pc
+	rm -rf "$(LIB)/cmake/shardweave" "$(LIB)/shardweave-isal" "$(ISAL_INCLUDE)"

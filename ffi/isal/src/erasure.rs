@@ -4,65 +4,55 @@ use std::ffi::c_int;
 
 use shardweave::gf;
 
+use crate::export::export;
 use crate::product::Product;
+use crate::stack::with_room;
 use crate::{TABLE_LEN, count, read, write};
 
-/// Exports a function under its own name and its `_base` twin's.
-macro_rules! twins {
-    ($($(#[$doc:meta])* fn $name:ident, $base:ident ($($argument:ident: $type:ty),*) $(-> $result:ty)? $body:block)*) => {$(
-        twins!(@one $(#[$doc])* $name ($($argument: $type),*) $(-> $result)? $body);
-        twins!(@one $(#[$doc])* $base ($($argument: $type),*) $(-> $result)? $body);
-    )*};
-    (@one $(#[$doc:meta])* $name:ident ($($argument:ident: $type:ty),*) $(-> $result:ty)? $body:block) => {
-        $(#[$doc])*
-        ///
-        /// # Safety
-        ///
-        /// Every table, array and buffer must be as long as the counts say, and an `index` below `k`.
-        /// Nothing written may overlap a table, a matrix or an array of pointers that is read.
-        #[unsafe(no_mangle)]
-        pub unsafe extern "C" fn $name($($argument: $type),*) $(-> $result)? {
-            // SAFETY: the caller vouches for the lengths.
-            unsafe { $body }
-        }
-    };
-}
-
-twins! {
+export! {
     /// Writes the table of `c`.
-    fn gf_vect_mul_init, gf_vect_mul_init_base(c: u8, table: *mut u8) {
+    [gf_vect_mul_init gf_vect_mul_init_base]
+    (c: u8, table: *mut u8) {
         fill_tables(&[c], write(table, TABLE_LEN));
     }
 
     /// Writes the tables of `rows` × `k` coefficients.
-    fn ec_init_tables, ec_init_tables_base(k: c_int, rows: c_int, a: *const u8, tables: *mut u8) {
+    [ec_init_tables ec_init_tables_base]
+    (k: c_int, rows: c_int, a: *const u8, tables: *mut u8) {
         let len = count(k) * count(rows);
         fill_tables(read(a, len), write(tables, len * TABLE_LEN));
     }
 
     /// Overwrites `rows` outputs with the tables' matrix times `k` inputs.
-    fn ec_encode_data, ec_encode_data_base(
+    [ec_encode_data ec_encode_data_base ec_encode_data_sse
+     ec_encode_data_avx ec_encode_data_avx2]
+    (
         len: c_int, k: c_int, rows: c_int, tables: *const u8, data: *const *mut u8, coding: *const *mut u8
     ) {
         multiply(len, (tables, k, 0), read(data, count(k)), read(coding, count(rows)), false);
     }
 
     /// Adds input `index`'s share to `rows` outputs.
-    fn ec_encode_data_update, ec_encode_data_update_base(
+    [ec_encode_data_update ec_encode_data_update_base ec_encode_data_update_sse
+     ec_encode_data_update_avx ec_encode_data_update_avx2]
+    (
         len: c_int, k: c_int, rows: c_int, index: c_int, tables: *const u8, data: *mut u8, coding: *const *mut u8
     ) {
         multiply(len, (tables, k, index), &[data], read(coding, count(rows)), true);
     }
 
     /// As `ec_encode_data`, for one output.
-    fn gf_vect_dot_prod, gf_vect_dot_prod_base(
+    [gf_vect_dot_prod gf_vect_dot_prod_base gf_vect_dot_prod_sse
+     gf_vect_dot_prod_avx gf_vect_dot_prod_avx2]
+    (
         len: c_int, k: c_int, tables: *const u8, sources: *const *mut u8, target: *mut u8
     ) {
         multiply(len, (tables, k, 0), read(sources, count(k)), &[target], false);
     }
 
     /// As `ec_encode_data_update`, for one output.
-    fn gf_vect_mad, gf_vect_mad_base(
+    [gf_vect_mad gf_vect_mad_base gf_vect_mad_sse gf_vect_mad_avx gf_vect_mad_avx2]
+    (
         len: c_int, k: c_int, index: c_int, tables: *const u8, source: *mut u8, target: *mut u8
     ) {
         multiply(len, (tables, k, index), &[source], &[target], true);
@@ -70,13 +60,44 @@ twins! {
 
     /// Multiplies one buffer by one table. Returns -1, having done nothing, unless `len` is a
     /// multiple of 32.
-    fn gf_vect_mul, gf_vect_mul_base(len: c_int, table: *const u8, source: *mut u8, target: *mut u8) -> c_int {
+    [gf_vect_mul gf_vect_mul_base gf_vect_mul_sse gf_vect_mul_avx]
+    (len: c_int, table: *const u8, source: *mut u8, target: *mut u8) -> c_int {
         if len % 32 != 0 {
             return -1;
         }
         multiply(len, (table, 1, 0), &[source], &[target], false);
         0
     }
+}
+
+/// As the two `ec_encode_data` calls, for a fixed number of outputs.
+macro_rules! export_for_rows {
+    ($($rows:literal: $products:tt $updates:tt)*) => {$(
+        export! {
+            /// As `ec_encode_data`, for as many outputs as its name says.
+            $products(len: c_int, k: c_int, tables: *const u8, sources: *const *mut u8, targets: *const *mut u8) {
+                multiply(len, (tables, k, 0), read(sources, count(k)), read(targets, $rows), false);
+            }
+
+            /// As `ec_encode_data_update`, for as many outputs as its name says.
+            $updates(len: c_int, k: c_int, index: c_int, tables: *const u8, source: *mut u8, targets: *const *mut u8) {
+                multiply(len, (tables, k, index), &[source], read(targets, $rows), true);
+            }
+        }
+    )*};
+}
+
+export_for_rows! {
+    2: [gf_2vect_dot_prod_sse gf_2vect_dot_prod_avx gf_2vect_dot_prod_avx2]
+       [gf_2vect_mad_sse gf_2vect_mad_avx gf_2vect_mad_avx2]
+    3: [gf_3vect_dot_prod_sse gf_3vect_dot_prod_avx gf_3vect_dot_prod_avx2]
+       [gf_3vect_mad_sse gf_3vect_mad_avx gf_3vect_mad_avx2]
+    4: [gf_4vect_dot_prod_sse gf_4vect_dot_prod_avx gf_4vect_dot_prod_avx2]
+       [gf_4vect_mad_sse gf_4vect_mad_avx gf_4vect_mad_avx2]
+    5: [gf_5vect_dot_prod_sse gf_5vect_dot_prod_avx gf_5vect_dot_prod_avx2]
+       [gf_5vect_mad_sse gf_5vect_mad_avx gf_5vect_mad_avx2]
+    6: [gf_6vect_dot_prod_sse gf_6vect_dot_prod_avx gf_6vect_dot_prod_avx2]
+       [gf_6vect_mad_sse gf_6vect_mad_avx gf_6vect_mad_avx2]
 }
 
 fn fill_tables(coefficients: &[u8], tables: &mut [u8]) {
@@ -100,7 +121,7 @@ fn fill_tables(coefficients: &[u8], tables: &mut [u8]) {
 /// # Safety
 ///
 /// There must be a table for each output and input, and each buffer must have `len` bytes.
-#[inline(always)]
+#[inline(never)]
 unsafe fn multiply(
     len: c_int,
     (tables, k, first): (*const u8, c_int, c_int),
@@ -109,11 +130,11 @@ unsafe fn multiply(
     add: bool,
 ) {
     // SAFETY: the caller vouches for the tables and the buffers.
-    unsafe {
+    with_room(|| unsafe {
         // A table's entry 1 is its coefficient.
         let coefficient = move |row, column| {
             *tables.add((row * count(k) + count(first) + column) * TABLE_LEN + 1)
         };
         Product { len: count(len), inputs, outputs, coefficient }.run(add);
-    }
+    });
 }

@@ -7,10 +7,12 @@
 #![allow(unsafe_code)]
 
 mod erasure;
+mod export;
 mod known;
 mod matrices;
 mod product;
 mod raid;
+mod stack;
 
 use std::ffi::c_int;
 

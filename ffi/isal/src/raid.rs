@@ -5,58 +5,56 @@ use std::ffi::c_int;
 
 use shardweave::{MAX_SHARDS, gf};
 
+use crate::export::export;
 use crate::product::{Product, backend, overlap};
+use crate::stack::with_room;
 use crate::{count, known, read, write};
 
-/// Overwrites the last of at least 3 buffers with the XOR of the others.
-///
-/// # Safety
-///
-/// `array` must have `vectors` buffers of `len` bytes.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn xor_gen(vectors: c_int, len: c_int, array: *const *mut u8) -> c_int {
-    // SAFETY: the contract is the same.
-    c_int::from(vectors < 3 || !unsafe { run::<1>(vectors, len, array, true) })
-}
+export! {
+    /// Overwrites the last of at least 3 buffers with the XOR of the others.
+    [xor_gen xor_gen_base xor_gen_sse xor_gen_avx]
+    (vectors: c_int, len: c_int, array: *const *mut u8) -> c_int {
+        c_int::from(vectors < 3 || !run::<1>(vectors, len, array, true))
+    }
 
-/// Returns 0 if at least 2 buffers XOR to zero.
-///
-/// # Safety
-///
-/// As `xor_gen`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn xor_check(vectors: c_int, len: c_int, array: *const *mut u8) -> c_int {
-    // SAFETY: the contract is the same.
-    c_int::from(vectors < 2 || !unsafe { run::<1>(vectors, len, array, false) })
-}
+    /// Returns 0 if at least 2 buffers XOR to zero.
+    [xor_check xor_check_base xor_check_sse]
+    (vectors: c_int, len: c_int, array: *const *mut u8) -> c_int {
+        c_int::from(vectors < 2 || !run::<1>(vectors, len, array, false))
+    }
 
-/// Overwrites the last two of at least 4 buffers with P and Q. `len` must be a multiple of 32.
-///
-/// # Safety
-///
-/// As `xor_gen`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn pq_gen(vectors: c_int, len: c_int, array: *const *mut u8) -> c_int {
-    // SAFETY: the contract is the same.
-    c_int::from(vectors < 4 || len % 32 != 0 || !unsafe { run::<2>(vectors, len, array, true) })
-}
+    /// Overwrites the last two of at least 4 buffers with P and Q.
+    [pq_gen_base](vectors: c_int, len: c_int, array: *const *mut u8) -> c_int {
+        c_int::from(vectors < 4 || !run::<2>(vectors, len, array, true))
+    }
 
-/// Returns 0 if the last two of at least 4 buffers are P and Q. `len` must be a multiple of 16.
-///
-/// # Safety
-///
-/// As `xor_gen`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn pq_check(vectors: c_int, len: c_int, array: *const *mut u8) -> c_int {
-    // SAFETY: the contract is the same.
-    c_int::from(vectors < 4 || len % 16 != 0 || !unsafe { run::<2>(vectors, len, array, false) })
+    /// As `pq_gen_base`. `len` must be a multiple of 16.
+    [pq_gen_sse pq_gen_avx](vectors: c_int, len: c_int, array: *const *mut u8) -> c_int {
+        c_int::from(len % 16 != 0 || pq_gen_base(vectors, len, array) != 0)
+    }
+
+    /// As `pq_gen_base`. `len` must be a multiple of 32.
+    [pq_gen pq_gen_avx2](vectors: c_int, len: c_int, array: *const *mut u8) -> c_int {
+        c_int::from(len % 32 != 0 || pq_gen_base(vectors, len, array) != 0)
+    }
+
+    /// Returns 0 if the last two of at least 4 buffers are P and Q.
+    [pq_check_base](vectors: c_int, len: c_int, array: *const *mut u8) -> c_int {
+        c_int::from(vectors < 4 || !run::<2>(vectors, len, array, false))
+    }
+
+    /// As `pq_check_base`. `len` must be a multiple of 16.
+    [pq_check pq_check_sse](vectors: c_int, len: c_int, array: *const *mut u8) -> c_int {
+        c_int::from(len % 16 != 0 || pq_check_base(vectors, len, array) != 0)
+    }
 }
 
 /// Writes the `M` parity buffers if asked to `generate`, and returns whether they are right.
 ///
 /// # Safety
 ///
-/// As `xor_gen`, with more than `M` buffers.
+/// `array` must have `vectors` buffers of `len` bytes, and more than `M`.
+#[inline(never)]
 unsafe fn run<const M: usize>(
     vectors: c_int,
     len: c_int,
@@ -65,7 +63,7 @@ unsafe fn run<const M: usize>(
 ) -> bool {
     // SAFETY: the caller vouches for the buffers. Those written become slices here only if they
     // overlap no other buffer.
-    unsafe {
+    with_room(|| unsafe {
         let (len, (inputs, outputs)) =
             (count(len), read(array, count(vectors)).split_at(count(vectors) - M));
         let product =
@@ -85,7 +83,7 @@ unsafe fn run<const M: usize>(
                 true
             }
         }
-    }
+    })
 }
 
 /// Adds the other sources to `target`, if it is one of them and overlaps none of the rest. That is

@@ -5,21 +5,9 @@
 #include <stdio.h>
 #include <string.h>
 
-typedef unsigned char byte;
+#include "isa-l.h"
 
-#define TWINS(result, name, ...) result name(__VA_ARGS__), name##_base(__VA_ARGS__)
-TWINS(void, gf_vect_mul_init, byte c, byte *table);
-TWINS(void, ec_init_tables, int k, int rows, byte *a, byte *tables);
-TWINS(void, ec_encode_data, int len, int k, int rows, byte *tables, byte **data, byte **coding);
-TWINS(void, ec_encode_data_update, int len, int k, int rows, int i, byte *tables, byte *data, byte **coding);
-TWINS(void, gf_vect_dot_prod, int len, int k, byte *tables, byte **sources, byte *target);
-TWINS(void, gf_vect_mad, int len, int k, int i, byte *tables, byte *source, byte *target);
-TWINS(int, gf_vect_mul, int len, byte *table, void *source, void *target);
-byte gf_mul(byte a, byte b), gf_inv(byte a);
-void gf_gen_rs_matrix(byte *a, int rows, int k), gf_gen_cauchy1_matrix(byte *a, int rows, int k);
-int gf_invert_matrix(byte *matrix, byte *inverse, int n);
-int xor_gen(int n, int len, void **array), xor_check(int n, int len, void **array);
-int pq_gen(int n, int len, void **array), pq_check(int n, int len, void **array);
+typedef unsigned char byte;
 
 #define CALL(name, ...) (base ? name##_base(__VA_ARGS__) : name(__VA_ARGS__))
 #define COUNT(array) (sizeof array / sizeof *array)
@@ -155,6 +143,54 @@ static void raid(void) {
     print("xor_gen onto any source, once or more", 0);
 }
 
+#define EACH_SET(name) {name##_sse, name##_avx, name##_avx2}
+#define EACH_COUNT(name) {EACH_SET(gf_2vect_##name), EACH_SET(gf_3vect_##name), EACH_SET(gf_4vect_##name), \
+                          EACH_SET(gf_5vect_##name), EACH_SET(gf_6vect_##name)}
+
+static void products_by_instruction_set(void) {
+    enum { K = 7, LEN = 333 };
+    void (*encode[])(int, int, int, byte *, byte **, byte **) = EACH_SET(ec_encode_data);
+    void (*update[])(int, int, int, int, byte *, byte *, byte **) = EACH_SET(ec_encode_data_update);
+    void (*dot[])(int, int, byte *, byte **, byte *) = EACH_SET(gf_vect_dot_prod);
+    void (*mad[])(int, int, int, byte *, byte *, byte *) = EACH_SET(gf_vect_mad);
+    void (*dots[][3])(int, int, byte *, byte **, byte **) = EACH_COUNT(dot_prod);
+    void (*mads[][3])(int, int, int, byte *, byte *, byte **) = EACH_COUNT(mad);
+    for (int set = 0; set < 3; set++) {
+        randomize(matrix, K * 8);
+        ec_init_tables_base(K, 8, matrix, tables);
+        encode[set](LEN, K, 8, tables, buffers, buffers + K);
+        update[set](LEN, K, 8, 2, tables, buffers[0], buffers + K);
+        dot[set](LEN, K, tables + 32, buffers, buffers[K + 8]);
+        mad[set](LEN, K, 3, tables, buffers[1], buffers[K + 1]);
+        note_failure((set ? gf_vect_mul_avx : gf_vect_mul_sse)(320, tables, buffers[2], buffers[K + 9]));
+        note_buffers(K + 10, LEN);
+        for (int rows = 0; rows < 5; rows++) {
+            dots[rows][set](LEN - rows, K, tables + 32 * rows, buffers, buffers + K);
+            mads[rows][set](LEN, K, rows, tables, buffers[set], buffers + K + 1);
+            note_buffers(K + 8, LEN);
+        }
+    }
+    print("the _sse, _avx and _avx2 products", 0);
+}
+
+static void raid_by_instruction_set(void) {
+    typedef int call(int, int, void **);
+    call *const pairs[][2] = {{xor_gen_base, xor_check_base}, {xor_gen_sse, xor_check_sse}, {xor_gen_avx, xor_check},
+                              {pq_gen_base, pq_check_base},   {pq_gen_sse, pq_check_sse},   {pq_gen_avx, pq_check},
+                              {pq_gen_avx2, pq_check}};
+    const int lens[] = {32, 40, 48, 1024};
+    for (size_t i = 0; i < COUNT(pairs) * COUNT(lens) * 6; i++) {
+        call *const *pair = pairs[i % COUNT(pairs)];
+        const int len = lens[i / COUNT(pairs) % COUNT(lens)], n = 1 + (int)(i / COUNT(pairs) / COUNT(lens));
+        note_failure(pair[0](n, len, (void **)buffers));
+        note_failure(pair[1](n, len, (void **)buffers));
+        buffers[0][len - 1] ^= 1;
+        note_failure(pair[1](n, len, (void **)buffers));
+        note_buffers(n, len);
+    }
+    print("the _base, _sse, _avx and _avx2 RAID functions", 0);
+}
+
 int main(void) {
     for (int i = 0; i < 2 * MOST; i++) randomize(buffers[i] = memory[i], LONGEST);
     matrices();
@@ -162,5 +198,7 @@ int main(void) {
     products(1);
     raid();
     rewritten_tables();
+    products_by_instruction_set();
+    raid_by_instruction_set();
     return 0;
 }
