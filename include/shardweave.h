@@ -22,6 +22,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+struct iovec;
+
 /**
  * The bytes in an F1 frame: six stereo samples, most significant byte first.
  */
@@ -74,18 +76,20 @@
 #define SHARDWEAVE_MATRIX_VANDERMONDE 1
 
 /**
- * As ISA-L's gf_gen_cauchy1_matrix, and HDFS.
+ * As ISA-L's gf_gen_cauchy1_matrix, and HDFS's rs codec. Ceph's isa plugin uses it for the technique
+ * cauchy, unless m = 1.
  */
 #define SHARDWEAVE_MATRIX_CAUCHY 2
 
 /**
- * As ISA-L's gf_gen_rs_matrix, RAID-6 and Ceph's isa plugin. Accepted for m <= 3; k <= 3;
+ * As ISA-L's gf_gen_rs_matrix and RAID-6. Ceph's isa plugin uses it for m = 1, and for the technique
+ * reed_sol_van in most shapes: check with shardweave_matrix_identify. Accepted for m <= 3; k <= 3;
  * m = 4 with k <= 21; k = 4 with k + m <= 25; and k = 5 with k + m <= 10.
  */
 #define SHARDWEAVE_MATRIX_POWER 3
 
 /**
- * As Jerasure's reed_sol_van with w = 8.
+ * As Jerasure's reed_sol_van with w = 8, which was Ceph's default before Tentacle.
  */
 #define SHARDWEAVE_MATRIX_JERASURE 4
 
@@ -338,6 +342,21 @@ typedef struct {
    */
   size_t len;
 } shardweave_damage;
+
+/**
+ * One shard, as a list of pieces. `struct iovec` is the one in <sys/uio.h>; where there is none,
+ * define it as a `void *` and then a `size_t`.
+ */
+typedef struct {
+  /**
+   * The pieces, in order. Any may be empty. The list is not changed.
+   */
+  struct iovec *pieces;
+  /**
+   * How many there are.
+   */
+  size_t count;
+} shardweave_pieces;
 
 /**
  * Success.
@@ -1493,6 +1512,28 @@ shardweave_status shardweave_rs_parity_matrix(const shardweave_rs *rs,
                                               size_t out_len);
 
 /**
+ * Finds the built-in matrices that give this `parity` from this `data`. Use it on one intact stripe
+ * before you rebuild another system's shards: with the wrong matrix, a rebuild gives wrong bytes and
+ * no error. On success, `*matrices` has the bit 1 << SHARDWEAVE_MATRIX_... of each that matches.
+ *
+ * Some matrices are the same in small shapes, and then any of them will do. But a data shard of zeros,
+ * or two that are equal, can hide a difference, so choose a stripe that is full of varied data. No match
+ * means another matrix, another order of the shards, or damage.
+ *
+ * Errors: NULL_POINTER, SHAPE, LENGTH, BACKEND.
+ *
+ * # Safety
+ *
+ * Each array must be as long as its count, each shard `shard_len` bytes, and `matrices` writable.
+ */
+shardweave_status shardweave_matrix_identify(const uint8_t *const *data,
+                                             size_t data_count,
+                                             const uint8_t *const *parity,
+                                             size_t parity_count,
+                                             size_t shard_len,
+                                             uint32_t *matrices);
+
+/**
  * Overwrites the m `parity` shards with the parity of the k `data` shards. Allocates nothing.
  *
  * Errors: NULL_POINTER, SHARD_COUNT, LENGTH, OVERLAP.
@@ -1700,6 +1741,39 @@ shardweave_status shardweave_secded_correct(uint8_t *data,
  * A static English description of any status, known or not. Never NULL.
  */
 const char *shardweave_status_message(shardweave_status status);
+
+/**
+ * As shardweave_rs_encode, where each shard is a list of pieces. The shards may be cut at different
+ * places. It allocates nothing, and works on the pieces where they lie.
+ *
+ * Errors: NULL_POINTER, SHARD_COUNT; LENGTH, also if the pieces of two shards do not add up alike.
+ *
+ * # Safety
+ *
+ * `rs` must be a live handle, and each array and piece as long as it says. Unlike other calls, this
+ * one does not check for overlaps: no piece of an output, and no list of such pieces, may overlap
+ * anything else. Those lists must be in writable memory.
+ */
+shardweave_status shardweave_rs_encode_vectored(const shardweave_rs *rs,
+                                                const shardweave_pieces *data,
+                                                size_t data_count,
+                                                const shardweave_pieces *parity,
+                                                size_t parity_count);
+
+/**
+ * As shardweave_plan_rebuild, for shards in pieces.
+ *
+ * Errors: as shardweave_rs_encode_vectored.
+ *
+ * # Safety
+ *
+ * As shardweave_rs_encode_vectored, with `plan` for `rs`.
+ */
+shardweave_status shardweave_plan_rebuild_vectored(const shardweave_plan *plan,
+                                                   const shardweave_pieces *sources,
+                                                   size_t source_count,
+                                                   const shardweave_pieces *targets,
+                                                   size_t target_count);
 
 /**
  * The loaded library's version, in the form of SHARDWEAVE_VERSION_NUMBER. A program works with its

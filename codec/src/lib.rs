@@ -82,6 +82,7 @@ mod common;
 #[doc = include_str!("../../README.md")]
 #[doc = include_str!("../../docs/guide.md")]
 #[doc = include_str!("../../docs/wide.md")]
+#[doc = include_str!("../../docs/matrices.md")]
 #[doc = include_str!("../../docs/generated-code.md")]
 #[doc = include_str!("../../docs/correction.md")]
 #[doc = include_str!("../../docs/circ.md")]

@@ -20,7 +20,14 @@ fn hot_calls_allocate_nothing() {
             let other = codec.progressive(vec![vec![0; 5000]; m]).unwrap();
             let present = common::presence(k + m, &[1]);
             let check = codec.plan_correction(&present, &[1], 0).unwrap();
+            let mut others = shards.clone();
+            let (data, parity) = others.split_at_mut(k);
+            let read = Vec::from_iter(
+                (100..).zip(&*data).map(|(cut, shard)| [&shard[..cut], &shard[cut..]]),
+            );
+            let mut written = Vec::from_iter(parity.iter_mut().map(|shard| [&mut shard[..]]));
             let used = measure(|| {
+                codec.encode_vectored(&read, &mut written).unwrap();
                 codec.encode_stripe(&mut shards).unwrap();
                 codec.verify_stripe(&shards).unwrap();
                 plan.rebuild_stripe(&mut shards).unwrap();
@@ -113,6 +120,10 @@ fn every_route_fits_a_64_kib_stack() {
                 let (mut damaged, present) = damage(&shards, &Random(4).choose(m.min(16), k));
                 codec.reconstruct(&mut damaged, &present).unwrap();
                 assert!(damaged == shards);
+                let (data, parity) = damaged.split_at_mut(k);
+                let read = Vec::from_iter(data.iter().map(|shard| [&shard[..50], &shard[50..]]));
+                let mut written = Vec::from_iter(parity.iter_mut().map(|shard| [&mut shard[..]]));
+                codec.encode_vectored(&read, &mut written).unwrap();
                 let present = common::presence(k + m, &[0]);
                 damaged[1].fill(7);
                 let plan = codec.plan_correction(&present, &[0], m).unwrap();

@@ -4,7 +4,7 @@ mod common;
 
 use common::{MATRICES, Random, backends, codec, parity_rows, reference};
 use sha2::{Digest, Sha256};
-use shardweave::{Backend, gf};
+use shardweave::{Backend, Matrix, gf};
 
 #[test]
 fn every_backend_reproduces_the_frozen_parity() {
@@ -27,6 +27,50 @@ fn every_backend_reproduces_the_frozen_parity() {
                 "{backend}: {row:?}"
             );
         }
+    }
+}
+
+/// Each of Ceph's profiles is the matrix that the manual says, and is identified as that.
+#[test]
+fn cephs_plugins_have_the_stated_matrices() {
+    let rows =
+        include_str!("data/ceph.tsv").lines().skip(1).map(|line| Vec::from_iter(line.split('\t')));
+    assert_eq!(rows.clone().count(), 15);
+    for row in rows {
+        let [k, m, len] = [2, 3, 4].map(|field| row[field].parse().unwrap());
+        let (data, stated) = (Random(1).shards(k, len), Matrix::from_name(row[5]));
+        let parity_by = |matrix| {
+            let mut parity = vec![vec![0xff; len]; m];
+            codec(matrix, k, m, Backend::detect().unwrap()).encode(&data, &mut parity).unwrap();
+            parity
+        };
+        let is_cephs = |&matrix: &Matrix| {
+            format!("{:x}", Sha256::digest(parity_by(matrix).concat())) == row[6]
+        };
+        let matches = Vec::from_iter(Matrix::all().filter(is_cephs));
+        let Some(stated) = stated else {
+            assert_eq!(matches, [], "{row:?}");
+            continue;
+        };
+        assert!(matches.contains(&stated), "{row:?}");
+        assert_eq!(Matrix::identify(&data, &parity_by(stated)), Ok(matches), "{row:?}");
+    }
+}
+
+#[test]
+fn a_stripe_names_exactly_the_matrices_with_its_coefficients() {
+    let mut random = Random(2);
+    for ((k, m), (_, name)) in
+        [(1, 1), (2, 1), (4, 2), (10, 4), (9, 9)].into_iter().flat_map(|s| MATRICES.map(|m| (s, m)))
+    {
+        let (rows, data) = (reference::matrix(name, k, m), random.shards(k, 100));
+        let mut parity = reference::product(&rows, &data);
+        let same = Matrix::all().filter(|other| reference::matrix(other.name(), k, m) == rows);
+        assert_eq!(Matrix::identify(&data, &parity), Ok(same.collect()), "{name} {k}+{m}");
+        parity[m - 1][99] ^= 1;
+        assert_eq!(Matrix::identify(&data, &parity), Ok(vec![]));
+        parity[0].pop();
+        assert!(Matrix::identify(&data, &parity).is_err());
     }
 }
 

@@ -7,19 +7,21 @@ use codec::{Matrix, ReedSolomon};
 use crate::backend::{chosen, name_of, shardweave_backend};
 use crate::buffers::Buffer;
 use crate::overlap::check_shards;
-use crate::pointers::{create, handle, output, release};
+use crate::pointers::{create, handle, inputs, output, release};
 use crate::status::*;
 
 /// The fastest matrix, and the one to use for new data.
 pub const SHARDWEAVE_MATRIX_NATIVE: u32 = 0;
 /// As Backblaze, klauspost/reedsolomon, MinIO, reed-solomon-erasure and Solana.
 pub const SHARDWEAVE_MATRIX_VANDERMONDE: u32 = 1;
-/// As ISA-L's gf_gen_cauchy1_matrix, and HDFS.
+/// As ISA-L's gf_gen_cauchy1_matrix, and HDFS's rs codec. Ceph's isa plugin uses it for the technique
+/// cauchy, unless m = 1.
 pub const SHARDWEAVE_MATRIX_CAUCHY: u32 = 2;
-/// As ISA-L's gf_gen_rs_matrix, RAID-6 and Ceph's isa plugin. Accepted for m <= 3; k <= 3;
+/// As ISA-L's gf_gen_rs_matrix and RAID-6. Ceph's isa plugin uses it for m = 1, and for the technique
+/// reed_sol_van in most shapes: check with shardweave_matrix_identify. Accepted for m <= 3; k <= 3;
 /// m = 4 with k <= 21; k = 4 with k + m <= 25; and k = 5 with k + m <= 10.
 pub const SHARDWEAVE_MATRIX_POWER: u32 = 3;
-/// As Jerasure's reed_sol_van with w = 8.
+/// As Jerasure's reed_sol_van with w = 8, which was Ceph's default before Tentacle.
 pub const SHARDWEAVE_MATRIX_JERASURE: u32 = 4;
 /// As zfec and Tahoe-LAFS.
 pub const SHARDWEAVE_MATRIX_ZFEC: u32 = 5;
@@ -184,6 +186,44 @@ pub unsafe extern "C" fn shardweave_rs_parity_matrix(
         check_shards([].into_iter(), [out].into_iter(), matrix.len(), &[])?;
         // SAFETY: `out` is checked, and the caller vouches for at least this many bytes.
         unsafe { output(out, matrix.len()) }.copy_from_slice(matrix);
+        Ok(())
+    })
+}
+
+/// Finds the built-in matrices that give this `parity` from this `data`. Use it on one intact stripe
+/// before you rebuild another system's shards: with the wrong matrix, a rebuild gives wrong bytes and
+/// no error. On success, `*matrices` has the bit 1 << SHARDWEAVE_MATRIX_... of each that matches.
+///
+/// Some matrices are the same in small shapes, and then any of them will do. But a data shard of zeros,
+/// or two that are equal, can hide a difference, so choose a stripe that is full of varied data. No match
+/// means another matrix, another order of the shards, or damage.
+///
+/// Errors: NULL_POINTER, SHAPE, LENGTH, BACKEND.
+///
+/// # Safety
+///
+/// Each array must be as long as its count, each shard `shard_len` bytes, and `matrices` writable.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_matrix_identify(
+    data: *const *const u8,
+    data_count: usize,
+    parity: *const *const u8,
+    parity_count: usize,
+    shard_len: usize,
+    matrices: *mut u32,
+) -> shardweave_status {
+    // SAFETY: the caller vouches for the lengths, and `matrices` is written after the last read.
+    guard(|| unsafe {
+        require(
+            data_count.saturating_add(parity_count) <= codec::MAX_SHARDS,
+            SHARDWEAVE_ERROR_SHAPE,
+        )?;
+        let (matrices, data) = (Buffer::new(matrices, 1)?, inputs((data, data_count), shard_len)?);
+        let found = Matrix::identify(data, inputs((parity, parity_count), shard_len)?)?;
+        let bits = Matrix::all()
+            .enumerate()
+            .map(|(number, matrix)| u32::from(found.contains(&matrix)) << number);
+        matrices.fill([bits.sum()]);
         Ok(())
     })
 }

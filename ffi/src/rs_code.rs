@@ -185,7 +185,7 @@ pub unsafe extern "C" fn shardweave_rs_reconstruct(
 ///
 /// `rs` must be NULL, or a handle that lives for `'a`.
 #[inline]
-unsafe fn with_shape<'a>(
+pub(crate) unsafe fn with_shape<'a>(
     rs: *const shardweave_rs,
     k: usize,
     m: usize,

@@ -117,12 +117,13 @@ impl From<Error> for Refusal {
             Error::Finished => SHARDWEAVE_ERROR_FINISHED,
             Error::MatrixSize { .. }
             | Error::BufferLength { .. }
+            | Error::ShardLength { .. }
             | Error::NotWhole { .. }
             | Error::OddShardLength { .. }
             | Error::TooFewFrames { .. }
             | Error::ByteRange { .. } => SHARDWEAVE_ERROR_LENGTH,
             Error::OutOfMemory { .. } => SHARDWEAVE_ERROR_OUT_OF_MEMORY,
-            // This crate checks counts and lengths before it follows any pointer.
+            // This crate checks counts before it follows any pointer.
             _ => SHARDWEAVE_ERROR_INTERNAL,
         })
     }

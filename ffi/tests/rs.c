@@ -236,6 +236,23 @@ static void test_strings(void) {
     CHECK(strstr(" scalar ssse3 avx2 avx2-gfni avx512 avx512-gfni neon ", shardweave_backend_name()));
 }
 
+static void test_identify(const shardweave_rs *rs) {
+    const uint8_t *const *in = (const uint8_t *const *)shards;
+    uint32_t matrices = 0;
+    shardweave_rs *other = NULL;
+    reset_encoded(rs);
+    CHECK(shardweave_rs_new(K, M, SHARDWEAVE_MATRIX_JERASURE, &other) == SHARDWEAVE_OK);
+    CHECK(shardweave_rs_encode(other, in, K, shards + K, M, LEN) == SHARDWEAVE_OK);
+    CHECK(shardweave_matrix_identify(in, K, in + K, M, LEN, &matrices) == SHARDWEAVE_OK);
+    CHECK(matrices == 1u << SHARDWEAVE_MATRIX_JERASURE);
+    bytes[0][0] ^= 1;
+    CHECK(shardweave_matrix_identify(in, K, in + K, M, LEN, &matrices) == SHARDWEAVE_OK && matrices == 0);
+    CHECK(shardweave_matrix_identify(in, K, in + K, M, LEN, NULL) == SHARDWEAVE_ERROR_NULL_POINTER);
+    CHECK(shardweave_matrix_identify(in, 0, in, M, LEN, &matrices) == SHARDWEAVE_ERROR_SHAPE);
+    CHECK(shardweave_matrix_identify(in, SIZE_MAX, in, M, LEN, &matrices) == SHARDWEAVE_ERROR_SHAPE);
+    shardweave_rs_free(other);
+}
+
 int main(void) {
     test_matrix(SHARDWEAVE_MATRIX_NATIVE, 3);
     test_matrix(SHARDWEAVE_MATRIX_VANDERMONDE, 9);
@@ -251,6 +268,7 @@ int main(void) {
     test_encode_refusals(rs);
     test_reconstruct_refusals(rs);
     test_unusual_but_valid(rs);
+    test_identify(rs);
     test_correct(rs);
     test_correct_at_most(rs);
     test_a_surplus_that_leaves_shards_unchecked();

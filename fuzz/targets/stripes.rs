@@ -117,6 +117,17 @@ impl Stripe<'_> {
         assert!(near.finish().unwrap().iter().eq(wanted.iter().map(|&shard| &self.good[shard])));
     }
 
+    fn in_pieces(&mut self) {
+        let (k, len) = (self.codec.data_shards(), self.good[0].len());
+        let mut cut = |shard: &[u8]| {
+            Vec::from_iter(self.choices.parts(len).into_iter().map(|part| shard[part].to_vec()))
+        };
+        let data = Vec::from_iter(self.good[..k].iter().map(|shard| cut(shard)));
+        let mut parity = Vec::from_iter(self.good[k..].iter().map(|_| cut(&vec![0xee; len])));
+        self.codec.encode_vectored(&data, &mut parity).unwrap();
+        assert!(parity.iter().zip(&self.good[k..]).all(|(pieces, good)| pieces.concat() == *good));
+    }
+
     fn correct(&mut self) {
         let (k, m, len) =
             (self.codec.data_shards(), self.codec.parity_shards(), self.good[0].len());
@@ -219,10 +230,11 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let good = support::stripe(&codec, &Vec::from_iter(split.iter().take(k).map(<[u8]>::to_vec)));
     let mut stripe = Stripe { choices, codec, is_mds, good };
     for _ in 0..=stripe.choices.below(3) {
-        match stripe.choices.below(6) {
+        match stripe.choices.below(7) {
             0 => stripe.update(),
             1 => stripe.rebuild(),
             2 => stripe.progressive(),
+            6 => stripe.in_pieces(),
             _ => stripe.correct(),
         }
     }

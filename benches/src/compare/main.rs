@@ -18,6 +18,7 @@ mod setup;
 mod table;
 mod threads;
 mod timing;
+mod vectored;
 mod wide;
 
 use std::error::Error;
@@ -93,6 +94,8 @@ enum Suite {
     Cliffs,
     /// Two threads against one.
     Threads,
+    /// Shards in pieces, against the same shards whole.
+    Vectored,
     /// Wide stripes, beside reed-solomon-simd.
     Wide,
     /// Finding wrong bytes, in stripes and in codewords.
@@ -157,6 +160,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             Suite::Instructions => instructions::report()?,
             Suite::Setup => setup::report(rounds)?,
             Suite::Threads => threads::report(rounds, filter),
+            Suite::Vectored => vectored::report(&duels()),
             Suite::Wide => wide::report(&duels(), backend),
             Suite::Correction => correction::report(&duels()),
             Suite::Circ => circ::report(&duels(), isal),

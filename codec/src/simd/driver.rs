@@ -182,11 +182,13 @@ impl Driver<'_> {
         (0..self.matrix.rows()).all(|row| {
             // SAFETY: each output and addend is readable over the range, and an output writable unless it is compared.
             unsafe {
-                let output = (*outputs.add(row)).add(start);
+                let output = (*outputs.add(row)).wrapping_add(start);
                 match mode {
                     Mode::Store | Mode::Stream => output.write_bytes(0, end - start),
                     // The addend may be the output itself.
-                    Mode::Add => output.copy_from((*addends.add(row)).add(start), end - start),
+                    Mode::Add => {
+                        output.copy_from((*addends.add(row)).wrapping_add(start), end - start)
+                    }
                     Mode::Compare => {
                         return core::slice::from_raw_parts(output, end - start)
                             .iter()

@@ -97,6 +97,23 @@ impl<'a> Task<'a> {
         Self { job, inputs: input_count, outputs: output_count, borrow: PhantomData }
     }
 
+    /// Overwrites these columns of the outputs.
+    ///
+    /// # Safety
+    ///
+    /// As `of`, for the bytes that each pointer leads to if a column is added to it, with wrapping.
+    #[inline]
+    pub(super) unsafe fn of_columns(
+        inputs: &'a [*mut u8],
+        outputs: &'a [*mut u8],
+        columns: core::ops::Range<usize>,
+    ) -> Self {
+        let [inputs, outputs] = [inputs, outputs].map(|table| (table.as_ptr(), table.len()));
+        // SAFETY: the contract is the same, once the range is moved.
+        let task = unsafe { Self::of(inputs, outputs, columns.len(), Mode::Store) };
+        Self { job: Job { start: columns.start, end: columns.end, ..task.job }, ..task }
+    }
+
     /// The number of columns.
     #[inline]
     pub(crate) fn len(&self) -> usize {

@@ -9,7 +9,8 @@ use crate::simd::Points;
 /// Which parity bytes a codec computes.
 ///
 /// Shards can only be rebuilt with the matrix they were encoded with, and nothing in them says
-/// which that was: store its [`name`](Self::name) beside them.
+/// which that was: store its [`name`](Self::name) beside them. For another system's shards,
+/// [`identify`](Self::identify) finds it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Matrix {
@@ -18,15 +19,17 @@ pub enum Matrix {
     Native,
     /// As Backblaze, klauspost/reedsolomon, MinIO, reed-solomon-erasure and Solana.
     Vandermonde,
-    /// As ISA-L's `gf_gen_cauchy1_matrix`, and HDFS.
+    /// As ISA-L's `gf_gen_cauchy1_matrix`, and HDFS's `rs` codec. Ceph's `isa` plugin uses it for the
+    /// technique `cauchy`, unless m = 1.
     Cauchy,
-    /// As ISA-L's `gf_gen_rs_matrix`, RAID-6 and Ceph's `isa` plugin.
+    /// As ISA-L's `gf_gen_rs_matrix` and RAID-6. Ceph's `isa` plugin uses it for m = 1, and for the
+    /// technique `reed_sol_van` in most shapes: check with [`identify`](Self::identify).
     ///
     /// It is guaranteed to survive any m losses only for m ≤ 3; k ≤ 3; m = 4 with k ≤ 21; k = 4
     /// with k + m ≤ 25; and k = 5 with k + m ≤ 10. Other shapes need
     /// [`Builder::allow_non_mds`](crate::Builder::allow_non_mds).
     Power,
-    /// As Jerasure's `reed_sol_van` with w = 8.
+    /// As Jerasure's `reed_sol_van` with w = 8, which was Ceph's default before Tentacle.
     Jerasure,
     /// As zfec and Tahoe-LAFS.
     Zfec,

@@ -5,6 +5,7 @@ mod builder;
 mod codec;
 mod correct;
 mod equations;
+mod identify;
 mod matrix;
 pub(crate) mod one_call;
 mod plan;
@@ -16,6 +17,7 @@ pub mod routes;
 mod solve;
 mod split;
 mod update;
+mod vectored;
 
 pub use buffer::{ShardBuffer, ShardIter, ShardIterMut};
 pub use builder::Builder;

@@ -97,3 +97,25 @@ fn wide_shards_at_every_length() {
         }
     }
 }
+
+#[test]
+fn pieces_cut_anywhere() {
+    let (mut random, mut fenced) = (Random(6), [300; 8].map(Fenced::new));
+    for backend in backends() {
+        let codec = crate::ReedSolomon::builder(2, 2).backend(backend).build().unwrap();
+        for at_end in (0..400).map(|turn| turn % 2 == 0) {
+            let len = random.below(301);
+            let mut shards = Vec::new();
+            for [first, second] in fenced.as_chunks_mut().0 {
+                let at = random.below(len + 1);
+                let mut pieces = [against(first, at, at_end), against(second, len - at, at_end)];
+                pieces.iter_mut().for_each(|piece| piece.fill_with(|| random.byte()));
+                shards.push(pieces);
+            }
+            let (data, parity) = shards.split_at_mut(2);
+            codec.encode_vectored(&*data, parity).unwrap();
+            let whole = Vec::from_iter(shards.iter().map(|pieces| pieces.concat()));
+            assert_eq!(codec.verify_stripe(&whole), Ok(()), "{backend}");
+        }
+    }
+}

@@ -15,3 +15,9 @@ pub(in crate::simd) use avx512::Avx512;
 pub(in crate::simd) use cpuid::{Cpu, is_amd};
 pub(in crate::simd) use gfni::{Avx2Gfni, Avx512Gfni};
 pub(in crate::simd) use ssse3::Ssse3;
+
+/// Knowing a register to be a mask, the compiler may use GFNI on it in ways that Bochs gets wrong.
+#[cfg_attr(optimized, inline(always))]
+fn as_mask<R>(register: R) -> R {
+    if cfg!(shardweave_bochs) { core::hint::black_box(register) } else { register }
+}
