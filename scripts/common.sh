@@ -20,6 +20,14 @@ need_packages() {
     as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
+# Usage: unpack_packages FOLDER PACKAGE...   Unpacks Debian packages there, once, and installs nothing.
+unpack_packages() {
+    [ ! -e "$1/unpacked" ] || return 0
+    mkdir -p "$1"
+    as_root apt-get update -qq
+    (cd "$1" && apt-get download -qq "${@:2}" 2>/dev/null && for deb in *.deb; do dpkg-deb -x "$deb" .; done && touch unpacked)
+}
+
 # Sets CROSS_CARGO to a cargo that can build for the target $1, which needs the crates $2.
 # shellcheck disable=SC2034
 use_cargo_for() {

@@ -1,4 +1,4 @@
-"""Writes or reads fragments with Swift's PyECLib, over the libisal.so.2 in a given folder.
+"""Writes or reads fragments with Swift's PyECLib, over the ISA-L in a given folder.
 
 Usage: pyeclib_client.py write|read FRAGMENTS LIBRARY_FOLDER
 """
