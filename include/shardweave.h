@@ -55,8 +55,8 @@ struct iovec;
 #define SHARDWEAVE_CIRC_UNIT_CHECKED 0
 
 /**
- * One that no parity was left to check. It is right unless damage that was not flagged lies beside
- * damage that was.
+ * A unit that no parity was left to check. It is right unless damage that was not flagged lies beside
+ * other damage.
  */
 #define SHARDWEAVE_CIRC_UNIT_UNCHECKED 1
 
@@ -351,7 +351,7 @@ typedef struct {
   /**
    * The pieces, in order. Any may be empty. The list is not changed.
    */
-  struct iovec *pieces;
+  const struct iovec *pieces;
   /**
    * How many there are.
    */
@@ -1752,7 +1752,7 @@ const char *shardweave_status_message(shardweave_status status);
  *
  * `rs` must be a live handle, and each array and piece as long as it says. Unlike other calls, this
  * one does not check for overlaps: no piece of an output, and no list of such pieces, may overlap
- * anything else. Those lists must be in writable memory.
+ * anything else. The lists of the outputs are not changed, but must lie in writable memory.
  */
 shardweave_status shardweave_rs_encode_vectored(const shardweave_rs *rs,
                                                 const shardweave_pieces *data,
@@ -1855,26 +1855,40 @@ shardweave_status shardweave_wide_encode_with(const shardweave_wide *wide,
                                               const shardweave_pool *pool);
 
 /**
- * Checks that `parity` is the parity of `data`, and writes nothing. `workspace` and `pool` may be NULL.
+ * Checks that `parity` is the parity of `data`, and writes nothing.
  *
  * Errors: MISMATCH if it is not, or as shardweave_wide_encode.
  *
  * # Safety
  *
- * As shardweave_wide_encode_with.
+ * As shardweave_wide_encode.
  */
 shardweave_status shardweave_wide_verify(const shardweave_wide *wide,
                                          const uint8_t *const *data,
                                          size_t data_count,
                                          const uint8_t *const *parity,
                                          size_t parity_count,
-                                         size_t shard_len,
-                                         shardweave_wide_workspace *workspace,
-                                         const shardweave_pool *pool);
+                                         size_t shard_len);
+
+/**
+ * As shardweave_wide_verify, in a workspace and on a pool. Either may be NULL.
+ *
+ * # Safety
+ *
+ * As shardweave_wide_verify, and each of the two must be NULL or a live handle.
+ */
+shardweave_status shardweave_wide_verify_with(const shardweave_wide *wide,
+                                              const uint8_t *const *data,
+                                              size_t data_count,
+                                              const uint8_t *const *parity,
+                                              size_t parity_count,
+                                              size_t shard_len,
+                                              shardweave_wide_workspace *workspace,
+                                              const shardweave_pool *pool);
 
 /**
  * Fills every absent shard whose pointer is not NULL. `shards` and `present` have k + m entries. The
- * time follows the number of shards that are lost.
+ * time follows the number of shards that are lost. To rebuild in a workspace or on a pool, use a plan.
  *
  * Present shards are only read, and are trusted: a wrong one gives a wrong result.
  *
@@ -1926,7 +1940,7 @@ shardweave_status shardweave_wide_plan_sources(const shardweave_wide_plan *plan,
 
 /**
  * Overwrites `targets`, in the order they were wanted, from `sources`, in the order that the plan
- * lists them. The sources are trusted. `workspace` and `pool` may be NULL.
+ * lists them. The sources are trusted.
  *
  * The buffers may hold one byte range of their shards. It must start at a multiple of 64, and end at
  * one or at the shards' end.
@@ -1935,17 +1949,30 @@ shardweave_status shardweave_wide_plan_sources(const shardweave_wide_plan *plan,
  *
  * # Safety
  *
- * `plan` must be a live handle, and the last two NULL or live handles. Each array must be as long as
- * its count, and each buffer `len` bytes.
+ * `plan` must be a live handle, each array as long as its count, and each buffer `len` bytes.
  */
 shardweave_status shardweave_wide_plan_rebuild(const shardweave_wide_plan *plan,
                                                const uint8_t *const *sources,
                                                size_t source_count,
                                                uint8_t *const *targets,
                                                size_t target_count,
-                                               size_t len,
-                                               shardweave_wide_workspace *workspace,
-                                               const shardweave_pool *pool);
+                                               size_t len);
+
+/**
+ * As shardweave_wide_plan_rebuild, in a workspace and on a pool. Either may be NULL.
+ *
+ * # Safety
+ *
+ * As shardweave_wide_plan_rebuild, and each of the two must be NULL or a live handle.
+ */
+shardweave_status shardweave_wide_plan_rebuild_with(const shardweave_wide_plan *plan,
+                                                    const uint8_t *const *sources,
+                                                    size_t source_count,
+                                                    uint8_t *const *targets,
+                                                    size_t target_count,
+                                                    size_t len,
+                                                    shardweave_wide_workspace *workspace,
+                                                    const shardweave_pool *pool);
 
 /**
  * Makes an empty workspace. On success it sets `*out`; release that with

@@ -216,8 +216,8 @@ class WidePlan {
                  const shardweave_pool *pool = nullptr) const {
         const detail::WideInputs in(sources);
         const detail::WideOutputs out(targets);
-        check(shardweave_wide_plan_rebuild(get(), in.pointers.data(), in.count, out.pointers.data(), out.count,
-                                           in.common_len(out), workspace, pool));
+        check(shardweave_wide_plan_rebuild_with(get(), in.pointers.data(), in.count, out.pointers.data(), out.count,
+                                                in.common_len(out), workspace, pool));
     }
 
   private:
@@ -245,7 +245,7 @@ class Wide {
     [[nodiscard]] bool verify(const Data &data, const Parity &parity, shardweave_wide_workspace *workspace = nullptr,
                               const shardweave_pool *pool = nullptr) const {
         const detail::WideInputs in(data), stored(parity);
-        const shardweave_status status = shardweave_wide_verify(
+        const shardweave_status status = shardweave_wide_verify_with(
             get(), in.pointers.data(), in.count, stored.pointers.data(), stored.count, in.common_len(stored),
             workspace, pool);
         if (status != SHARDWEAVE_ERROR_MISMATCH) check(status);

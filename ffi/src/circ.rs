@@ -8,8 +8,8 @@ use crate::status::*;
 
 /// A unit of data that a check has confirmed.
 pub const SHARDWEAVE_CIRC_UNIT_CHECKED: u8 = 0;
-/// One that no parity was left to check. It is right unless damage that was not flagged lies beside
-/// damage that was.
+/// A unit that no parity was left to check. It is right unless damage that was not flagged lies beside
+/// other damage.
 pub const SHARDWEAVE_CIRC_UNIT_UNCHECKED: u8 = 1;
 /// One that could not be recovered.
 pub const SHARDWEAVE_CIRC_UNIT_LOST: u8 = 2;

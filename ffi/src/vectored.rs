@@ -38,7 +38,7 @@ impl DerefMut for iovec {
 #[repr(C)]
 pub struct shardweave_pieces {
     /// The pieces, in order. Any may be empty. The list is not changed.
-    pub pieces: *mut iovec,
+    pub pieces: *const iovec,
     /// How many there are.
     pub count: usize,
 }
@@ -52,7 +52,7 @@ pub struct shardweave_pieces {
 ///
 /// `rs` must be a live handle, and each array and piece as long as it says. Unlike other calls, this
 /// one does not check for overlaps: no piece of an output, and no list of such pieces, may overlap
-/// anything else. Those lists must be in writable memory.
+/// anything else. The lists of the outputs are not changed, but must lie in writable memory.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn shardweave_rs_encode_vectored(
     rs: *const shardweave_rs,

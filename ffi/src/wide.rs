@@ -125,15 +125,45 @@ pub unsafe extern "C" fn shardweave_wide_encode_with(
     }
 }
 
-/// Checks that `parity` is the parity of `data`, and writes nothing. `workspace` and `pool` may be NULL.
+/// Checks that `parity` is the parity of `data`, and writes nothing.
 ///
 /// Errors: MISMATCH if it is not, or as shardweave_wide_encode.
 ///
 /// # Safety
 ///
-/// As shardweave_wide_encode_with.
+/// As shardweave_wide_encode.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn shardweave_wide_verify(
+    wide: *const shardweave_wide,
+    data: *const *const u8,
+    data_count: usize,
+    parity: *const *const u8,
+    parity_count: usize,
+    shard_len: usize,
+) -> shardweave_status {
+    let (workspace, pool) = (std::ptr::null_mut(), std::ptr::null());
+    // SAFETY: the contract is the same.
+    unsafe {
+        shardweave_wide_verify_with(
+            wide,
+            data,
+            data_count,
+            parity,
+            parity_count,
+            shard_len,
+            workspace,
+            pool,
+        )
+    }
+}
+
+/// As shardweave_wide_verify, in a workspace and on a pool. Either may be NULL.
+///
+/// # Safety
+///
+/// As shardweave_wide_verify, and each of the two must be NULL or a live handle.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_wide_verify_with(
     wide: *const shardweave_wide,
     data: *const *const u8,
     data_count: usize,
@@ -159,7 +189,7 @@ pub unsafe extern "C" fn shardweave_wide_verify(
 }
 
 /// Fills every absent shard whose pointer is not NULL. `shards` and `present` have k + m entries. The
-/// time follows the number of shards that are lost.
+/// time follows the number of shards that are lost. To rebuild in a workspace or on a pool, use a plan.
 ///
 /// Present shards are only read, and are trusted: a wrong one gives a wrong result.
 ///

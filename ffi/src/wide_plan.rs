@@ -65,7 +65,7 @@ pub unsafe extern "C" fn shardweave_wide_plan_sources(
 }
 
 /// Overwrites `targets`, in the order they were wanted, from `sources`, in the order that the plan
-/// lists them. The sources are trusted. `workspace` and `pool` may be NULL.
+/// lists them. The sources are trusted.
 ///
 /// The buffers may hold one byte range of their shards. It must start at a multiple of 64, and end at
 /// one or at the shards' end.
@@ -74,10 +74,39 @@ pub unsafe extern "C" fn shardweave_wide_plan_sources(
 ///
 /// # Safety
 ///
-/// `plan` must be a live handle, and the last two NULL or live handles. Each array must be as long as
-/// its count, and each buffer `len` bytes.
+/// `plan` must be a live handle, each array as long as its count, and each buffer `len` bytes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn shardweave_wide_plan_rebuild(
+    plan: *const shardweave_wide_plan,
+    sources: *const *const u8,
+    source_count: usize,
+    targets: *const *mut u8,
+    target_count: usize,
+    len: usize,
+) -> shardweave_status {
+    let (workspace, pool) = (std::ptr::null_mut(), std::ptr::null());
+    // SAFETY: the contract is the same.
+    unsafe {
+        shardweave_wide_plan_rebuild_with(
+            plan,
+            sources,
+            source_count,
+            targets,
+            target_count,
+            len,
+            workspace,
+            pool,
+        )
+    }
+}
+
+/// As shardweave_wide_plan_rebuild, in a workspace and on a pool. Either may be NULL.
+///
+/// # Safety
+///
+/// As shardweave_wide_plan_rebuild, and each of the two must be NULL or a live handle.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_wide_plan_rebuild_with(
     plan: *const shardweave_wide_plan,
     sources: *const *const u8,
     source_count: usize,

@@ -34,9 +34,9 @@ static void test_results(const shardweave_wide *wide, shardweave_wide_workspace 
                          const shardweave_pool *pool) {
     reset();
     for (int shard = K; shard < N; shard++) memset(shards[shard], 0, LEN);
-    CHECK(shardweave_wide_verify(wide, in, K, in + K, M, LEN, workspace, pool) == SHARDWEAVE_ERROR_MISMATCH);
+    CHECK(shardweave_wide_verify_with(wide, in, K, in + K, M, LEN, workspace, pool) == SHARDWEAVE_ERROR_MISMATCH);
     CHECK(shardweave_wide_encode_with(wide, in, K, shards + K, M, LEN, workspace, pool) == SHARDWEAVE_OK);
-    CHECK(shardweave_wide_verify(wide, in, K, in + K, M, LEN, workspace, pool) == SHARDWEAVE_OK && unchanged());
+    CHECK(shardweave_wide_verify_with(wide, in, K, in + K, M, LEN, workspace, pool) == SHARDWEAVE_OK && unchanged());
 
     const size_t wanted[] = {K + 1, 7}, *numbers = NULL;
     size_t count = 0;
@@ -47,9 +47,12 @@ static void test_results(const shardweave_wide *wide, shardweave_wide_workspace 
     CHECK(shardweave_wide_plan_new(wide, present, N, wanted, 2, &plan) == SHARDWEAVE_OK);
     CHECK(shardweave_wide_plan_sources(plan, &numbers, &count) == SHARDWEAVE_OK && count == K);
     for (size_t i = 0; i < K; i++) sources[i] = shards[numbers[i]];
-    CHECK(shardweave_wide_plan_rebuild(plan, sources, K, targets, 1, LEN, workspace, pool) == SHARDWEAVE_ERROR_SHARD_COUNT);
-    CHECK(shardweave_wide_plan_rebuild(plan, sources, K, targets, 2, LEN, workspace, pool) == SHARDWEAVE_OK);
+    CHECK(shardweave_wide_plan_rebuild_with(plan, sources, K, targets, 1, LEN, workspace, pool) == SHARDWEAVE_ERROR_SHARD_COUNT);
+    CHECK(shardweave_wide_plan_rebuild_with(plan, sources, K, targets, 2, LEN, workspace, pool) == SHARDWEAVE_OK);
     CHECK(memcmp(targets[0], shards[K + 1], LEN) == 0 && memcmp(targets[1], shards[7], LEN) == 0);
+    memset(targets[1], 0, LEN);
+    CHECK(shardweave_wide_plan_rebuild(plan, sources, K, targets, 2, LEN) == SHARDWEAVE_OK);
+    CHECK(memcmp(targets[1], shards[7], LEN) == 0);
     free(targets[0]);
     free(targets[1]);
     shardweave_wide_plan_free(plan);
@@ -106,6 +109,7 @@ int main(void) {
     reset();
     randomize((uint8_t *)bytes, sizeof bytes);
     CHECK(shardweave_wide_encode(wide, in, K, shards + K, M, LEN) == SHARDWEAVE_OK);
+    CHECK(shardweave_wide_verify(wide, in, K, in + K, M, LEN) == SHARDWEAVE_OK);
     memcpy(saved, bytes, sizeof bytes);
 
     test_known_answer();

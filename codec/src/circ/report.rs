@@ -31,7 +31,8 @@ impl Report {
     }
 
     /// The other byte ranges of the data that no check confirms: neither code had parity left, or the
-    /// check rested on units that were themselves unchecked. They are right unless damage that was not flagged lies beside damage that was.
+    /// check rested on units that were themselves unchecked. They are right unless damage that was not
+    /// flagged lies beside other damage.
     #[must_use]
     pub fn unchecked(&self) -> &[Range<usize>] {
         &self.unchecked

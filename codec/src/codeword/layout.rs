@@ -62,12 +62,13 @@ impl Layout {
             );
         }
         for (start, lanes) in self.parts(group) {
+            // The extra bytes of a short copy may be uninitialised, so later parts must cover them.
             let (words, last) = (&words[start..], (rows.len() - 1) * self.depth);
             let pairs = rows.iter_mut().zip((0..).step_by(self.depth));
             if lanes.len() == WIDTH {
                 pairs.for_each(|(row, at)| row.copy_from_slice(&words[at..at + WIDTH]));
             } else if lanes.len() <= SHORT
-                && lanes.start + SHORT <= WIDTH
+                && lanes.start + SHORT <= group.len()
                 && last + SHORT <= words.len()
             {
                 pairs.for_each(|(row, at)| {

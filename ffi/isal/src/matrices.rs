@@ -5,6 +5,7 @@ use std::ffi::c_int;
 use shardweave::gf;
 
 use crate::product::backend;
+use crate::stack::with_room;
 use crate::{count, write};
 
 /// The product.
@@ -54,7 +55,7 @@ pub unsafe extern "C" fn gf_invert_matrix(matrix: *mut u8, inverse: *mut u8, n: 
     // SAFETY: the caller vouches for both.
     let halves = unsafe { [write(matrix, n * n), write(inverse, n * n)] };
     generator(halves[1], n, |_, _| 0);
-    if eliminate(halves, n).is_some() { 0 } else { -1 }
+    if with_room(|| eliminate(halves, n)).is_some() { 0 } else { -1 }
 }
 
 fn generator(matrix: &mut [u8], k: usize, parity: impl Fn(usize, usize) -> u8) {

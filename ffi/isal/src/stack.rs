@@ -7,7 +7,7 @@ psm::psm_stack_manipulation! {
         #[inline]
         pub(crate) fn with_room<T>(work: impl FnOnce() -> T) -> T {
             /// Only the pages that are touched take memory. Unoptimised kernels need far more.
-            const BYTES: usize = if cfg!(debug_assertions) { 4 << 20 } else { 256 << 10 };
+            const BYTES: usize = if cfg!(all(optimized, not(debug_assertions))) { 256 << 10 } else { 4 << 20 };
             #[repr(align(64))]
             struct Stack(#[expect(dead_code, reason = "it is used by address")] [u8; BYTES]);
             thread_local! {

@@ -21,6 +21,10 @@ static void encode(void) {
     ec_init_tables(k, rows, matrix + k * k, tables);
     for (int turn = 0; turn < 10; turn++) ec_encode_data(LEN - turn, k, rows, tables, buffers, buffers + k);
     ec_encode_data_update(LEN, k, rows, 0, tables, buffers[0], buffers + k);
+}
+
+static void invert(void) {
+    gf_gen_cauchy1_matrix(matrix, k + rows, k);
     gf_invert_matrix(matrix + k, inverse, k);
 }
 
@@ -64,6 +68,7 @@ int main(void) {
     for (int i = 0; i < 4; i++) {
         k = shapes[i][0], rows = shapes[i][1];
         CHECK(fits(encode));
+        CHECK(fits(invert));
         CHECK(fits(encode_in_place));
         CHECK(fits(raid));
     }
