@@ -28,15 +28,22 @@ unpack_packages() {
     (cd "$1" && apt-get download -qq "${@:2}" 2>/dev/null && for deb in *.deb; do dpkg-deb -x "$deb" .; done && touch unpacked)
 }
 
-# Sets CROSS_CARGO to a cargo that can build for the target $1, which needs the crates $2.
+# Makes `cross` build for the target $1, whose standard library has the crates $2. Its results go to
+# CROSS_DIR.
 # shellcheck disable=SC2034
 use_cargo_for() {
-    CROSS_CARGO=(cargo)
+    CROSS_CARGO=(cargo) CROSS_TARGET=$1 CROSS_DIR=$TARGET_DIR/cross/$1
+    unset RUSTC RUSTDOC RUSTC_BOOTSTRAP
     [ ! -d "$(rustc --print target-libdir --target "$1")" ] || return 0
     # Debian's compiler comes with the standard library's source, which it can build for any target.
     need_packages rustc-web cargo-web rust-web-src
     export RUSTC=/usr/bin/rustc RUSTDOC=/usr/bin/rustdoc RUSTC_BOOTSTRAP=1
     CROSS_CARGO=(/usr/bin/cargo "-Zbuild-std=$2")
+}
+
+# Usage: cross CARGO-COMMAND ARGUMENTS...
+cross() {
+    "${CROSS_CARGO[@]}" "$1" --locked --target "$CROSS_TARGET" --target-dir "$TARGET_DIR/cross" "${@:2}"
 }
 
 # Reads the JSON messages of `cargo test --no-run`, and prints the path of the named test binary.

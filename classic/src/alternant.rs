@@ -1,5 +1,8 @@
 //! The decoder of generalised Reed-Solomon codes, their subfield subcodes, and BCH codes.
 
+use alloc::vec;
+use alloc::vec::Vec;
+
 use crate::extension::Extension;
 use crate::{Error, Field, Polynomial, Symbol};
 

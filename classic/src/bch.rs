@@ -1,5 +1,8 @@
 //! BCH codes, over any field.
 
+use alloc::vec;
+use alloc::vec::Vec;
+
 use crate::alternant::Checks;
 use crate::cyclic::Multiples;
 use crate::error::{MAX_WORK, check_size, require};
@@ -40,6 +43,44 @@ impl Bch {
         designed_distance: usize,
         first_root: usize,
     ) -> Result<Self, Error> {
+        Self::build(field, None, length, designed_distance, first_root)
+    }
+
+    /// As [`with_first_root`](Self::with_first_root), with the roots in a field of your choice. Use it
+    /// to match a standard that names its own primitive polynomial.
+    ///
+    /// If `root_field` has Q elements, the root of unity is its α to the power (Q − 1) / n.
+    ///
+    /// ```
+    /// use shardweave_classic::{Bch, Field};
+    ///
+    /// let roots = Field::with_modulus(2, &[1, 0, 0, 1, 1])?; // 1 + x³ + x⁴
+    /// let code = Bch::with_root_field(&Field::binary(), &roots, 15, 5, 1)?;
+    /// assert_eq!(code.generator().coefficients(), [1, 1, 1, 0, 1, 0, 0, 0, 1]);
+    /// # Ok::<(), shardweave_classic::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Self::new), with [`Error::InvalidParameter`] unless n divides Q − 1; and
+    /// [`Error::FieldMismatch`] unless `root_field` contains `field`.
+    pub fn with_root_field(
+        field: &Field,
+        root_field: &Field,
+        length: usize,
+        designed_distance: usize,
+        first_root: usize,
+    ) -> Result<Self, Error> {
+        Self::build(field, Some(root_field), length, designed_distance, first_root)
+    }
+
+    fn build(
+        field: &Field,
+        root_field: Option<&Field>,
+        length: usize,
+        designed_distance: usize,
+        first_root: usize,
+    ) -> Result<Self, Error> {
         let cosets = cyclotomic::cosets(field, length)?;
         require(
             "designed distance",
@@ -47,8 +88,11 @@ impl Bch {
             (1..=length).contains(&designed_distance),
             "from 1 to the length",
         )?;
-        let ((extension, root), count, first) =
-            (Extension::splitting(field, length)?, designed_distance - 1, first_root % length);
+        let (extension, root) = match root_field {
+            Some(large) => Extension::with_root_of_unity(field, large, length)?,
+            None => Extension::splitting(field, length)?,
+        };
+        let (count, first) = (designed_distance - 1, first_root % length);
         check_size(
             "a BCH code",
             length as f64 * length.min(count * extension.degree()) as f64,
@@ -69,13 +113,13 @@ impl Bch {
         })
     }
 
-    /// g(x).
+    /// The generator polynomial g(x), of which every codeword is a multiple.
     #[must_use]
     pub fn generator(&self) -> &Polynomial {
         &self.multiples.generator
     }
 
-    /// δ. The minimum distance is at least that.
+    /// The designed distance δ. Any two codewords differ in at least so many symbols.
     #[must_use]
     pub fn designed_distance(&self) -> usize {
         self.checks.count + 1

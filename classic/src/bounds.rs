@@ -58,7 +58,7 @@ pub(crate) fn sphere(q: usize, n: usize, radius: usize) -> BigInt {
 
 /// The least r with qʳ > `value`.
 fn digits(q: usize, value: &BigInt) -> usize {
-    std::iter::successors(Some(BigInt::from(1)), |power| Some(power * q))
+    core::iter::successors(Some(BigInt::from(1)), |power| Some(power * q))
         .take_while(|power| power <= value)
         .count()
 }

@@ -1,5 +1,7 @@
 //! What all the codes have in common.
 
+use alloc::vec::Vec;
+
 use crate::{Error, Field, LinearCode, Symbol};
 
 /// A linear block code with a bounded-distance decoder.

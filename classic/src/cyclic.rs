@@ -1,6 +1,10 @@
 //! Codes whose words are the multiples of a polynomial: cyclic codes, and CRCs.
 
-use std::sync::OnceLock;
+use alloc::boxed::Box;
+use alloc::vec;
+use alloc::vec::Vec;
+
+use once_cell::race::OnceBox;
 
 use crate::error::{MAX_WORK, check_code_len, check_size, require};
 use crate::matrix::weight;
@@ -12,7 +16,7 @@ pub(crate) struct Multiples {
     pub(crate) generator: Polynomial,
     pub(crate) len: usize,
     degree: usize,
-    linear: OnceLock<Result<LinearCode, Error>>,
+    linear: OnceBox<Result<LinearCode, Error>>,
 }
 
 impl Multiples {
@@ -26,7 +30,7 @@ impl Multiples {
             is_valid,
             "no longer than the code, and have a constant term",
         )?;
-        Ok(Self { generator: generator.clone(), len, degree, linear: OnceLock::new() })
+        Ok(Self { generator: generator.clone(), len, degree, linear: OnceBox::new() })
     }
 
     pub(crate) fn field(&self) -> &Field {
@@ -68,7 +72,7 @@ impl Multiples {
     }
 
     fn linear(&self, code: &impl BlockCode) -> Result<&LinearCode, Error> {
-        self.linear.get_or_init(|| code.to_linear()).as_ref().map_err(Error::clone)
+        self.linear.get_or_init(|| Box::new(code.to_linear())).as_ref().map_err(Error::clone)
     }
 
     fn nearest(&self, code: &impl BlockCode, word: &[Symbol]) -> Result<Vec<Symbol>, Error> {

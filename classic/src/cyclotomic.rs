@@ -1,5 +1,8 @@
 //! Cyclotomic cosets, minimal polynomials, and the factors of xⁿ − 1.
 
+use alloc::vec;
+use alloc::vec::Vec;
+
 use crate::error::{check_code_len, require};
 use crate::extension::Extension;
 use crate::{Error, Field, Polynomial, Symbol};
@@ -21,8 +24,8 @@ pub fn cosets(field: &Field, n: usize) -> Result<Vec<Vec<usize>>, Error> {
     require("length", n, !n.is_multiple_of(field.characteristic()), "coprime to the field's size")?;
     let mut seen = vec![false; n];
     let coset = |first| {
-        let orbit = std::iter::successors(Some(first), |member| Some(member * field.size() % n));
-        Vec::from_iter(orbit.take_while(|&member| !std::mem::replace(&mut seen[member], true)))
+        let orbit = core::iter::successors(Some(first), |member| Some(member * field.size() % n));
+        Vec::from_iter(orbit.take_while(|&member| !core::mem::replace(&mut seen[member], true)))
     };
     Ok((0..n).map(coset).filter(|coset| !coset.is_empty()).collect())
 }

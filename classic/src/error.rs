@@ -1,6 +1,6 @@
 //! The crate's one error type, and the limits on work.
 
-use std::fmt;
+use core::fmt;
 
 pub(crate) const MAX_LEN: usize = 65_535;
 pub(crate) const MAX_WORK: f64 = (1u64 << 30) as f64;
@@ -77,7 +77,7 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl core::error::Error for Error {}
 
 pub(crate) fn require(
     name: &'static str,
@@ -96,9 +96,15 @@ pub(crate) fn check_code_len(len: usize) -> Result<(), Error> {
     require("code length", len, (1..=MAX_LEN).contains(&len), "from 1 to 65535")
 }
 
+/// `core` has no `powi`.
+pub(crate) fn estimate_power(base: usize, exponent: usize) -> f64 {
+    (0..exponent).map(|_| base as f64).product()
+}
+
 /// Sizes are estimates, in floating point so that they cannot overflow.
 pub(crate) fn check_size(job: &'static str, size: f64, limit: f64) -> Result<(), Error> {
-    let log2 = |size: f64| size.min(f64::MAX).log2().ceil() as u32;
+    // Rounded up: the exponent of the next smaller number, plus one.
+    let log2 = |size: f64| (size.clamp(1.0, f64::MAX).next_down().to_bits() >> 52) as u32 - 1022;
     if size <= limit {
         Ok(())
     } else {

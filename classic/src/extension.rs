@@ -1,6 +1,8 @@
 //! One field inside a larger one.
 
-use std::collections::HashMap;
+use alloc::vec::Vec;
+
+use hashbrown::HashMap;
 
 use crate::error::require;
 use crate::{Error, Field, Polynomial, Symbol};
@@ -39,13 +41,29 @@ impl Extension {
             !n.is_multiple_of(base.characteristic()),
             "coprime to the field's size",
         )?;
-        let sizes = std::iter::successors(Some(base.size()), |size| size.checked_mul(base.size()));
+        let sizes = core::iter::successors(Some(base.size()), |size| size.checked_mul(base.size()));
         let size =
             sizes.take_while(|&size| size <= 1 << 16).find(|size| (size - 1).is_multiple_of(n));
         let requirement = "a divisor of q^m - 1 for some q^m up to 65536";
         let size = size.ok_or(Error::InvalidParameter { name: "length", value: n, requirement })?;
         let large = if size == base.size() { base.clone() } else { Field::new(size)? };
-        Ok((Self::new(base, &large)?, large.exp((size - 1) / n)))
+        Self::with_root_of_unity(base, &large, n)
+    }
+
+    /// As `splitting`, in a given field.
+    pub(crate) fn with_root_of_unity(
+        base: &Field,
+        large: &Field,
+        n: usize,
+    ) -> Result<(Self, Symbol), Error> {
+        let order = large.size() - 1;
+        require(
+            "length",
+            n,
+            order.is_multiple_of(n),
+            "a divisor of the root field's size, less one",
+        )?;
+        Ok((Self::new(base, large)?, large.exp(order / n)))
     }
 
     pub(crate) fn degree(&self) -> usize {
@@ -61,7 +79,7 @@ impl Extension {
     }
 
     fn conjugates(&self, a: Symbol) -> impl Iterator<Item = Symbol> {
-        std::iter::successors(Some(a), |&a| Some(self.large.power(a, self.base.size())))
+        core::iter::successors(Some(a), |&a| Some(self.large.power(a, self.base.size())))
     }
 
     /// Its coordinates over the base, in the basis that is dual to the powers of α: its traces with them.

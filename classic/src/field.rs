@@ -1,7 +1,9 @@
 //! GF(pᵐ), by tables of logarithms.
 
-use std::fmt;
-use std::sync::Arc;
+use alloc::sync::Arc;
+use alloc::vec;
+use alloc::vec::Vec;
+use core::fmt;
 
 use crate::Error;
 use crate::error::{check_len, require};
@@ -93,7 +95,7 @@ impl Field {
         while modulus[0] != 0 && (value != 1 || powers.is_empty()) {
             powers.push(value as Symbol);
             digits.rotate_right(1);
-            let carry = std::mem::take(&mut digits[0]);
+            let carry = core::mem::take(&mut digits[0]);
             if carry != 0 {
                 digits
                     .iter_mut()

@@ -1,7 +1,10 @@
 //! Generalised Reed-Solomon codes, and their subfield subcodes.
 
+use alloc::vec;
+use alloc::vec::Vec;
+
 use crate::alternant::Checks;
-use crate::error::{MAX_WORK, check_code_len, check_size, require};
+use crate::error::{MAX_WORK, check_code_len, check_size, estimate_power, require};
 use crate::extension::Extension;
 use crate::linear::check_linear_len;
 use crate::matrix::Echelon;
@@ -28,7 +31,7 @@ impl Grs {
     ) -> Result<Self, Error> {
         let n = points.len();
         check_code_len(n)?;
-        check_size("a code on so many points", (n as f64).powi(2), MAX_WORK)?;
+        check_size("a code on so many points", estimate_power(n, 2), MAX_WORK)?;
         field.check_symbols(points)?;
         field.check_word("list of multipliers", n, multipliers)?;
         require("multiplier", 0, !multipliers.contains(&0), "other than zero")?;

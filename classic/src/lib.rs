@@ -19,13 +19,18 @@
 //!
 //! Those are for study and for small words. [`secded`] and [`FlashBch`] work on bytes, at speed.
 //!
+//! The crate needs only `core` and `alloc`, so it builds for firmware.
+//!
 //! # Limits
 //!
 //! A [`LinearCode`] has at most 1,024 symbols, and other codes at most 65,535. Work that grows
 //! exponentially is estimated first, and refused with [`Error::TooMuchWork`] past about 2³⁰ symbol
 //! operations or 2²⁰ table entries.
 
+#![no_std]
 #![forbid(unsafe_code)]
+
+extern crate alloc;
 
 mod alternant;
 mod bch;

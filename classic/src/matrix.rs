@@ -1,5 +1,8 @@
 //! Matrices as lists of rows, and elimination.
 
+use alloc::vec;
+use alloc::vec::Vec;
+
 use crate::{Field, Symbol};
 
 pub(crate) type Rows = Vec<Vec<Symbol>>;

@@ -2,7 +2,10 @@
 //!
 //! They fail with [`Error::InvalidParameter`] where no such code exists, or it is too long.
 
-use crate::error::{MAX_WORK, check_size, require};
+use alloc::vec;
+use alloc::vec::Vec;
+
+use crate::error::{MAX_WORK, check_size, estimate_power, require};
 use crate::extension::Extension;
 use crate::linear::check_linear_len;
 use crate::{BlockCode, CyclicCode, Error, Field, Grs, LinearCode, Polynomial, Symbol};
@@ -73,7 +76,7 @@ pub fn quadratic_residue(field: &Field, length: usize) -> Result<CyclicCode, Err
     check_linear_len(length)?;
     check_size(
         "a quadratic-residue code",
-        field.size() as f64 * (length as f64).powi(2),
+        field.size() as f64 * estimate_power(length, 2),
         MAX_WORK,
     )?;
     let mut sum = vec![0; length];

@@ -1,5 +1,8 @@
 //! Polynomials over a field.
 
+use alloc::vec;
+use alloc::vec::Vec;
+
 use crate::error::{MAX_WORK, check_size, require};
 use crate::{Error, Field, Symbol};
 
@@ -69,7 +72,7 @@ impl Polynomial {
         let (mut a, mut b) = (self.clone(), other.clone());
         while b.degree().is_some() {
             a = a.divide(&b).1;
-            std::mem::swap(&mut a, &mut b);
+            core::mem::swap(&mut a, &mut b);
         }
         let lead = a.coefficients.last().copied().unwrap_or(1);
         Ok(Self::of(&a.field, a.coefficients.iter().map(|&c| a.field.over(c, lead)).collect()))

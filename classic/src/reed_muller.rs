@@ -1,5 +1,8 @@
 //! Binary Reed-Muller codes.
 
+use alloc::vec;
+use alloc::vec::Vec;
+
 use crate::error::require;
 use crate::{BlockCode, Decoded, Error, Field, Symbol};
 

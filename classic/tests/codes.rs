@@ -274,3 +274,24 @@ fn crc_32_agrees_with_crc32fast() -> Test {
     }
     Ok(())
 }
+
+/// The reciprocal polynomial has the inverse roots, so it gives the same code backwards.
+#[test]
+fn bch_over_a_callers_polynomial() -> Test {
+    let (binary, roots) = (Field::binary(), Field::with_modulus(2, &word("100101"))?);
+    let (usual, own) =
+        (Bch::new(&binary, 31, 7)?, Bch::with_root_field(&binary, &roots, 31, 7, 1)?);
+    assert!(
+        own.generator().coefficients().iter().eq(usual.generator().coefficients().iter().rev())
+    );
+    assert_ne!(own.generator(), usual.generator());
+    let mut received = own.encode(&[1; 16])?;
+    [0, 13, 30].into_iter().for_each(|at| received[at] ^= 1);
+    assert_eq!(own.decode(&received)?.errors(), [0, 13, 30]);
+
+    let refusal = Bch::with_root_field(&binary, &roots, 15, 5, 1);
+    assert!(matches!(refusal, Err(Error::InvalidParameter { value: 15, .. })));
+    let refusal = Bch::with_root_field(&Field::new(4)?, &roots, 31, 5, 1);
+    assert!(matches!(refusal, Err(Error::FieldMismatch { .. })));
+    Ok(())
+}

@@ -1,28 +1,27 @@
-//! GF(2ᵐ) by logarithms, with no branch and no bounds check in a product.
+//! GF(2ᵐ) by logarithms, in tables that fit the field, since firmware has little memory.
+
+use alloc::vec;
+use alloc::vec::Vec;
 
 use super::MAX_ERRORS;
 use crate::Field;
 
-/// Stands in for the logarithm of zero: any sum with it lands where the powers are zero.
+/// Stands in for the logarithm of zero: any sum with it lies past the powers.
 pub(super) const LOG_ZERO: u16 = u16::MAX;
 
 pub(super) struct Logs {
     order: u16,
-    logarithms: Box<[u16; 1 << 16]>,
-    powers: Box<[u16; 1 << 17]>,
+    logarithms: Vec<u16>,
+    powers: Vec<u16>,
     /// For each c, a y with y² + y = c, or zero.
     quadratics: Vec<u16>,
 }
 
 impl Logs {
     pub(super) fn new(field: &Field) -> Self {
-        fn zeros<const LEN: usize>() -> Box<[u16; LEN]> {
-            vec![0; LEN].try_into().expect("it has this length")
-        }
         let order = field.size() - 1;
-        let (mut logarithms, mut powers, mut quadratics) =
-            (zeros(), zeros(), vec![0; field.size()]);
-        (0..2 * order).for_each(|log| powers[log] = field.exp(log));
+        let (mut logarithms, mut quadratics) = (vec![0; field.size()], vec![0; field.size()]);
+        let powers = (0..2 * order).map(|log| field.exp(log)).collect();
         for y in field.elements() {
             logarithms[usize::from(y)] = field.log(y).map_or(LOG_ZERO, |log| log as u16);
             quadratics[usize::from(field.times(y, y) ^ y)] = y;
@@ -43,7 +42,7 @@ impl Logs {
     /// The product of two elements, from their logarithms.
     #[inline]
     pub(super) fn product(&self, a: u16, b: u16) -> u16 {
-        self.powers[usize::from(a) + usize::from(b)]
+        self.powers.get(usize::from(a) + usize::from(b)).copied().unwrap_or(0)
     }
 
     /// The logarithm of a quotient of elements other than zero, from theirs.

@@ -5,8 +5,10 @@ mod logs;
 mod remainder;
 mod roots;
 
-use std::fmt;
-use std::sync::Arc;
+use alloc::sync::Arc;
+use alloc::vec;
+use alloc::vec::Vec;
+use core::fmt;
 
 use logs::Logs;
 use remainder::Divider;
@@ -108,7 +110,7 @@ impl FlashBch {
         }
         let divider = Divider::new(generator.coefficients());
         let share = |power: usize, group: usize| {
-            std::array::from_fn(|i| field.exp(power * (2 * (8 * group + i) + 1)))
+            core::array::from_fn(|i| field.exp(power * (2 * (8 * group + i) + 1)))
         };
         let shares = (0..divider.bits())
             .rev()
@@ -195,7 +197,7 @@ impl FlashBch {
                 .filter(|rest| !rest.is_empty())
             {
                 for (sums, terms) in odd[..groups].iter_mut().zip(share) {
-                    *sums = std::array::from_fn(|i| sums[i] ^ terms[i]);
+                    *sums = core::array::from_fn(|i| sums[i] ^ terms[i]);
                 }
                 word &= word - 1;
             }

@@ -1,5 +1,8 @@
 //! A page's remainder by the generator, eight bytes a step.
 
+use alloc::vec;
+use alloc::vec::Vec;
+
 const MAX_WORDS: usize = 16;
 pub(super) const MAX_BYTES: usize = 8 * MAX_WORDS;
 
@@ -63,7 +66,7 @@ impl Divider {
         let table = &self.table.as_chunks::<WORDS>().0.as_chunks::<256>().0[..8];
         let step = |state: [u64; WORDS], word: u64| {
             let mut next: [u64; WORDS] =
-                std::array::from_fn(|index| state.get(index + 1).copied().unwrap_or(0));
+                core::array::from_fn(|index| state.get(index + 1).copied().unwrap_or(0));
             for (rows, byte) in table.iter().zip((state[0] ^ word).to_le_bytes()) {
                 next.iter_mut().zip(&rows[usize::from(byte)]).for_each(|(sum, term)| *sum ^= term);
             }

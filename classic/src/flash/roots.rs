@@ -71,7 +71,7 @@ fn square_repeatedly<const N: usize, const HALF: usize>(
         let mut below = 0;
         let carry = logs.log(power[degree - 1]);
         for (term, &c) in power[..degree].iter_mut().zip(&modulus.terms) {
-            below = std::mem::replace(term, below ^ logs.product(carry, c));
+            below = core::mem::replace(term, below ^ logs.product(carry, c));
         }
     }
     squares[0][1] = 0;
@@ -145,7 +145,7 @@ fn gcd(logs: &Logs, mut a: Terms, mut b: Terms) -> Terms {
     let (mut a, mut b) = (&mut a, &mut b);
     while b.len > 0 {
         reduce(logs, a, b, |_, _| {});
-        std::mem::swap(&mut a, &mut b);
+        core::mem::swap(&mut a, &mut b);
     }
     let scale = logs.ratio(0, logs.log(a.terms[a.len - 1]));
     a.terms[..a.len].iter_mut().for_each(|term| *term = logs.product(logs.log(*term), scale));

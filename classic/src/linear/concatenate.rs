@@ -1,5 +1,8 @@
 //! Concatenation: an outer code over a large field, each symbol of which is an inner code's message.
 
+use alloc::vec;
+use alloc::vec::Vec;
+
 use super::{LinearCode, check_linear_len};
 use crate::error::check_len;
 use crate::extension::Extension;

@@ -1,5 +1,8 @@
 //! New codes from old.
 
+use alloc::vec;
+use alloc::vec::Vec;
+
 use super::LinearCode;
 use crate::error::{check_len, require};
 use crate::matrix::Rows;

@@ -1,10 +1,14 @@
 //! Decoding by syndromes: the lightest error that gives each.
 
-use std::collections::HashMap;
-use std::collections::hash_map::Entry;
+use alloc::boxed::Box;
+use alloc::vec;
+use alloc::vec::Vec;
+
+use hashbrown::HashMap;
+use hashbrown::hash_map::Entry;
 
 use super::LinearCode;
-use crate::error::{MAX_ENTRIES, MAX_WORK, check_size};
+use crate::error::{MAX_ENTRIES, MAX_WORK, check_size, estimate_power};
 use crate::{BlockCode, Decoded, Error, Symbol};
 
 /// For each syndrome, the last error of its leader. Taking that away leaves a lighter leader.
@@ -19,7 +23,7 @@ impl Table {
             *shell *= (n - w) as f64 * (q - 1.0) / (w + 1) as f64;
             Some(*shell)
         });
-        (1.0 + shells.sum::<f64>()).min(q.powi(code.checks.len() as i32))
+        (1.0 + shells.sum::<f64>()).min(estimate_power(code.field.size(), code.checks.len()))
     }
 
     pub(super) fn work(code: &LinearCode, weight: usize) -> f64 {
@@ -38,11 +42,11 @@ impl Table {
         check_size("making a table of syndromes", Self::work(code, max_weight), MAX_WORK)?;
 
         let mut frontier = vec![vec![0; code.checks.len()].into_boxed_slice()];
-        let mut table = HashMap::from([(frontier[0].clone(), None)]);
+        let mut table = HashMap::<_, _>::from_iter([(frontier[0].clone(), None)]);
         let columns: Vec<Vec<Symbol>> =
             (0..code.len).map(|position| column(code, position)).collect();
         for _ in 0..max_weight {
-            for lighter in std::mem::take(&mut frontier) {
+            for lighter in core::mem::take(&mut frontier) {
                 if table.len() as f64 >= entries {
                     break;
                 }

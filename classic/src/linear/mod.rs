@@ -5,7 +5,10 @@ mod derive;
 mod leaders;
 mod weights;
 
-use std::sync::OnceLock;
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+
+use once_cell::race::OnceBox;
 
 pub use leaders::CosetLeaders;
 use leaders::Table;
@@ -43,8 +46,8 @@ pub struct LinearCode {
     reduced: Rows,
     pivots: Vec<usize>,
     messages: Rows,
-    distance: OnceLock<Result<usize, Error>>,
-    table: OnceLock<Result<Table, Error>>,
+    distance: OnceBox<Result<usize, Error>>,
+    table: OnceBox<Result<Table, Error>>,
 }
 
 impl LinearCode {
@@ -93,8 +96,8 @@ impl LinearCode {
             reduced,
             pivots,
             messages,
-            distance: OnceLock::new(),
-            table: OnceLock::new(),
+            distance: OnceBox::new(),
+            table: OnceBox::new(),
         })
     }
 
@@ -110,7 +113,7 @@ impl LinearCode {
 
     /// For a code whose distance is known, and might be too much work to find.
     pub(crate) fn with_distance(self, distance: usize) -> Self {
-        Self { distance: OnceLock::from(Ok(distance)), ..self }
+        Self { distance: OnceBox::with_value(Box::new(Ok(distance))), ..self }
     }
 
     /// k independent rows; a message's codeword is its combination of them.
@@ -200,10 +203,11 @@ impl BlockCode for LinearCode {
         let radius = self.radius()?;
         // A table is made once, so it may cost as much as many searches.
         let is_cheap = Table::work(self, radius) <= 64.0 * self.enumeration_work();
-        let codeword = match is_cheap.then(|| self.table.get_or_init(|| Table::new(self, radius))) {
-            Some(Ok(table)) => table.correct(self, word)?,
-            _ => self.codeword_within(word, radius)?,
-        };
+        let codeword =
+            match is_cheap.then(|| self.table.get_or_init(|| Box::new(Table::new(self, radius)))) {
+                Some(Ok(table)) => table.correct(self, word)?,
+                _ => self.codeword_within(word, radius)?,
+            };
         codeword.map(|codeword| self.decoded(word, codeword)).ok_or(Error::BeyondRepair { radius })
     }
 

@@ -1,9 +1,13 @@
 //! What takes a walk over every codeword: weights, the minimum distance, and the nearest codeword.
 
+use alloc::boxed::Box;
+use alloc::vec;
+use alloc::vec::Vec;
+
 use num_bigint::BigInt;
 
 use super::LinearCode;
-use crate::error::{MAX_WORK, check_size};
+use crate::error::{MAX_WORK, check_size, estimate_power};
 use crate::matrix::weight;
 use crate::{BlockCode, Error, Field, Symbol, bounds};
 
@@ -12,8 +16,8 @@ use crate::{BlockCode, Error, Field, Symbol, bounds};
 impl LinearCode {
     /// How many codewords have each weight from 0 to n. The code must have fewer than 2¹²⁸.
     pub fn weight_distribution(&self) -> Result<Vec<u128>, Error> {
-        let codewords = (self.field.size() as f64).powi(self.dimension() as i32);
-        check_size("the number of codewords", codewords, 2f64.powi(128).next_down())?;
+        let codewords = estimate_power(self.field.size(), self.dimension());
+        check_size("the number of codewords", codewords, estimate_power(2, 128).next_down())?;
         Ok(self.weights()?.map(|count| count.try_into().unwrap_or(u128::MAX)).collect())
     }
 
@@ -23,7 +27,7 @@ impl LinearCode {
             Ok(self.weights()?.skip(1).position(|count| count != BigInt::ZERO).unwrap_or(self.len)
                 + 1)
         };
-        self.distance.get_or_init(find).clone()
+        self.distance.get_or_init(|| Box::new(find())).clone()
     }
 
     /// Whether the spheres of its radius around the codewords fill the space.
@@ -70,7 +74,7 @@ impl LinearCode {
 }
 
 fn work(field: &Field, rows: usize, len: usize) -> f64 {
-    (field.size() as f64).powi(rows as i32) * len as f64
+    estimate_power(field.size(), rows) * len as f64
 }
 
 /// Visits `word` plus each combination of `rows`, and returns the first that `is_wanted`.
@@ -109,7 +113,7 @@ fn macwilliams(q: usize, dual: Vec<u64>) -> impl Iterator<Item = BigInt> {
             let next = (&*current * ((q - 1) * (n - j) + j - q * *x)
                 - &*previous * ((q - 1) * (n - j + 1)))
                 / (j + 1);
-            *previous = std::mem::replace(current, next);
+            *previous = core::mem::replace(current, next);
         }
         sum / size
     })
