@@ -9,13 +9,16 @@ mod find;
 mod limits;
 mod size;
 mod summary;
+#[cfg(windows)]
+mod wildcards;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use arguments::Arguments;
+use arguments::{Arguments, Command};
 use clap::Parser;
-use failure::Status;
+use failure::{Failure, Status};
+use summary::Summary;
 
 fn main() -> ExitCode {
     let Arguments { command, json, no_sync } = match Arguments::try_parse() {
@@ -24,7 +27,7 @@ fn main() -> ExitCode {
     };
     limits::allow_many_files();
     let content_on_stdout = command.content_output().is_some_and(files::is_standard_output);
-    let summary = commands::run(&command, !no_sync).unwrap_or_else(summary::Summary::from);
+    let summary = run(command, !no_sync).unwrap_or_else(Summary::from);
     let text =
         if json { escape::escape(&summary.json().to_string()) + "\n" } else { summary.text() };
     let printed = if content_on_stdout || (!json && summary.status.is_failure()) {
@@ -34,6 +37,13 @@ fn main() -> ExitCode {
     };
     let is_told = printed.is_ok() || summary.status.is_failure();
     ExitCode::from(if is_told { summary.status } else { Status::Io } as u8)
+}
+
+#[cfg_attr(not(windows), expect(unused_mut))]
+fn run(mut command: Command, sync: bool) -> Result<Summary, Failure> {
+    #[cfg(windows)]
+    wildcards::expand(&mut command)?;
+    commands::run(&command, sync)
 }
 
 /// clap would quote an argument as it is.

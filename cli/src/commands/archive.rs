@@ -6,7 +6,7 @@ use std::path::Path;
 use shardweave::stream::{Archive, ArchiveInfo, Error, Report};
 
 use crate::failure::Failure;
-use crate::files::{ArchiveInput, is_disk};
+use crate::files::{ArchiveInput, Kind};
 use crate::find::{Wanted, is_shard};
 use crate::limits::require_memory;
 use crate::size::mebibytes;
@@ -23,7 +23,7 @@ pub(super) fn open<'a>(
     input: &'a mut ArchiveInput,
     wanted: Wanted<'_>,
 ) -> Result<Opened<'a>, Failure> {
-    let (path, is_device) = (input.source.path.clone(), is_disk(&input.source.metadata));
+    let (path, is_device) = (input.source.path.clone(), input.source.kind == Kind::Disk);
     let is_wanted =
         |info: &ArchiveInfo| wanted.allows_id(&info.id()) || wanted.is_name(path.file_name());
     let refusal =

@@ -30,7 +30,7 @@ pub(super) fn encode(arguments: &Encode, sync: bool) -> Result<Summary, Failure>
     let stems = stems(arguments)?;
     // One file's shards must not replace a file that is still to be read, nor one that has been.
     let inputs = files.iter().filter_map(|file| Identity::of(file)).collect();
-    let job = Job { arguments, options, inputs, sync };
+    let mut job = Job { arguments, options, inputs, written: HashSet::new(), sync };
     if let [file] = &files[..] {
         return job.encode(file, stems[0]);
     }
@@ -65,11 +65,13 @@ struct Job<'a> {
     arguments: &'a Encode,
     options: ShardOptions,
     inputs: HashSet<Identity>,
+    /// Names that differ only in case or accents are one file on some systems.
+    written: HashSet<Identity>,
     sync: bool,
 }
 
 impl Job<'_> {
-    fn encode(&self, file: &Path, stem: &OsStr) -> Result<Summary, Failure> {
+    fn encode(&mut self, file: &Path, stem: &OsStr) -> Result<Summary, Failure> {
         let Encode { shape, output: folders, .. } = self.arguments;
         let (k, m, input) = (shape.data_shards, shape.parity_shards, Input::open(file)?);
         folders.iter().try_for_each(|folder| make_folder(folder, self.sync))?;
@@ -89,6 +91,7 @@ impl Job<'_> {
         let mut leftovers = leftovers(folders, stem, &paths)?;
         leftovers.retain(|path| !self.is_input(path));
         commit.finish(&leftovers)?;
+        self.written.extend(paths.iter().filter_map(|path| Identity::of(path)));
 
         let mut summary = Summary::new();
         let (len, each, first, last) =
@@ -117,6 +120,9 @@ impl Job<'_> {
         }
         if self.is_input(path) {
             return refuse("is also an input");
+        }
+        if Identity::of(path).is_some_and(|identity| self.written.contains(&identity)) {
+            return refuse("is the same file as a shard that this command has just written");
         }
         Output::staged(path, self.arguments.force, slice::from_ref(&input.source))
     }

@@ -1,6 +1,6 @@
 //! `protect`.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::slice;
@@ -9,7 +9,7 @@ use shardweave::stream::{Archive, ArchiveOptions};
 
 use crate::arguments::Protect;
 use crate::failure::Failure;
-use crate::files::{Commit, Input, Output, is_disk};
+use crate::files::{Commit, Input, Kind, Output, Source};
 use crate::limits::require_memory;
 use crate::size::mebibytes;
 use crate::summary::{Summary, archive_json};
@@ -29,12 +29,9 @@ pub(super) fn protect(arguments: &Protect, sync: bool) -> Result<Summary, Failur
         ));
     }
     // A volume, and its content, are held whole; each is over five bursts long.
-    require_memory(
-        file,
-        2 * input.source.metadata.len().min(5 * burst.unwrap_or(0).min(128 << 20) as u64),
-    )?;
-    let metadata = output.file().metadata().ok();
-    let is_reused = metadata.as_ref().is_some_and(is_disk) && holds_archive(path);
+    require_memory(file, 2 * input.source.len().min(5 * burst.unwrap_or(0).min(128 << 20) as u64))?;
+    let written = || Source::new(path, output.file()).ok();
+    let is_reused = written().is_some_and(|own| own.kind == Kind::Disk) && holds_archive(path);
 
     let info = options.protect(input.reader(), output.file());
     let info = info.map_err(|error| Failure::stream(error, file, &[path]))?;
@@ -42,8 +39,8 @@ pub(super) fn protect(arguments: &Protect, sync: bool) -> Result<Summary, Failur
     if is_reused {
         erase_rival(output.file()).map_err(Failure::io(path))?;
     }
-    let metadata = output.file().metadata().ok().filter(Metadata::is_file);
-    let file_len = metadata.map(|metadata| format!(" in {}", metadata.len()));
+    let file_len =
+        written().filter(|own| own.kind == Kind::File).map(|own| format!(" in {}", own.len()));
     Commit::one(output, sync)?;
 
     let (mut summary, len) = (Summary::new(), info.data_len().unwrap_or(0));

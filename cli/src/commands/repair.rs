@@ -98,6 +98,8 @@ fn repair_archive(path: &Path, arguments: &Repair, sync: bool) -> Result<Summary
             check_no_new_losses(path, report.lost() == again.report.lost())?;
             mending.check_complete(patch.written(), len)?;
             let is_changed = patch.written() > 0 || report.lost().is_empty();
+            // Windows may refuse to replace a file that is open.
+            drop(input);
             mending.finish(&[], sync).map(|()| is_changed)
         });
         if outcome.keep(mended) == Some(true) {
@@ -149,10 +151,10 @@ fn repair_set(
             Some(error) => Err(format!("cannot write: {error}")),
             None => Ok(patch.written()),
         };
-        let results = Vec::from_iter(patches.iter().map(written));
+        let (results, old) = (Vec::from_iter(patches.iter().map(written)), files.close());
         for (index, ((shard, mending), written)) in targets.into_iter().zip(results).enumerate() {
             let (path, sources) =
-                (mending.path().to_owned(), if index < new { &files.sources[..] } else { &[] });
+                (mending.path().to_owned(), if index < new { &old[..] } else { &[] });
             let finished = written.map_err(Failure::io(&path)).and_then(|len| {
                 mending.check_complete(len, is_whole.then(|| group.info.file_len()))?;
                 mending.finish(sources, sync).map(|()| len)

@@ -14,7 +14,8 @@ mod unix {
     use xattr::FileExt;
 
     use crate::arguments::is_standard;
-    use crate::files::identity::{Source, is_device};
+    use crate::files::identity::is_device;
+    use crate::files::source::Source;
 
     /// Without setuid and setgid, which were granted to other bytes.
     const PLAIN: u32 = 0o777;
@@ -88,10 +89,10 @@ mod unix {
 mod elsewhere {
     use std::fs::File;
 
-    use crate::files::identity::Source;
+    use crate::files::source::Source;
 
     pub(in crate::files) fn inherit(file: &File, old: &Source) {
-        _ = file.set_permissions(old.metadata.permissions());
+        _ = old.permissions.clone().map(|permissions| file.set_permissions(permissions));
     }
 
     pub(in crate::files) fn give_to_owner_of(_: &File, _: &Source) {}

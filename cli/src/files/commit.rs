@@ -4,9 +4,10 @@ use std::fs::{self, File};
 use std::path::PathBuf;
 
 use super::durable::{sync_file, sync_folder};
-use super::identity::{changed, folder_of};
+use super::identity::folder_of;
 use super::lock::lock_folders;
 use super::output::{Output, Staged};
+use super::source::{Source, changed};
 use super::staging;
 use crate::failure::Failure;
 
@@ -31,7 +32,7 @@ impl Commit {
             || outputs.iter().filter_map(|output| Some((&output.path, output.staged.as_ref()?)));
         let locks = lock_folders(staged().map(|(_, staged)| folder_of(&staged.target)));
         for (path, Staged { target, old, .. }) in staged() {
-            match (old, target.symlink_metadata()) {
+            match (old, target.symlink_metadata().map(|now| Source::with_metadata(target, now))) {
                 (_, Err(_)) => {}
                 (Some(old), Ok(now)) if old.is_unchanged(&now) => {}
                 _ => return Err(changed(path)),

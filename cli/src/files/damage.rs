@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use shardweave::stream::Report;
 
-use super::identity::Source;
+use super::source::Source;
 use crate::failure::Failure;
 use crate::summary::short_id;
 
@@ -48,7 +48,7 @@ impl Damage<'_> {
                 "{path} also holds {other}; --force discards it"
             )));
         }
-        let extra = self.source.metadata.len().saturating_sub(self.len.unwrap_or(u64::MAX));
+        let extra = self.source.len().saturating_sub(self.len.unwrap_or(u64::MAX));
         let starts_otherwise = damage.first().is_some_and(|range| range.start == 0);
         if self.report.is_shifted(self.file) && starts_otherwise && extra > MAX_INSERTED {
             return Err(Failure::usage(format_args!(
@@ -62,7 +62,7 @@ impl Damage<'_> {
     fn holds_the_other_kind(&self) -> io::Result<bool> {
         let magic = if self.is_archive { SHARD_MAGIC } else { ARCHIVE_MAGIC };
         let (mut file, mut chunk) = (File::open(&self.source.path)?, Vec::new());
-        let starts = self.len.unwrap_or(u64::MAX)..self.source.metadata.len();
+        let starts = self.len.unwrap_or(u64::MAX)..self.source.len();
         let tail = starts.step_by(CHUNK_LEN).map(|start| (start, CHUNK_LEN + magic.len()));
         let head =
             self.unreadable.first().is_none_or(|range| range.start > 0).then_some((0, magic.len()));

@@ -9,6 +9,10 @@ use crate::failure::Failure;
 
 /// A pipe, a terminal and some file systems' folders have nothing to sync.
 pub(super) fn sync_file(file: &File) -> io::Result<()> {
+    #[cfg(windows)]
+    if super::windows::is_stream(file) {
+        return Ok(());
+    }
     let can_hold = |metadata: fs::Metadata| is_stored(&metadata) || metadata.is_dir();
     match file.sync_all().or_else(|error| sync_plainly(file, error)) {
         Err(_) if !file.metadata().is_ok_and(can_hold) => Ok(()),

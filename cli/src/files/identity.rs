@@ -1,11 +1,10 @@
-//! Which file a name means, what kind it is, and whether it has changed.
+//! Which file a name means, and what kind it is.
 
 use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::arguments::is_standard;
-use crate::failure::Failure;
 
 /// The same under every name of a file or a device.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -15,77 +14,47 @@ pub(crate) struct Identity {
     path: Option<PathBuf>,
 }
 
+#[cfg(unix)]
 impl Identity {
-    pub(crate) fn new(_path: &Path, _metadata: &Metadata) -> Self {
-        #[cfg(unix)]
-        {
-            use std::os::unix::fs::MetadataExt;
-            let numbers = match is_device(_metadata) {
-                true => (u64::MAX - u64::from(is_disk(_metadata)), _metadata.rdev()),
-                false => (_metadata.dev(), _metadata.ino()),
-            };
-            Self { numbers, path: None }
-        }
-        #[cfg(not(unix))]
-        Self { numbers: (0, 0), path: Some(fs::canonicalize(_path).unwrap_or(_path.into())) }
+    pub(crate) fn new(_: &Path, metadata: &Metadata) -> Self {
+        use std::os::unix::fs::MetadataExt;
+        let numbers = match is_device(metadata) {
+            true => (u64::MAX - u64::from(is_disk(metadata)), metadata.rdev()),
+            false => (metadata.dev(), metadata.ino()),
+        };
+        Self { numbers, path: None }
     }
 
+    pub(super) fn of_open(path: &Path, file: &File) -> io::Result<Self> {
+        Ok(Self::new(path, &file.metadata()?))
+    }
+}
+
+#[cfg(windows)]
+impl Identity {
+    pub(crate) fn new(path: &Path, _: &Metadata) -> Self {
+        Self::by_numbers(super::windows::numbers_at(path), path)
+    }
+
+    pub(super) fn of_open(path: &Path, file: &File) -> io::Result<Self> {
+        Ok(Self::by_numbers(super::windows::numbers(file), path))
+    }
+
+    fn by_numbers(numbers: Option<(u64, u64)>, path: &Path) -> Self {
+        let real = || fs::canonicalize(path).unwrap_or_else(|_| path.into());
+        Self { numbers: numbers.unwrap_or_default(), path: numbers.is_none().then(real) }
+    }
+}
+
+impl Identity {
     pub(crate) fn of(path: &Path) -> Option<Self> {
         fs::metadata(path).ok().map(|metadata| Self::new(path, &metadata))
     }
 }
 
-/// A file as it was when it was opened or looked at.
-#[derive(Clone)]
-pub(crate) struct Source {
-    pub(crate) path: PathBuf,
-    pub(crate) metadata: Metadata,
-}
-
-impl Source {
-    pub(crate) fn new(path: &Path, file: &File) -> Result<Self, Failure> {
-        Ok(Self { path: path.into(), metadata: file.metadata().map_err(Failure::io(path))? })
-    }
-
-    pub(super) fn at(path: &Path) -> Option<Self> {
-        fs::metadata(path).ok().map(|metadata| Self { path: path.into(), metadata })
-    }
-
-    pub(super) fn identity(&self) -> Identity {
-        Identity::new(&self.path, &self.metadata)
-    }
-
-    /// Whether `now` is the same file, with the same size and times if it is a regular one.
-    pub(super) fn is_unchanged(&self, now: &Metadata) -> bool {
-        let stamp = |metadata: &Metadata| {
-            #[cfg(unix)]
-            let changed = {
-                use std::os::unix::fs::MetadataExt;
-                (metadata.ctime(), metadata.ctime_nsec())
-            };
-            #[cfg(not(unix))]
-            let changed = ();
-            metadata.is_file().then(|| (metadata.len(), metadata.modified().ok(), changed))
-        };
-        Identity::new(&self.path, now) == self.identity() && stamp(now) == stamp(&self.metadata)
-    }
-
-    /// Fails if its name now means another file, or none.
-    pub(crate) fn check_not_replaced(&self) -> Result<(), Failure> {
-        match Identity::of(&self.path) == Some(self.identity()) {
-            true => Ok(()),
-            false => Err(changed(&self.path)),
-        }
-    }
-}
-
-pub(super) fn changed(path: &Path) -> Failure {
-    Failure::io(path)("something else changed it while this command ran")
-}
-
 /// `-`, or another name of what standard output is. `/dev/null` can take both content and summary.
 pub(crate) fn is_standard_output(path: &Path) -> bool {
-    let own = || Some(Identity::new("-".as_ref(), &duplicate(io::stdout()).ok()?.metadata().ok()?));
+    let own = || Identity::of_open("-".as_ref(), &duplicate(io::stdout()).ok()?).ok();
     is_standard(path)
         || Identity::of(path).is_some_and(|identity| {
             Some(&identity) != Identity::of("/dev/null".as_ref()).as_ref()

@@ -8,7 +8,8 @@ use std::path::Path;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use shardweave::stream::{DiskFile, SkipUnreadable};
 
-use super::identity::{Source, duplicate, is_stored};
+use super::identity::duplicate;
+use super::source::{Kind, Source};
 use crate::arguments::is_standard;
 use crate::failure::Failure;
 
@@ -24,7 +25,7 @@ pub(crate) fn progress(len: Option<u64>) -> ProgressBar {
 }
 
 fn progress_of(source: &Source) -> ProgressBar {
-    progress(source.metadata.is_file().then_some(source.metadata.len()))
+    progress((source.kind == Kind::File).then_some(source.len()))
 }
 
 /// Content to protect: any read error ends the command.
@@ -50,7 +51,7 @@ impl Input {
     /// What was read from a file that changed meanwhile may be part old and part new.
     pub(crate) fn check_unchanged(&self) -> Result<(), Failure> {
         let path = &self.source.path;
-        match self.source.is_unchanged(&self.file.metadata().map_err(Failure::io(path))?) {
+        match self.source.is_unchanged(&Source::new(path, &self.file)?) {
             true => Ok(()),
             false => Err(Failure::io(path)("it changed while it was being read")),
         }
@@ -71,7 +72,7 @@ enum Medium {
 impl ArchiveInput {
     pub(crate) fn open(path: &Path) -> Result<Self, Failure> {
         let Input { source, file } = Input::open(path)?;
-        let medium = if is_stored(&source.metadata) {
+        let medium = if source.is_stored() {
             let mut file = DiskFile::new(file).map_err(Failure::io(path))?;
             Medium::Stored { start: file.stream_position().map_err(Failure::io(path))?, file }
         } else {

@@ -1,6 +1,7 @@
-//! Advisory locks, so that two commands do not change the same files at once.
+//! Locks, so that two commands do not change the same files at once.
 
 use std::fs::{File, TryLockError};
+use std::io;
 use std::path::Path;
 use std::thread::sleep;
 use std::time::Duration;
@@ -14,18 +15,42 @@ const PAUSE: Duration = Duration::from_millis(10);
 
 /// Returns false if another keeps the lock. A file system that has no locks counts as granting it.
 fn acquire(file: &File) -> bool {
-    (0..ATTEMPTS).any(|_| {
-        let is_held = matches!(file.try_lock(), Err(TryLockError::WouldBlock));
-        if is_held {
+    wait_for(|| (!matches!(file.try_lock(), Err(TryLockError::WouldBlock))).then_some(())).is_some()
+}
+
+fn wait_for<T>(mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
+    (0..ATTEMPTS).find_map(|_| {
+        attempt().or_else(|| {
             sleep(PAUSE);
-        }
-        !is_held
+            None
+        })
     })
+}
+
+fn is_locked(path: &Path) -> Failure {
+    Failure::io(path)("another program has locked it")
+}
+
+/// Opens a file to write, and locks it until it is closed. The inner error is that of opening.
+pub(super) fn open_locked(path: &Path) -> Result<io::Result<File>, Failure> {
+    #[cfg(windows)]
+    {
+        use super::windows::{is_in_use, open_to_write_alone};
+        let is_settled = |opened: &io::Result<File>| !opened.as_ref().is_err_and(is_in_use);
+        wait_for(|| Some(open_to_write_alone(path)).filter(is_settled))
+            .ok_or_else(|| is_locked(path))
+    }
+    #[cfg(not(windows))]
+    {
+        let opened = File::options().write(true).open(path);
+        opened.iter().try_for_each(|file| lock_file(file, path))?;
+        Ok(opened)
+    }
 }
 
 /// Until the file is closed.
 pub(super) fn lock_file(file: &File, path: &Path) -> Result<(), Failure> {
-    acquire(file).then_some(()).ok_or_else(|| Failure::io(path)("another program has locked it"))
+    acquire(file).then_some(()).ok_or_else(|| is_locked(path))
 }
 
 /// Until the result is dropped. Our commands hold these only while they rename, so one that stays

@@ -10,8 +10,8 @@ use shardweave::stream::Patch;
 use super::commit::Commit;
 use super::damage::Damage;
 use super::durable::sync_file;
-use super::identity::{Source, changed, is_disk};
 use super::output::Output;
+use super::source::{Kind, Source, changed};
 use super::{access, lock};
 use crate::failure::Failure;
 
@@ -26,10 +26,10 @@ impl Mending {
         if !force {
             damage.check_nothing_else_is_there()?;
         }
-        let (path, is_regular) = (&source.path, !is_disk(&source.metadata));
+        let (path, is_regular) = (&source.path, source.kind != Kind::Disk);
         let opened = match report.is_shifted(file) {
             true => Err(io::Error::other("its records are shifted, and cannot be moved in place")),
-            false => File::options().write(true).open(path),
+            false => lock::open_locked(path)?,
         };
         match opened {
             Ok(opened) => {
@@ -47,7 +47,7 @@ impl Mending {
 
     /// For a file of the right length, or a device, in which nothing is sound.
     pub(crate) fn wreck(path: &Path, others: &[Source]) -> Result<Self, Failure> {
-        let file = File::options().write(true).open(path).map_err(Failure::io(path))?;
+        let file = lock::open_locked(path)?.map_err(Failure::io(path))?;
         access::keep_as_private_as(&file, others);
         Self::in_place(&Source::new(path, &file)?, file, Vec::from([EVERYTHING]), None)
     }
@@ -58,8 +58,7 @@ impl Mending {
         ranges: Vec<Range<u64>>,
         cut_to: Option<u64>,
     ) -> Result<Self, Failure> {
-        lock::lock_file(&file, &source.path)?;
-        if !file.metadata().is_ok_and(|now| source.is_unchanged(&now)) {
+        if !source.is_unchanged(&Source::new(&source.path, &file)?) {
             return Err(changed(&source.path));
         }
         access::drop_privileges(&file);
@@ -94,7 +93,7 @@ impl Mending {
     pub(crate) fn finish(self, sources: &[Source], sync: bool) -> Result<(), Failure> {
         match self {
             Self::InPlace { source, file, cut_to, .. } => {
-                let cut = cut_to.filter(|&len| len < source.metadata.len());
+                let cut = cut_to.filter(|&len| len < source.len());
                 cut.map_or(Ok(()), |len| file.set_len(len))
                     .and_then(|()| if sync { sync_file(&file) } else { Ok(()) })
                     .map_err(Failure::io(&source.path))?;

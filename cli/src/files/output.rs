@@ -6,9 +6,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
-use super::identity::{
-    Identity, Source, duplicate, folder_of, is_device, is_disk, is_standard_output, is_stored,
-};
+use super::identity::{Identity, duplicate, folder_of, is_device, is_standard_output};
+use super::source::{Kind, Source};
 use super::{access, lock, staging};
 use crate::failure::Failure;
 
@@ -32,10 +31,14 @@ pub(super) struct Staged {
 impl Output {
     /// As `staged`, but for standard output, pipes and devices.
     pub(crate) fn new(path: &Path, replace: bool, inputs: &[Source]) -> Result<Self, Failure> {
+        #[cfg(windows)]
+        if let Some(file) = super::windows::open_stream(path) {
+            return Ok(Self { path: path.into(), file, staged: None });
+        }
         let file = match fs::metadata(path) {
             _ if is_standard_output(path) => duplicate(io::stdout()),
             Ok(metadata) if !metadata.is_file() && !metadata.is_dir() => {
-                refuse_inputs(path, &metadata, inputs)?;
+                refuse_inputs(&Source::with_metadata(path, metadata.clone()), inputs)?;
                 if !replace && may_hold_data(path, &metadata) {
                     let path = path.display();
                     return Err(Failure::usage(format_args!(
@@ -47,9 +50,9 @@ impl Output {
             _ => return Self::staged(path, replace, inputs),
         };
         let file = file.map_err(Failure::io(path))?;
-        if let Ok(metadata) = file.metadata() {
-            refuse_inputs(path, &metadata, inputs)?;
-            if is_disk(&metadata) {
+        if let Ok(own) = Source::new(path, &file) {
+            refuse_inputs(&own, inputs)?;
+            if own.kind == Kind::Disk {
                 lock::lock_file(&file, path)?;
             }
         }
@@ -59,7 +62,7 @@ impl Output {
     /// Refuses a path that is one of `inputs`, or that exists unless it may `replace` it.
     pub(crate) fn staged(path: &Path, replace: bool, inputs: &[Source]) -> Result<Self, Failure> {
         let old = Source::at(path);
-        old.iter().try_for_each(|old| refuse_inputs(path, &old.metadata, inputs))?;
+        old.iter().try_for_each(|old| refuse_inputs(old, inputs))?;
         let output = Self::beside(path, replace, old.clone())?;
         if let Some(old) = &old {
             access::inherit(&output.file, old);
@@ -96,8 +99,8 @@ impl Output {
     fn beside(path: &Path, replace: bool, old: Option<Source>) -> Result<Self, Failure> {
         let refuse = |reason| Err(Failure::usage(format_args!("{} {reason}", path.display())));
         match (path.symlink_metadata(), &old) {
-            (_, Some(old)) if old.metadata.is_dir() => return refuse("is a folder, not a file"),
-            (_, Some(old)) if !old.metadata.is_file() => {
+            (_, Some(old)) if old.kind == Kind::Folder => return refuse("is a folder, not a file"),
+            (_, Some(old)) if old.kind != Kind::File => {
                 return refuse("is a device, a pipe or a socket, and is never replaced");
             }
             (Ok(_), _) if !replace => return refuse("exists; --force replaces it"),
@@ -134,10 +137,9 @@ fn may_hold_data(path: &Path, metadata: &Metadata) -> bool {
         && !["/dev/null", "/dev/full", "/dev/tty", "/dev/stderr"].into_iter().any(is_it)
 }
 
-fn refuse_inputs(path: &Path, metadata: &Metadata, inputs: &[Source]) -> Result<(), Failure> {
-    let identity = Identity::new(path, metadata);
-    if is_stored(metadata) && inputs.iter().any(|input| input.identity() == identity) {
-        return Err(Failure::usage(format_args!("{} is also an input", path.display())));
+fn refuse_inputs(output: &Source, inputs: &[Source]) -> Result<(), Failure> {
+    if output.is_stored() && inputs.iter().any(|input| input.identity == output.identity) {
+        return Err(Failure::usage(format_args!("{} is also an input", output.path.display())));
     }
     Ok(())
 }

@@ -31,6 +31,8 @@ pub(super) fn create_in(folder: &Path) -> io::Result<(File, Option<TempPath>)> {
 }
 
 fn create_named(folder: &Path) -> io::Result<(File, TempPath)> {
+    #[cfg(windows)]
+    let folder = &super::windows::without_length_limit(folder)?;
     Ok(temporary_names().make_in(folder, |path| File::create_new(path))?.into_parts())
 }
 
@@ -40,6 +42,8 @@ pub(super) fn name(
     target: &Path,
     replace: bool,
 ) -> io::Result<()> {
+    #[cfg(windows)]
+    let target = &super::windows::without_length_limit(target)?;
     let folder = folder_of(target);
     let temporary = match temporary {
         Some(temporary) => temporary,
@@ -50,13 +54,24 @@ pub(super) fn name(
         },
     };
     if replace {
-        return Ok(temporary.persist(target)?);
+        return rename(temporary, target);
     }
     match temporary.persist_noclobber(target) {
         // Some file systems can only rename. The folder's lock keeps our own commands out meanwhile.
-        Err(refusal) if is_absent(target) => Ok(refusal.path.persist(target)?),
+        Err(refusal) if is_absent(target) => rename(refusal.path, target),
         result => Ok(result?),
     }
+}
+
+#[cfg(not(windows))]
+fn rename(temporary: TempPath, target: &Path) -> io::Result<()> {
+    Ok(temporary.persist(target)?)
+}
+
+/// `persist` would clear the file's attributes.
+#[cfg(windows)]
+fn rename(mut temporary: TempPath, target: &Path) -> io::Result<()> {
+    super::windows::replace(&temporary, target).map(|()| temporary.disable_cleanup(true))
 }
 
 fn is_absent(path: &Path) -> bool {

@@ -11,7 +11,7 @@ use shardweave::stream::{DiskFile, Report, SetInfo, ShardSet};
 
 use super::names::{composed, stem_of};
 use crate::failure::Failure;
-use crate::files::{Damage, Source, is_disk, progress};
+use crate::files::{Damage, Kind, Source, progress};
 use crate::summary::{Summary, ranges_json, ranges_text, short_id};
 
 pub(crate) struct Group {
@@ -106,11 +106,16 @@ impl OpenGroup<'_> {
         let mut set = ShardSet::new(info);
         for (((shard, path), file), source) in files.iter().zip(&mut self.files).zip(&self.sources)
         {
-            let end = if is_disk(&source.metadata) { info.file_len() } else { u64::MAX };
+            let end = if source.kind == Kind::Disk { info.file_len() } else { u64::MAX };
             set.add(*shard, Counted { file, end, bar: bar.clone() })
                 .map_err(|error| Failure::stream(error, path, &[]))?;
         }
         Ok(set)
+    }
+
+    /// Windows may refuse to replace a file that is open.
+    pub(crate) fn close(self) -> Vec<Source> {
+        self.sources
     }
 
     pub(crate) fn damage<'a>(&'a self, report: &'a Report, file: usize) -> Damage<'a> {

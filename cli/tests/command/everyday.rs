@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 
 use serde_json::json;
 
-use crate::folder::{Folder, PROGRAM};
+use crate::folder::{Folder, program};
 
 #[test]
 fn any_length_through_files_and_pipes() {
@@ -207,7 +207,7 @@ fn a_full_disk_or_a_closed_pipe_leaves_no_file() {
 fn a_kill_leaves_the_earlier_files() {
     let folder = Folder::encoded();
     let before = folder.files("s");
-    let mut command = Command::new(PROGRAM);
+    let mut command = Command::new(program());
     command.args("encode - --name f -k 4 -m 2 -o s --force".split(' ')).current_dir(&folder.root);
     let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
     // A pipe holds far less, so the command is well under way when this returns.

@@ -9,7 +9,11 @@ use std::process::Command;
 use serde_json::Value;
 use tempfile::TempDir;
 
-pub(crate) const PROGRAM: &str = env!("CARGO_BIN_EXE_shardweave");
+/// The command that was built with the tests, unless `SHARDWEAVE_TEST_COMMAND` names a script that runs
+/// another system's.
+pub(crate) fn program() -> String {
+    std::env::var("SHARDWEAVE_TEST_COMMAND").unwrap_or(env!("CARGO_BIN_EXE_shardweave").into())
+}
 
 /// It starts with the file `f`.
 pub(crate) struct Folder {
@@ -61,13 +65,21 @@ impl Folder {
     pub(crate) fn run(&self, line: &str, code: i32) -> String {
         let script = format!("shardweave() {{ \"$0\" \"$@\"; }}; {line}");
         let output = Command::new("sh")
-            .args(["-c", &script, PROGRAM])
+            .args(["-c", &script, &program()])
             .current_dir(&self.root)
             .output()
             .unwrap();
         let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
         assert_eq!(output.status.code(), Some(code), "{line}\n{text}");
-        text
+        // Windows separates folders with a backslash, which JSON doubles.
+        match program().ends_with("wine") {
+            true => text
+                .replace(r"\\", "/")
+                .replace(r"\u", "\0")
+                .replace('\\', "/")
+                .replace('\0', r"\u"),
+            false => text,
+        }
     }
 
     #[track_caller]

@@ -5,10 +5,10 @@ use std::io::{Read, Write};
 use std::os::unix::fs::MetadataExt;
 use std::process::{Child, Command, Stdio};
 
-use crate::folder::{Folder, PROGRAM};
+use crate::folder::{Folder, program};
 
 fn start(folder: &Folder, line: &str) -> Child {
-    let mut command = Command::new(PROGRAM);
+    let mut command = Command::new(program());
     command.args(line.split(' ')).current_dir(&folder.root);
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
 }

@@ -1,0 +1,115 @@
+//! A file as it was at one moment, so that a later change can be noticed.
+
+use std::fs::{self, File, Metadata};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use super::identity::{Identity, is_disk};
+use crate::failure::Failure;
+
+#[derive(Clone)]
+pub(crate) struct Source {
+    pub(crate) path: PathBuf,
+    pub(crate) kind: Kind,
+    pub(super) identity: Identity,
+    /// Only a regular file has one.
+    stamp: Option<Stamp>,
+    #[cfg(unix)]
+    pub(super) metadata: Metadata,
+    #[cfg(windows)]
+    pub(super) permissions: Option<fs::Permissions>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Kind {
+    File,
+    Folder,
+    /// A block device.
+    Disk,
+    /// A pipe, a socket or a character device.
+    Stream,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+struct Stamp {
+    len: u64,
+    modified: Option<SystemTime>,
+    #[cfg(unix)]
+    changed: (i64, i64),
+}
+
+impl Source {
+    pub(crate) fn new(path: &Path, file: &File) -> Result<Self, Failure> {
+        let identity = Identity::of_open(path, file).map_err(Failure::io(path))?;
+        // A console has no metadata there, and a pipe's says that it is a regular file.
+        #[cfg(windows)]
+        if super::windows::is_stream(file) {
+            let (path, kind) = (path.into(), Kind::Stream);
+            return Ok(Self { path, kind, identity, stamp: None, permissions: None });
+        }
+        Ok(Self::described(path, identity, file.metadata().map_err(Failure::io(path))?))
+    }
+
+    pub(super) fn at(path: &Path) -> Option<Self> {
+        fs::metadata(path).ok().map(|metadata| Self::with_metadata(path, metadata))
+    }
+
+    pub(super) fn with_metadata(path: &Path, metadata: Metadata) -> Self {
+        Self::described(path, Identity::new(path, &metadata), metadata)
+    }
+
+    fn described(path: &Path, identity: Identity, metadata: Metadata) -> Self {
+        let kind = match () {
+            () if metadata.is_file() => Kind::File,
+            () if metadata.is_dir() => Kind::Folder,
+            () if is_disk(&metadata) => Kind::Disk,
+            () => Kind::Stream,
+        };
+        let stamp = metadata.is_file().then(|| Stamp {
+            len: metadata.len(),
+            modified: metadata.modified().ok(),
+            #[cfg(unix)]
+            changed: {
+                use std::os::unix::fs::MetadataExt;
+                (metadata.ctime(), metadata.ctime_nsec())
+            },
+        });
+        Self {
+            path: path.into(),
+            kind,
+            identity,
+            stamp,
+            #[cfg(unix)]
+            metadata,
+            #[cfg(windows)]
+            permissions: Some(metadata.permissions()),
+        }
+    }
+
+    /// That of a regular file, and otherwise 0.
+    pub(crate) fn len(&self) -> u64 {
+        self.stamp.map_or(0, |stamp| stamp.len)
+    }
+
+    /// Whether it can seek, and be read twice.
+    pub(super) fn is_stored(&self) -> bool {
+        matches!(self.kind, Kind::File | Kind::Disk)
+    }
+
+    /// Whether `now` is the same file, with the same size and times if it is a regular one.
+    pub(super) fn is_unchanged(&self, now: &Self) -> bool {
+        now.identity == self.identity && now.stamp == self.stamp
+    }
+
+    /// Fails if its name now means another file, or none.
+    pub(crate) fn check_not_replaced(&self) -> Result<(), Failure> {
+        match Identity::of(&self.path).as_ref() == Some(&self.identity) {
+            true => Ok(()),
+            false => Err(changed(&self.path)),
+        }
+    }
+}
+
+pub(super) fn changed(path: &Path) -> Failure {
+    Failure::io(path)("something else changed it while this command ran")
+}
