@@ -21,8 +21,8 @@ pub enum Error {
         /// Parity shards asked for.
         parity_shards: usize,
     },
-    /// [`Matrix::Power`](crate::Matrix::Power) is not guaranteed to survive every loss of
-    /// `parity_shards` shards in this shape.
+    /// [`Matrix::Power`](crate::Matrix::Power) is not guaranteed to be [MDS](crate#terms) in this shape:
+    /// it may not survive every loss of `parity_shards` shards.
     #[non_exhaustive]
     NotMds {
         /// Data shards asked for.
@@ -56,12 +56,12 @@ pub enum Error {
         /// How many were given.
         actual: usize,
     },
-    /// A shard's length differs from the others'.
+    /// A shard's length differs from most of the others'.
     #[non_exhaustive]
     ShardLength {
-        /// The shard that differs.
+        /// The odd one out. With only two lengths to go by, that is a guess.
         shard: usize,
-        /// The length of the first shard the call uses.
+        /// The length that most shards have.
         expected: usize,
         /// This shard's length.
         actual: usize,
@@ -251,6 +251,12 @@ pub enum Error {
         /// Their length.
         actual: usize,
     },
+    /// No matrix has this name.
+    #[non_exhaustive]
+    UnknownMatrix {
+        /// The name given.
+        name: String,
+    },
 }
 
 impl fmt::Display for Error {
@@ -303,7 +309,7 @@ impl fmt::Display for Error {
             ),
             Self::ParityMismatch => f.write_str("the parity does not match the data"),
             Self::StripeBeyondRepair { offset, max_errors: 0, .. } => write!(f, "the shards contradict each other at byte {offset}"),
-Self::StripeBeyondRepair { offset, max_errors, surplus } => write!(
+            Self::StripeBeyondRepair { offset, max_errors, surplus } => write!(
                 f,
                 "beyond repair at byte {offset}: more than {max_errors} shards are wrong there, with {surplus} surplus shards to check by"
             ),
@@ -350,6 +356,10 @@ Self::StripeBeyondRepair { offset, max_errors, surplus } => write!(
                 write!(f, "unknown backend {name:?}; the names are:")?;
                 crate::Backend::names().try_for_each(|name| write!(f, " {name}"))
             }
+            Self::UnknownMatrix { name } => {
+                write!(f, "unknown matrix {name:?}; the names are:")?;
+                crate::Matrix::all().try_for_each(|matrix| write!(f, " {matrix}"))
+            }
             Self::UnsupportedBackend { name } => {
                 write!(f, "this CPU cannot run the {name} backend")
             }
@@ -361,6 +371,34 @@ Self::StripeBeyondRepair { offset, max_errors, surplus } => write!(
 }
 
 impl core::error::Error for Error {}
+
+/// Damage and loss become `InvalidData`, and a mistake in the call `InvalidInput`. The `io::Error` keeps
+/// this one inside.
+#[cfg(feature = "std")]
+impl From<Error> for std::io::Error {
+    fn from(error: Error) -> Self {
+        Self::new(error.io_kind(), error)
+    }
+}
+
+#[cfg(feature = "std")]
+impl Error {
+    pub(crate) fn io_kind(&self) -> std::io::ErrorKind {
+        use std::io::ErrorKind;
+        match self {
+            Self::InStripe { cause, .. } => cause.io_kind(),
+            Self::TooFewShards { .. }
+            | Self::DependentShards { .. }
+            | Self::ParityMismatch
+            | Self::StripeBeyondRepair { .. }
+            | Self::WordBeyondRepair { .. } => ErrorKind::InvalidData,
+            Self::Truncated { .. } => ErrorKind::UnexpectedEof,
+            Self::OutOfMemory { .. } => ErrorKind::OutOfMemory,
+            Self::UnsupportedBackend { .. } | Self::FaultyBackend { .. } => ErrorKind::Unsupported,
+            _ => ErrorKind::InvalidInput,
+        }
+    }
+}
 
 #[inline]
 pub(crate) fn check_count(name: &'static str, expected: usize, actual: usize) -> Result<(), Error> {
@@ -376,18 +414,6 @@ pub(crate) fn check_index(shard: usize, limit: usize) -> Result<(), Error> {
 pub(crate) fn check_len(shard: usize, expected: usize, bytes: &[u8]) -> Result<(), Error> {
     let actual = bytes.len();
     if expected == actual { Ok(()) } else { Err(Error::ShardLength { shard, expected, actual }) }
-}
-
-/// The length that all present shards share; 0 if there are none.
-pub(crate) fn common_len<'a>(
-    shards: impl Iterator<Item = Option<&'a [u8]>>,
-) -> Result<usize, Error> {
-    let mut lens = shards.enumerate().filter_map(|(index, shard)| Some((index, shard?.len())));
-    let expected = lens.next().map_or(0, |(_, len)| len);
-    match lens.find(|&(_, len)| len != expected) {
-        Some((shard, actual)) => Err(Error::ShardLength { shard, expected, actual }),
-        None => Ok(expected),
-    }
 }
 
 pub(crate) fn check_even(actual: usize) -> Result<(), Error> {

@@ -31,6 +31,7 @@
 //! - `stream`: the `stream` module, for shard files and archives. Only these two start threads.
 
 #![cfg_attr(not(any(feature = "std", test)), no_std)]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 extern crate alloc;
 
@@ -42,6 +43,8 @@ pub mod codeword;
 mod error;
 #[forbid(unsafe_code)]
 pub mod gf;
+#[forbid(unsafe_code)]
+mod lengths;
 #[forbid(unsafe_code)]
 mod locator;
 #[cfg(feature = "parallel")]

@@ -50,6 +50,9 @@ fn mul_and_mul_add_with_every_factor_and_byte() {
             let (mut product, mut sum) = (before.clone(), before.clone());
             backend.mul(factor, &input, &mut product).unwrap();
             backend.mul_add(factor, &input, &mut sum).unwrap();
+            let mut scaled = input.clone();
+            backend.mul_in_place(factor, &mut scaled);
+            assert_eq!(scaled, product);
             for i in 0..300 {
                 assert_eq!(product[i], reference::mul(factor, input[i]));
                 assert_eq!(sum[i], product[i] ^ before[i]);

@@ -51,7 +51,7 @@ fn shapes() {
 fn unequal_lengths() {
     let codec = codec();
     let plan = codec.plan(&[true; 6], &[2, 3]).unwrap();
-    for shard in 1..6 {
+    for shard in 0..6 {
         let message = &format!("shard {shard} has 99 bytes, expected 100");
         assert_refused(with_short(shard), message, |shards| codec.encode_stripe(shards));
         assert_refused(with_short(shard), message, |shards| codec.verify_stripe(&*shards));
@@ -192,4 +192,50 @@ fn a_target_that_reads_no_shard_must_still_fit() {
     assert_refused(with_short(5), message, |shards| {
         codec.rebuild(&survivors, &[5], &mut shards[5..])
     });
+}
+
+/// A healer may throw away the shard that is named.
+#[test]
+fn the_odd_one_out_is_blamed_by_every_kind_of_call() {
+    let (codec, wide) = (codec(), shardweave::wide::Codec::new(4, 2).unwrap());
+    let message = "shard 0 has 99 bytes, expected 100";
+    let options = |shards: &Stripe| Vec::from_iter(shards.iter().cloned().map(Some));
+    let calls: [&dyn Fn(&mut Stripe) -> Result<(), Error>; 9] = [
+        &|shards| codec.correct(shards, &[true; 6]).map(drop),
+        &|shards| codec.rebuild_checked(&options(shards), &[], &mut shards[..0]).map(drop),
+        &|shards| codec.reconstruct_owned(&mut options(shards)),
+        &|shards| shardweave::decode(&options(shards), 4, 2, 400).map(drop),
+        &|shards| codec.join(&*shards, 1).map(drop),
+        &|shards| codec.split_into(b"", shards),
+        &|shards| {
+            let (data, parity) = shards.split_at_mut(4);
+            codec.encode_vectored(data.chunks(1), parity.chunks_mut(1))
+        },
+        &|shards| wide.encode_stripe(shards),
+        &|shards| wide.reconstruct(shards, &[true; 6]),
+    ];
+    calls.into_iter().for_each(|call| assert_refused(with_short(0), message, call));
+
+    let blamed = |k: usize, lens: &[usize], is_written: bool| {
+        let codec = ReedSolomon::new(k, lens.len() - k).unwrap();
+        let plan = codec.plan(&vec![true; lens.len()], &Vec::from_iter(k..lens.len())).unwrap();
+        let mut shards = Vec::from_iter(lens.iter().map(|&len| vec![0; len]));
+        let result = if is_written {
+            codec.encode_stripe(&mut shards)
+        } else {
+            codec.verify_stripe(&shards)
+        };
+        assert!(!is_written || result == plan.rebuild_stripe(&mut shards));
+        let Err(Error::ShardLength { shard, expected, .. }) = result else { panic!() };
+        (shard, expected)
+    };
+    assert_eq!(blamed(4, &[5, 6, 9, 9, 9, 9], false), (0, 9));
+    assert_eq!(blamed(4, &[5, 5, 9, 9, 9, 9], true), (0, 9));
+    assert_eq!(blamed(2, &[5, 9, 9], true), (0, 9));
+    assert_eq!(blamed(1, &[5, 9, 9], true), (0, 9));
+    assert_eq!(blamed(2, &[0, 9, 9], false), (0, 9));
+    assert_eq!(blamed(2, &[5, 5, 9, 9, 9], false), (0, 9));
+    // Outputs of the wrong length do not make the data wrong.
+    assert_eq!(blamed(2, &[5, 5, 9, 9, 9], true), (2, 5));
+    assert_eq!(blamed(1, &[5, 0, 0], true), (1, 5));
 }

@@ -5,7 +5,8 @@ use alloc::vec::Vec;
 use bytemuck::Zeroable;
 
 use super::Circ;
-use crate::error::{check_count, check_len, count_whole};
+use crate::error::{check_count, count_whole};
+use crate::lengths::common_len;
 use crate::simd::Line;
 use crate::stripe::empty_slots;
 use crate::{Error, MAX_SHARDS, ReedSolomon, ShardsMut};
@@ -39,8 +40,7 @@ impl<'a> Grid<'a> {
     pub(super) fn lanes<'l: 'a>(circ: &'a Circ, lanes: impl ShardsMut<'l>) -> Result<Self, Error> {
         let lanes: Vec<&mut [u8]> = lanes.slices_mut().collect();
         check_count("lanes", circ.lanes(), lanes.len())?;
-        let len = lanes[0].len();
-        lanes.iter().enumerate().try_for_each(|(lane, bytes)| check_len(lane, len, bytes))?;
+        let len = common_len(lanes.iter().map(|lane| Some(&**lane)))?;
         let frames = circ.count_frames("units", circ.unit_len, len)?;
         Ok(Self { circ, store: Store::Lanes(lanes), frames })
     }

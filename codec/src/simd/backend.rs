@@ -15,8 +15,8 @@ static CHOSEN: AtomicU8 = AtomicU8::new(u8::MAX);
 /// An instruction set that this CPU can run, and the slice arithmetic on it.
 ///
 /// Every backend gives the same bytes. Their names, most preferred first, are `avx512-gfni`,
-/// `avx2-gfni`, `avx512`, `avx2`, `ssse3`, `neon` and `scalar`. Each must pass a small known-answer
-/// check the first time it is selected.
+/// `avx2-gfni`, `avx512`, `avx2`, `ssse3`, `neon`, `simd128` and `scalar`. Each must pass a small
+/// known-answer check the first time it is selected.
 ///
 /// ```
 /// use shardweave::{Backend, ReedSolomon};

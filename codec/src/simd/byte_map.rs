@@ -29,13 +29,21 @@ impl ByteMap {
     }
 
     pub(crate) fn apply(&self, backend: Backend, bytes: &mut [u8]) {
-        let (steps, rest) = bytes.split_at_mut(bytes.len() & !(backend.traits().step - 1));
-        rest.iter_mut().for_each(|byte| *byte = self.of(*byte));
+        backend.map_in_place(bytes, |byte| self.of(byte));
+    }
+}
+
+impl Backend {
+    /// `map` must be additive.
+    #[inline]
+    pub(super) fn map_in_place(self, bytes: &mut [u8], map: impl Fn(u8) -> u8) {
+        let (steps, rest) = bytes.split_at_mut(bytes.len() & !(self.traits().step - 1));
+        rest.iter_mut().for_each(|byte| *byte = map(*byte));
         if !steps.is_empty() {
             let (len, output) = (steps.len(), steps.as_mut_ptr());
-            let map = Map(core::array::from_fn(|bit| self.0[1 << bit]));
+            let map = Map(core::array::from_fn(|bit| map(1 << bit)));
             // SAFETY: the one output is whole steps, and is borrowed exclusively.
-            unsafe { backend.set.run(&map, &Job { outputs: &output, ..Job::over(len) }) };
+            unsafe { self.set.run(&map, &Job { outputs: &output, ..Job::over(len) }) };
         }
     }
 }

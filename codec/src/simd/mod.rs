@@ -13,6 +13,7 @@ mod byte_map;
 mod cache;
 mod copy;
 mod driver;
+mod fresh;
 mod isa;
 #[cfg(jit)]
 mod jit;

@@ -6,7 +6,8 @@ use core::mem::MaybeUninit;
 
 use super::Task;
 use super::job::Mode;
-use super::tally::{Slot, Tally, exclusive, shared};
+use super::tally::{Slot, exclusive, shared};
+use crate::lengths::Lengths;
 use crate::{Error, MAX_SHARDS, Shards, ShardsMut};
 
 /// Room for the pointers of all inputs and outputs.
@@ -15,7 +16,7 @@ pub(crate) struct Slots([Slot; 2 * MAX_SHARDS]);
 /// Inputs and then outputs, borrowed for `'a`. The outputs are exclusive if `WRITABLE`.
 pub(crate) struct Operands<'a, const WRITABLE: bool> {
     slots: &'a [Slot],
-    tally: Tally,
+    tally: Lengths,
     inputs: usize,
     borrow: PhantomData<&'a mut [u8]>,
 }
@@ -90,7 +91,7 @@ impl Slots {
         input_number: impl Fn(usize) -> usize,
         output_number: impl Fn(usize, usize) -> usize,
     ) -> Operands<'_, WRITABLE> {
-        let mut tally = Tally::EMPTY;
+        let mut tally = Lengths::EMPTY;
         tally.record_all(&mut self.0, inputs, input_number);
         let inputs = tally.count;
         tally.record_all(&mut self.0, outputs, |i| output_number(inputs, i));
@@ -103,7 +104,7 @@ impl Slots {
         shards: impl Iterator<Item = (*mut u8, usize)>,
         inputs: usize,
     ) -> Operands<'_, WRITABLE> {
-        let mut tally = Tally::EMPTY;
+        let mut tally = Lengths::EMPTY;
         tally.record_all(&mut self.0, shards, |i| i);
         Operands { slots: &self.0, tally, inputs: inputs.min(tally.count), borrow: PhantomData }
     }
@@ -119,16 +120,15 @@ impl<'a, const WRITABLE: bool> Operands<'a, WRITABLE> {
     /// `mode` may write only if `WRITABLE`.
     #[inline(always)]
     fn task(self, mode: Mode) -> Result<Task<'a>, Error> {
-        let ((inputs, outputs), len) = (self.counts(), self.tally.first.len);
+        let (inputs, outputs) = self.counts();
         if inputs > MAX_SHARDS {
             return Err(Error::TooManyShards { actual: inputs });
         }
         // The inputs' faults come before the outputs'.
-        match self.tally.expect_len(len) {
-            Err(error @ Error::ShardLength { shard, .. }) if shard < inputs => return Err(error),
-            _ if outputs > MAX_SHARDS => return Err(Error::TooManyShards { actual: outputs }),
-            result => result?,
+        if outputs > MAX_SHARDS && self.tally.agree_up_to(inputs) {
+            return Err(Error::TooManyShards { actual: outputs });
         }
+        let len = self.tally.common(if WRITABLE { inputs } else { usize::MAX })?;
         let pointers = self.slots.as_ptr().cast::<*mut u8>();
         // SAFETY: every slice has a slot, has `len` bytes and is borrowed for `'a`, as the slots are.
         Ok(unsafe { Task::of((pointers, inputs), (pointers.add(inputs), outputs), len, mode) })

@@ -3,7 +3,7 @@
 use super::kernel::spread::Spread;
 use super::{Backend, Slots, Task, driver};
 use crate::error::check_buffer;
-use crate::gf::MatrixView;
+use crate::gf::{self, MatrixView};
 use crate::{Error, Shards, ShardsMut};
 
 /// These calls take any length and alignment, allocate nothing, and change nothing on an error.
@@ -16,6 +16,11 @@ impl Backend {
     pub fn mul(self, factor: u8, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
         check_buffer("output", input.len(), output.len())?;
         self.mul_matrix(&[factor], [input], [output])
+    }
+
+    /// Sets `bytes[i] = factor · bytes[i]`.
+    pub fn mul_in_place(self, factor: u8, bytes: &mut [u8]) {
+        self.map_in_place(bytes, |byte| gf::mul(factor, byte));
     }
 
     /// Sets `output[i] ^= factor · input[i]`.

@@ -3,8 +3,9 @@
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
 
-use super::tally::{Slot, Tally, exclusive, shared};
+use super::tally::{Slot, exclusive, shared};
 use crate::error::check_count;
+use crate::lengths::Lengths;
 use crate::{Error, MAX_SHARDS, Shards, ShardsMut};
 
 pub(crate) type Inputs<'a> = Table<&'a [u8]>;
@@ -15,7 +16,7 @@ pub(crate) type Outputs<'a> = Table<&'a mut [u8]>;
 pub(crate) struct Table<B> {
     /// The first `count` are set, as far as there is room.
     pointers: [Slot; MAX_SHARDS],
-    tally: Tally,
+    tally: Lengths,
     borrow: PhantomData<B>,
 }
 
@@ -41,8 +42,7 @@ impl<'a> Inputs<'a> {
 
     /// The slices again, if they are equally long.
     pub(crate) fn iter(&self) -> Result<impl Iterator<Item = &[u8]>, Error> {
-        let (pointers, len) = (self.pointers(), self.tally.first.len);
-        self.expect_len(len)?;
+        let (pointers, len) = (self.pointers(), self.equal_len()?);
         // SAFETY: each entry is a shared slice of `len` bytes that outlives the table.
         Ok((0..self.count())
             .map(move |i| unsafe { core::slice::from_raw_parts(*pointers.add(i), len) }))
@@ -71,11 +71,21 @@ impl<'a> Outputs<'a> {
         });
     }
 
+    /// Pushes slices that only a task that stores may be given.
+    #[inline]
+    pub(super) fn extend_uninit(
+        &mut self,
+        number: impl Fn(usize) -> usize,
+        slices: impl Iterator<Item = &'a mut [MaybeUninit<u8>]>,
+    ) {
+        let slices = slices.map(|slice| (slice.as_mut_ptr().cast(), slice.len()));
+        self.tally.record_all(&mut self.pointers, slices, number);
+    }
+
     /// Keeps `len` bytes of each slice, from `offset` on, if all are equally long and have them.
     #[inline]
     pub(crate) fn narrow(&mut self, offset: usize, len: usize) -> Result<(), Error> {
-        let available = self.tally.first.len;
-        self.expect_len(available)?;
+        let available = self.equal_len()?;
         if offset.checked_add(len).is_none_or(|end| end > available) {
             return Err(Error::ByteRange { offset, len, available });
         }
@@ -97,8 +107,7 @@ impl<'a> Outputs<'a> {
 
     /// The slices again, if they are equally long.
     pub(crate) fn iter_mut(&mut self) -> Result<impl Iterator<Item = &mut [u8]>, Error> {
-        let (pointers, len) = (self.pointers(), self.tally.first.len);
-        self.expect_len(len)?;
+        let (pointers, len) = (self.pointers(), self.equal_len()?);
         // SAFETY: each entry is a different exclusive slice of `len` bytes, lent on for as long as
         // the table is borrowed.
         Ok((0..self.count())
@@ -114,7 +123,7 @@ impl<B> Table<B> {
         // SAFETY: the tally is the only field that needs a value. Given the whole table as one
         // constant, the compiler clears the pointers too, which takes longer than a small encode.
         unsafe {
-            (&raw mut (*table.as_mut_ptr()).tally).write(Tally::EMPTY);
+            (&raw mut (*table.as_mut_ptr()).tally).write(Lengths::EMPTY);
             table.assume_init()
         }
     }
@@ -146,10 +155,35 @@ impl<B> Table<B> {
     /// Checks that every slice was recorded and has `expected` bytes.
     #[inline]
     pub(crate) fn expect_len(&self, expected: usize) -> Result<(), Error> {
+        self.check_room()?;
+        self.tally.expect(expected)
+    }
+
+    /// Checks that every slice was recorded, and gives the length that they share, or 0 for none.
+    #[inline]
+    pub(crate) fn equal_len(&self) -> Result<usize, Error> {
+        self.check_room()?;
+        self.tally.common(usize::MAX)
+    }
+
+    /// As `equal_len`, for both tables.
+    #[inline]
+    pub(super) fn equal_len_with<C>(
+        &self,
+        other: &Table<C>,
+        is_written: bool,
+    ) -> Result<usize, Error> {
+        self.check_room()?;
+        other.check_room()?;
+        self.tally.common_with(&other.tally, if is_written { self.count() } else { usize::MAX })
+    }
+
+    #[inline]
+    fn check_room(&self) -> Result<(), Error> {
         if self.count() > MAX_SHARDS {
             return Err(Error::TooManyShards { actual: self.count() });
         }
-        self.tally.expect_len(expected)
+        Ok(())
     }
 
     #[inline]

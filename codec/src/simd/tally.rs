@@ -3,29 +3,12 @@
 use core::mem::MaybeUninit;
 
 use super::job::unlikely;
-use crate::Error;
+use crate::lengths::{Extent, Lengths};
 
 pub(super) type Slot = MaybeUninit<*mut u8>;
 
 /// Recording cannot fail. Each slice's pointer is in the slot of its position, if there is one.
-#[derive(Clone, Copy)]
-pub(super) struct Tally {
-    pub(super) count: usize,
-    pub(super) first: Extent,
-    /// The first slice whose length is not `first`'s.
-    odd: Option<Extent>,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Extent {
-    /// The number that errors give it.
-    shard: usize,
-    pub(super) len: usize,
-}
-
-impl Tally {
-    pub(super) const EMPTY: Self = Self { count: 0, first: Extent { shard: 0, len: 0 }, odd: None };
-
+impl Lengths {
     #[inline(always)]
     pub(super) fn record(
         &mut self,
@@ -33,11 +16,7 @@ impl Tally {
         shard: usize,
         (pointer, len): (*mut u8, usize),
     ) {
-        if self.count == 0 {
-            self.first = Extent { shard, len };
-        } else if len != self.first.len {
-            self.note_odd(shard, len);
-        }
+        self.compare(Extent { shard, len });
         self.count = put(slots, self.count, pointer);
     }
 
@@ -55,35 +34,19 @@ impl Tally {
             self.record(slots, number(0), slice);
         }
         let (mut count, expected) = (self.count, self.first.len);
-        while let Some((pointer, len)) = slices.next() {
+        while let Some(slice) = slices.next() {
             // Leaving this loop keeps the rare case out of it.
-            if len != expected {
-                self.note_odd(number(count - before), len);
-                count = put(slots, count, pointer);
-                count = slices.fold(count, |count, (pointer, _)| put(slots, count, pointer));
-                break;
+            if slice.1 != expected {
+                unlikely();
+                self.count = count;
+                for slice in [slice].into_iter().chain(slices) {
+                    self.record(slots, number(self.count - before), slice);
+                }
+                return;
             }
-            count = put(slots, count, pointer);
+            count = put(slots, count, slice.0);
         }
         self.count = count;
-    }
-
-    #[inline(always)]
-    fn note_odd(&mut self, shard: usize, len: usize) {
-        unlikely();
-        if self.odd.is_none() {
-            self.odd = Some(Extent { shard, len });
-        }
-    }
-
-    /// Checks that every slice has `expected` bytes.
-    #[inline(always)]
-    pub(super) fn expect_len(&self, expected: usize) -> Result<(), Error> {
-        match if self.count > 0 && self.first.len != expected { Some(self.first) } else { self.odd }
-        {
-            Some(Extent { shard, len }) => Err(Error::ShardLength { shard, expected, actual: len }),
-            None => Ok(()),
-        }
     }
 }
 

@@ -62,9 +62,7 @@ impl<'a> Task<'a> {
 
     #[inline]
     fn new<B>(inputs: &'a Inputs<'_>, outputs: &'a Table<B>, mode: Mode) -> Result<Self, Error> {
-        let len = inputs.len().or(outputs.len()).unwrap_or(0);
-        inputs.expect_len(len)?;
-        outputs.expect_len(len)?;
+        let len = inputs.equal_len_with(outputs, mode != Mode::Compare)?;
         let (inputs, outputs) =
             ((inputs.pointers(), inputs.count()), (outputs.pointers(), outputs.count()));
         // SAFETY: the tables hold so many slices of this length, and only `compare` passes shared

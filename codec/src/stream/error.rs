@@ -52,6 +52,23 @@ impl From<crate::Error> for Error {
     }
 }
 
+/// A failed read or write keeps its kind, and damage becomes `InvalidData`. The `io::Error` keeps this one
+/// inside.
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        let kind = match &error {
+            Error::Read(source) | Error::Write { source, .. } | Error::System(source) => {
+                source.kind()
+            }
+            Error::Codec(error) => error.io_kind(),
+            Error::AlreadyRead => io::ErrorKind::InvalidInput,
+            Error::UnsupportedVersion { .. } => io::ErrorKind::Unsupported,
+            _ => io::ErrorKind::InvalidData,
+        };
+        Self::new(kind, error)
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

@@ -6,6 +6,7 @@ use core::{fmt, slice};
 
 use bytemuck::Zeroable;
 
+use crate::error::check_count;
 use crate::simd::Line;
 use crate::{Error, MAX_SHARDS};
 
@@ -68,6 +69,49 @@ impl ShardBuffer {
         self.shard_len
     }
 
+    /// One shard, or `None` if there is no such.
+    #[must_use]
+    pub fn get(&self, shard: usize) -> Option<&[u8]> {
+        self.iter().nth(shard)
+    }
+
+    /// One shard to write to, or `None` if there is no such.
+    #[must_use]
+    pub fn get_mut(&mut self, shard: usize) -> Option<&mut [u8]> {
+        self.iter_mut().nth(shard)
+    }
+
+    /// The first `data_shards` shards to read, and the rest to write, at the same time.
+    ///
+    /// ```
+    /// let codec = shardweave::ReedSolomon::new(4, 2)?;
+    /// let mut stripe = codec.split(b"some bytes")?;
+    /// let (data, parity) = stripe.data_and_parity(4)?;
+    /// codec.encode(data, parity)?;
+    /// # Ok::<(), shardweave::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::ShardCount`] if it has fewer shards.
+    pub fn data_and_parity(
+        &mut self,
+        data_shards: usize,
+    ) -> Result<(ShardIter<'_>, ShardIterMut<'_>), Error> {
+        check_count("shards", data_shards, self.shard_count().min(data_shards))?;
+        let (data, parity) = self.lines.split_at_mut(data_shards * self.stride);
+        Ok((
+            ShardIter { shards: data.chunks(self.stride), shard_len: self.shard_len },
+            ShardIterMut { shards: parity.chunks_mut(self.stride), shard_len: self.shard_len },
+        ))
+    }
+
+    /// Copies each shard into a vector of its own.
+    #[must_use]
+    pub fn to_vecs(&self) -> Vec<Vec<u8>> {
+        self.iter().map(<[u8]>::to_vec).collect()
+    }
+
     /// The shards, in order.
     #[inline]
     pub fn iter(&self) -> ShardIter<'_> {
@@ -86,13 +130,13 @@ impl Index<usize> for ShardBuffer {
     type Output = [u8];
 
     fn index(&self, shard: usize) -> &[u8] {
-        self.iter().nth(shard).expect("shard number out of range")
+        self.get(shard).expect("shard number out of range")
     }
 }
 
 impl IndexMut<usize> for ShardBuffer {
     fn index_mut(&mut self, shard: usize) -> &mut [u8] {
-        self.iter_mut().nth(shard).expect("shard number out of range")
+        self.get_mut(shard).expect("shard number out of range")
     }
 }
 

@@ -3,7 +3,7 @@
 use alloc::sync::Arc;
 
 use super::matrix::Layout;
-use super::{Matrix, ReedSolomon};
+use super::{Matrix, ReedSolomon, lrc};
 use crate::simd::{Hints, Product};
 use crate::{Backend, Error, MAX_SHARDS};
 
@@ -36,6 +36,7 @@ pub struct Builder<'a> {
 enum Rows<'a> {
     BuiltIn(Matrix),
     Custom(&'a [u8]),
+    LocalGroups(usize),
 }
 
 impl<'a> Builder<'a> {
@@ -57,9 +58,15 @@ impl<'a> Builder<'a> {
 
     /// Uses your own m × k parity coefficients, row by row.
     ///
-    /// They need not be MDS. A loss that they cannot mend is an error when you try to rebuild it.
+    /// They need not be [MDS](crate#terms). A loss that they cannot mend is an error when you try to rebuild it.
     pub fn custom_matrix(self, coefficients: &'a [u8]) -> Self {
         Self { rows: Rows::Custom(coefficients), ..self }
+    }
+
+    /// Makes the first `groups` parity shards local ones, and the rest global: see
+    /// [`ReedSolomon::lrc`].
+    pub fn local_groups(self, groups: usize) -> Self {
+        Self { rows: Rows::LocalGroups(groups), ..self }
     }
 
     /// Uses this backend, whatever [`Backend::detect`] would choose.
@@ -83,8 +90,8 @@ impl<'a> Builder<'a> {
     ///
     /// # Errors
     ///
-    /// [`Error::InvalidShape`], [`Error::NotMds`], [`Error::MatrixSize`], or an error of
-    /// [`Backend::detect`].
+    /// [`Error::InvalidShape`], [`Error::NotMds`], [`Error::MatrixSize`],
+    /// [`Error::InvalidParameter`] for local groups, or an error of [`Backend::detect`].
     pub fn build(self) -> Result<ReedSolomon, Error> {
         self.build_for_len(usize::MAX)
     }
@@ -104,18 +111,23 @@ impl<'a> Builder<'a> {
             Rows::Custom(rows) => {
                 return Err(Error::MatrixSize { rows: m, columns: k, actual: rows.len() });
             }
+            Rows::LocalGroups(groups) => (lrc::coefficients(k, m, groups)?, Layout::InOrder),
         };
         let backend = self.backend.map_or_else(Backend::detect, Ok)?;
         let backend = if self.jit { backend } else { backend.without_jit() };
         let points = || layout.points(k, 0..k, k..k + m);
         let hints = Hints { len, points: Some(&points), ..Hints::NONE };
         let encoder = Product::new(backend, coefficients, (m, k), hints, None);
-        let known_mds = matches!(self.rows, Rows::BuiltIn(matrix) if matrix.is_mds(k, m));
+        let matrix = match self.rows {
+            Rows::BuiltIn(matrix) => Some(matrix),
+            _ => None,
+        };
         Ok(ReedSolomon {
             encoder: Arc::new(encoder),
             layout,
-            known_mds,
-            is_cauchy: matches!(self.rows, Rows::BuiltIn(matrix) if matrix.is_cauchy(m)),
+            matrix,
+            known_mds: matrix.is_some_and(|matrix| matrix.is_mds(k, m)),
+            is_cauchy: matrix.is_some_and(|matrix| matrix.is_cauchy(m)),
             data_shards: k,
             parity_shards: m,
         })

@@ -9,7 +9,8 @@ use crate::error::check_count;
 use crate::simd::{Operands, Product, Slots};
 use crate::{Backend, Error, Shards, ShardsMut};
 
-/// A systematic Reed-Solomon code with k data shards and m parity shards.
+/// A Reed-Solomon codec for stripes of k data shards and m parity shards. The data shards hold your
+/// bytes unchanged.
 ///
 /// Shards are numbered from 0, data first. A codec is immutable: share it
 /// between threads, or clone it for the price of a reference count.
@@ -31,6 +32,7 @@ use crate::{Backend, Error, Shards, ShardsMut};
 pub struct ReedSolomon {
     pub(crate) encoder: Arc<Product>,
     pub(super) layout: Layout,
+    pub(super) matrix: Option<Matrix>,
     /// False for a custom matrix, whatever it is.
     pub(super) known_mds: bool,
     /// Whether the matrix is known to be a scaled Cauchy matrix on the layout's points.
@@ -40,7 +42,16 @@ pub struct ReedSolomon {
 }
 
 impl ReedSolomon {
-    /// A codec with the native matrix, for k ≥ 1 and k + m ≤ 256.
+    /// A codec for new data, with at least one data shard and at most 256 shards in all.
+    ///
+    /// <div class="warning">
+    ///
+    /// This is not the code of reed-solomon-erasure's `ReedSolomon::new`, nor of any other library. It
+    /// uses [`Matrix::Native`], and rebuilding another library's shards with it gives wrong bytes and
+    /// returns `Ok`. For those, use [`with_matrix`](Self::with_matrix): reed-solomon-erasure and
+    /// klauspost/reedsolomon need [`Matrix::Vandermonde`].
+    ///
+    /// </div>
     ///
     /// # Errors
     ///
@@ -60,6 +71,35 @@ impl ReedSolomon {
         matrix: Matrix,
     ) -> Result<Self, Error> {
         Self::builder(data_shards, parity_shards).matrix(matrix).build()
+    }
+
+    /// A *locally repairable code* (LRC), which rebuilds one lost shard from a few others instead of k.
+    ///
+    /// The data shards are cut into `local_groups` runs, as equal as can be. Each group gets a *local*
+    /// parity shard, the XOR of its members. The *global* parity shards cover all the data. A stripe is
+    /// the data, then the local parities, then the global ones.
+    ///
+    /// It survives every loss that such a layout can: each group may lose one shard, and
+    /// `global_parities` more may be lost anywhere. It cannot [`correct`](Self::correct).
+    ///
+    /// ```
+    /// let codec = shardweave::ReedSolomon::lrc(12, 2, 2)?;
+    /// let plan = codec.plan(&[true; 16], &[7])?;
+    /// assert_eq!(plan.sources(), [6, 8, 9, 10, 11, 13]);
+    /// # Ok::<(), shardweave::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidParameter`] unless there are 1 to 17 groups of 1 to 15 data shards, and at most two
+    /// global parities; or as [`Builder::build`].
+    pub fn lrc(
+        data_shards: usize,
+        local_groups: usize,
+        global_parities: usize,
+    ) -> Result<Self, Error> {
+        let parity_shards = local_groups.saturating_add(global_parities);
+        Self::builder(data_shards, parity_shards).local_groups(local_groups).build()
     }
 
     /// Starts a codec with other settings: a matrix of your own, or a particular backend.
@@ -86,6 +126,12 @@ impl ReedSolomon {
     #[must_use]
     pub fn total_shards(&self) -> usize {
         self.data_shards + self.parity_shards
+    }
+
+    /// Its built-in matrix, or `None` for a custom one or an [LRC](Self::lrc).
+    #[must_use]
+    pub fn matrix(&self) -> Option<Matrix> {
+        self.matrix
     }
 
     /// The m × k coefficients, row by row. Parity shard i is the sum over j of
@@ -135,7 +181,7 @@ impl ReedSolomon {
 
     /// Checks that `parity` is the parity of `data`. Allocates and writes nothing.
     ///
-    /// With an MDS matrix it notices any damage that touches at most m shards of a byte column.
+    /// With an [MDS](crate#terms) matrix it notices any damage that touches at most m shards of a byte column.
     ///
     /// # Errors
     ///

@@ -1,12 +1,14 @@
 //! The built-in parity matrices. Their coefficients are a storage format, and never change.
 
 use alloc::vec::Vec;
+use core::fmt;
+use core::str::FromStr;
 
-use crate::MAX_SHARDS;
 use crate::gf::{self, quotient, subspace};
 use crate::simd::Points;
+use crate::{Error, MAX_SHARDS};
 
-/// Which parity bytes a codec computes.
+/// The table of multipliers that decides which parity bytes a codec computes.
 ///
 /// Shards can only be rebuilt with the matrix they were encoded with, and nothing in them says
 /// which that was: store its [`name`](Self::name) beside them. For another system's shards,
@@ -17,21 +19,21 @@ pub enum Matrix {
     /// The fastest, and the one to use for new data.
     #[default]
     Native,
-    /// As Backblaze, klauspost/reedsolomon, MinIO, reed-solomon-erasure and Solana.
+    /// The same parity as Backblaze, klauspost/reedsolomon, MinIO, reed-solomon-erasure and Solana.
     Vandermonde,
-    /// As ISA-L's `gf_gen_cauchy1_matrix`, and HDFS's `rs` codec. Ceph's `isa` plugin uses it for the
+    /// The same parity as ISA-L's `gf_gen_cauchy1_matrix`, and HDFS's `rs` codec. Ceph's `isa` plugin uses it for the
     /// technique `cauchy`, unless m = 1.
     Cauchy,
-    /// As ISA-L's `gf_gen_rs_matrix` and RAID-6. Ceph's `isa` plugin uses it for m = 1, and for the
+    /// The same parity as ISA-L's `gf_gen_rs_matrix` and RAID-6. Ceph's `isa` plugin uses it for m = 1, and for the
     /// technique `reed_sol_van` in most shapes: check with [`identify`](Self::identify).
     ///
     /// It is guaranteed to survive any m losses only for m ≤ 3; k ≤ 3; m = 4 with k ≤ 21; k = 4
     /// with k + m ≤ 25; and k = 5 with k + m ≤ 10. Other shapes need
     /// [`Builder::allow_non_mds`](crate::Builder::allow_non_mds).
     Power,
-    /// As Jerasure's `reed_sol_van` with w = 8, which was Ceph's default before Tentacle.
+    /// The same parity as Jerasure's `reed_sol_van` with w = 8, which was Ceph's default before Tentacle.
     Jerasure,
-    /// As zfec and Tahoe-LAFS.
+    /// The same parity as zfec and Tahoe-LAFS.
     Zfec,
 }
 
@@ -114,6 +116,23 @@ impl Matrix {
             Self::Zfec => Layout::Powers,
             _ => Layout::InOrder,
         }
+    }
+}
+
+/// Writes its [`name`](Matrix::name).
+impl fmt::Display for Matrix {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// Takes a [`name`](Matrix::name), in any letter case.
+impl FromStr for Matrix {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let found = Self::all().find(|matrix| matrix.name().eq_ignore_ascii_case(name));
+        found.ok_or_else(|| Error::UnknownMatrix { name: name.into() })
     }
 }
 

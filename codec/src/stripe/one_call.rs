@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::ReedSolomon;
 use super::split::try_with_capacity;
 use crate::Error;
-use crate::error::common_len;
+use crate::error::check_len;
 
 /// Splits `data` into `data_shards` shards, and adds `parity_shards` more with the native matrix.
 ///
@@ -65,18 +65,16 @@ pub(crate) fn decode_with<S: AsRef<[u8]>>(
         shards.iter().map(|shard| shard.as_ref().map(S::as_ref)).collect();
     let survivors: Vec<usize> =
         (0..shards.len()).filter(|&shard| shards[shard].is_some()).collect();
-    let Some((used, spare)) = survivors.split_at_checked(data_shards) else {
+    let Some(spare) = survivors.get(data_shards..) else {
         return Err(Error::TooFewShards { present: survivors.len(), needed: data_shards });
     };
-    let actual = common_len(shards.iter().copied())?;
-    if expected != actual {
-        return Err(Error::ShardLength { shard: used[0], expected, actual });
-    }
+    let check = |shard: &usize| check_len(*shard, expected, shards[*shard].unwrap_or_default());
+    survivors.iter().try_for_each(check)?;
 
     // The spare shards are computed too, as if they were lost, and compared.
     let lost = (0..data_shards).filter(|&shard| shards[shard].is_none());
     let wanted: Vec<usize> = lost.chain(spare.iter().copied()).collect();
-    let mut computed = zeroed(wanted.len(), actual)?;
+    let mut computed = zeroed(wanted.len(), expected)?;
     rebuild(&shards, &wanted, &mut computed)?;
     let mut stripe = shards;
     for (&target, bytes) in wanted.iter().zip(&computed) {

@@ -3,7 +3,8 @@
 use alloc::vec::Vec;
 
 use super::{ReedSolomon, Runner};
-use crate::error::{check_len, common_len};
+use crate::error::check_len;
+use crate::lengths::common_len;
 use crate::simd::Product;
 use crate::{Error, MAX_SHARDS, ShardsMut};
 

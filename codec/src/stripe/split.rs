@@ -88,9 +88,7 @@ impl ReedSolomon {
         let (mut shards, mut inputs) = (shards.slices().fuse(), Inputs::new());
         inputs.extend(0, shards.by_ref().take(self.data_shards));
         self.check_data_or_total(inputs.count() + shards.count())?;
-        let shard_len = inputs.len().unwrap_or(0);
-        inputs.expect_len(shard_len)?;
-        self.check_capacity(shard_len, data_len)?;
+        self.check_capacity(inputs.equal_len()?, data_len)?;
         Ok(inputs)
     }
 

@@ -4,6 +4,7 @@ use core::ops::{Deref, DerefMut};
 
 use super::{RebuildPlan, ReedSolomon};
 use crate::error::check_count;
+use crate::lengths::Lengths;
 use crate::simd::{NextPiece, Product, expect_soon};
 use crate::{Error, MAX_SHARDS};
 
@@ -105,13 +106,15 @@ impl<'a, R: Deref<Target = [u8]>, W: DerefMut<Target = [u8]>, const N: usize> Li
 
         let read = lists.inputs[..columns].iter().map(|list| total_len(list));
         let written = lists.outputs[..rows].iter().flatten().map(|list| total_len(list));
-        let mut lens = read.chain(written).enumerate();
-        let expected = lens.next().map_or(0, |(_, len)| len);
-        if let Some((index, actual)) = lens.find(|&(_, len)| len != expected) {
-            return Err(Error::ShardLength { shard: number(index), expected, actual });
-        }
+        let lengths = Lengths::of(read.chain(written).enumerate());
+        let len = lengths.common(columns).map_err(|mut error| {
+            if let Error::ShardLength { shard, .. } = &mut error {
+                *shard = number(*shard);
+            }
+            error
+        })?;
         if rows > 0 {
-            product.run_pieces::<N>(expected, &mut lists);
+            product.run_pieces::<N>(len, &mut lists);
         }
         Ok(())
     }

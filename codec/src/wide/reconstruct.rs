@@ -4,7 +4,8 @@ use alloc::vec::Vec;
 
 use super::Codec;
 use super::memory::{Memory, Runner, run};
-use crate::error::{check_count, check_even, common_len};
+use crate::error::{check_count, check_even};
+use crate::lengths::common_len;
 use crate::{Error, ShardsMut};
 
 /// Present shards are only read, and are trusted: a wrong one gives a wrong result. If shards are left

@@ -19,8 +19,8 @@ pub(crate) const MATRICES: [(Matrix, &str); 6] = [
     (Matrix::Zfec, "zfec"),
 ];
 
-pub(crate) const BACKEND_NAMES: [&str; 7] =
-    ["avx512-gfni", "avx2-gfni", "avx512", "avx2", "ssse3", "neon", "scalar"];
+pub(crate) const BACKEND_NAMES: [&str; 8] =
+    ["avx512-gfni", "avx2-gfni", "avx512", "avx2", "ssse3", "neon", "simd128", "scalar"];
 
 /// Those in the comma-separated `SHARDWEAVE_TEST_BACKENDS`, which must all work; else all that do.
 pub(crate) fn backends() -> Vec<Backend> {

@@ -11,6 +11,7 @@ pub(in crate::simd) enum Kind {
     Avx2,
     Ssse3,
     Neon,
+    Simd128,
     Scalar,
 }
 
@@ -19,7 +20,8 @@ macro_rules! with_isa {
     ($kind:expr, $isa:ident => $body:expr) => {
         with_isa!(@match $kind, $isa, $body,
             all(target_arch = "x86_64", target_feature = "sse2") => x86 [Avx512Gfni Avx2Gfni Avx512 Avx2 Ssse3],
-            all(target_arch = "aarch64", target_feature = "neon") => neon [Neon])
+            all(target_arch = "aarch64", target_feature = "neon") => neon [Neon],
+            all(target_arch = "wasm32", target_feature = "simd128") => wasm [Simd128])
     };
     (@match $kind:expr, $isa:ident, $body:expr, $($target:meta => $module:ident [$($name:ident)*]),*) => {
         match $kind {
@@ -31,13 +33,14 @@ macro_rules! with_isa {
 
 impl Kind {
     /// Fastest first, in the order of the variants.
-    pub(in crate::simd) const ALL: [Self; 7] = [
+    pub(in crate::simd) const ALL: [Self; 8] = [
         Self::Avx512Gfni,
         Self::Avx2Gfni,
         Self::Avx512,
         Self::Avx2,
         Self::Ssse3,
         Self::Neon,
+        Self::Simd128,
         Self::Scalar,
     ];
 
@@ -49,6 +52,7 @@ impl Kind {
             Self::Avx2 => "avx2",
             Self::Ssse3 => "ssse3",
             Self::Neon => "neon",
+            Self::Simd128 => "simd128",
             Self::Scalar => "scalar",
         }
     }
@@ -58,11 +62,14 @@ impl Kind {
         super::x86::Cpu::has(self)
     }
 
-    /// NEON is built only for targets that require it, so the build is the detection.
+    /// These are built only for targets that require them, so the build is the detection.
     #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
     fn is_supported(self) -> bool {
-        let neon = cfg!(all(target_arch = "aarch64", target_feature = "neon"));
-        self == Self::Scalar || (self == Self::Neon && neon)
+        match self {
+            Self::Neon => cfg!(all(target_arch = "aarch64", target_feature = "neon")),
+            Self::Simd128 => cfg!(all(target_arch = "wasm32", target_feature = "simd128")),
+            _ => self == Self::Scalar,
+        }
     }
 }
 

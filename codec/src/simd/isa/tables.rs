@@ -19,7 +19,8 @@ pub(in crate::simd) static BIT_PRODUCTS: [[u8; 8]; 256] = {
 /// For one constant c: c·0 … c·15, and c·0x00, c·0x10 … c·0xf0.
 #[cfg(any(
     all(target_arch = "x86_64", target_feature = "sse2"),
-    all(target_arch = "aarch64", target_feature = "neon")
+    all(target_arch = "aarch64", target_feature = "neon"),
+    all(target_arch = "wasm32", target_feature = "simd128")
 ))]
 pub(super) mod nibbles {
     #[derive(Clone, Copy)]

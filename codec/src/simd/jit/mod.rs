@@ -33,7 +33,7 @@ use super::program::Machine;
 pub(super) fn machine(set: InstructionSet) -> Option<Machine> {
     let machine = set.traits().machine;
     match set.kind() {
-        Kind::Ssse3 | Kind::Scalar => None,
+        Kind::Ssse3 | Kind::Simd128 | Kind::Scalar => None,
         // A delivery needs a register to load into.
         Kind::Neon => Some(Machine { registers: machine.registers - 1, ..machine }),
         _ => Some(machine),

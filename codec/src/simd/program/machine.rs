@@ -53,6 +53,8 @@ impl Ports {
     /// Neoverse N1 and N2.
     pub(in crate::simd) const NEON: Self =
         Self { multiplies: 2.0, arithmetic: 2.0, loads: 2.0, stores: 1.0, instructions: 4.0 };
+    /// On x86-64, an engine clamps the indices before each shuffle.
+    pub(in crate::simd) const WASM: Self = Self { multiplies: 1.0, ..Self::X86 };
     pub(in crate::simd) const INTEGER: Self =
         Self { multiplies: 1.0, arithmetic: 3.0, loads: 2.0, stores: 1.0, instructions: 4.0 };
 }

@@ -249,9 +249,9 @@ fn stages_over_each_encoder() {
 
 /// The other tests would all pass if every call fell back to the dense route.
 #[test]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 fn the_fast_routes_are_chosen() {
-    let backend = Backend::by_name("ssse3").or_else(|_| Backend::by_name("neon"));
-    let backend = backend.or_else(|_| Backend::by_name("scalar")).unwrap();
+    let backend = Backend::by_name("ssse3").or_else(|_| Backend::by_name("neon")).unwrap();
     // The cost as a percentage of the dense route's, which comes next.
     let share = |routes: Vec<__routes::Route>| 100 * routes[0].cycles / routes[1].cycles;
     for (matrix, k, m, encode, rebuild) in [

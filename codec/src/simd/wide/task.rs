@@ -5,8 +5,9 @@ use core::marker::PhantomData;
 
 use crate::Error;
 use crate::error::check_even;
+use crate::lengths::Lengths;
 use crate::simd::job::{Job, Mode};
-use crate::simd::tally::{Slot, Tally, exclusive, shared};
+use crate::simd::tally::{Slot, exclusive, shared};
 
 #[derive(Default)]
 pub(crate) struct PointerTables(Vec<Slot>);
@@ -26,7 +27,7 @@ impl PointerTables {
         let (first, rest) = self.0.split_at_mut(inputs);
         WideOperands {
             slots: [first, &mut rest[..outputs]],
-            tallies: [Tally::EMPTY; 2],
+            tallies: [Lengths::EMPTY; 2],
             mode: Mode::Store,
             borrow: PhantomData,
         }
@@ -38,7 +39,7 @@ impl PointerTables {
 pub(crate) struct WideOperands<'a> {
     /// Of the inputs, and of the outputs.
     slots: [&'a mut [Slot]; 2],
-    tallies: [Tally; 2],
+    tallies: [Lengths; 2],
     mode: Mode,
     borrow: PhantomData<&'a mut [u8]>,
 }
@@ -76,9 +77,10 @@ impl<'a> WideOperands<'a> {
     pub(crate) fn task(self) -> Result<WideTask<'a>, Error> {
         let ([inputs, outputs], [read, written]) = (&self.slots, self.tallies);
         assert!(self.counts() == [inputs.len(), outputs.len()]);
-        let len = if read.count > 0 { read.first.len } else { written.first.len };
-        read.expect_len(len)?;
-        written.expect_len(len)?;
+        let len = read.common_with(
+            &written,
+            if self.mode == Mode::Compare { usize::MAX } else { read.count },
+        )?;
         check_even(len)?;
         let job = Job {
             inputs: inputs.as_ptr().cast(),
@@ -108,7 +110,7 @@ impl WideTask<'_> {
     }
 
     /// Cuts it into at most so many parts, between whole units.
-    #[cfg(any(test, feature = "parallel"))]
+    #[cfg(feature = "parallel")]
     pub(crate) fn split(self, parts: usize) -> impl ExactSizeIterator<Item = Self> {
         let Job { start, end, .. } = self.job;
         let len =

@@ -93,6 +93,11 @@ impl<R: Read> Archive<R> {
     ///
     /// The content's hash and length are known only at the end. So [`verify`](Self::verify) first,
     /// and open the archive again; `verified` is its [`info`](Self::info) after that first reading.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Write`] if the patch's file cannot be written, or [`Error::HashMismatch`] if `verified`
+    /// is another archive's. A loss is no error here: the report lists it.
     pub fn mend<W: Write + Seek + Send>(
         &mut self,
         verified: &ArchiveInfo,

@@ -11,6 +11,7 @@ mod errors;
 mod grs;
 mod passes;
 mod plan;
+mod read_only;
 mod report;
 mod scattered;
 mod search;
@@ -64,7 +65,8 @@ impl ReedSolomon {
     /// other, and changes none of them. It works with any matrix.
     ///
     /// With f shards absent, an MDS matrix notices up to m − f wrong ones in a byte column. With
-    /// none to spare it notices nothing, and [`Correction::is_checked`] says so.
+    /// none to spare it notices nothing, and [`Correction::is_checked`] says so. If you cannot borrow
+    /// the present shards mutably, use [`rebuild_checked`](Self::rebuild_checked).
     ///
     /// # Errors
     ///

@@ -4,8 +4,9 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::grs;
-use super::report::Correction;
-use crate::error::{check_count, check_len, common_len};
+use super::report::{Correction, Damage};
+use crate::error::{check_count, check_len};
+use crate::lengths::common_len;
 use crate::stripe::solve::solve;
 use crate::{Error, MAX_SHARDS, RebuildPlan, ReedSolomon, ShardsMut};
 
@@ -144,7 +145,11 @@ impl CorrectionPlan {
         if let Some(rebuild) = &self.rebuild {
             rebuild.rebuild_stripe(shards)?;
         }
-        Ok(Correction { damage, surplus: self.check.targets().len(), checked: self.checks_all })
+        Ok(self.outcome(damage))
+    }
+
+    pub(super) fn outcome(&self, damage: Vec<Damage>) -> Correction {
+        Correction { damage, surplus: self.check.targets().len(), checked: self.checks_all }
     }
 
     pub(super) fn shard_at(&self, position: usize) -> usize {

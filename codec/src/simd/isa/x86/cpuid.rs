@@ -83,7 +83,7 @@ impl Cpu {
             Kind::Avx2Gfni => avx2 && gfni,
             Kind::Avx512 => avx512,
             Kind::Avx512Gfni => avx512 && gfni,
-            Kind::Neon => false,
+            Kind::Neon | Kind::Simd128 => false,
         }
     }
 }
