@@ -8,7 +8,8 @@ include ffi/install/rules.mk
 # The Rust tests, then the C examples and tests.
 test:
 	$(CARGO) test --all-features
-	$(MAKE) -C c-examples test
+	$(MAKE) -C c-examples run
+	$(MAKE) -C ffi test
 
 # Regenerates include/shardweave.h.
 header:

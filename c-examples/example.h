@@ -11,7 +11,7 @@ static inline void fail(const char *what, const char *why) {
 }
 
 static inline void check(const char *what, shardweave_status status) {
-    if (status != SHARDWEAVE_OK) fail(what, shardweave_status_message(status));
+    if (status != SHARDWEAVE_OK) fail(what, shardweave_last_error_message());
 }
 
 static inline uint8_t *allocate(size_t len) {

@@ -19,15 +19,23 @@ class Error : public std::runtime_error {
   public:
     explicit Error(shardweave_status status)
         : std::runtime_error(shardweave_status_message(status)), status_(status) {}
+    Error(shardweave_status status, const char *detail, size_t shard) : Error(status) {
+        detail_ = std::runtime_error(detail), shard_ = shard;
+    }
     shardweave_status status() const noexcept { return status_; }
+    // As shardweave_last_error_message and shardweave_last_error_shard.
+    const char *detail() const noexcept { return detail_.what(); }
+    size_t shard() const noexcept { return shard_; }
 
   private:
     shardweave_status status_;
+    std::runtime_error detail_{what()}; // a string that cannot throw when it is copied
+    size_t shard_ = SIZE_MAX;
 };
 
 // Throws unless the status is success.
 inline void check(shardweave_status status) {
-    if (status != SHARDWEAVE_OK) throw Error(status);
+    if (status != SHARDWEAVE_OK) throw Error(status, shardweave_last_error_message(), shardweave_last_error_shard());
 }
 
 struct Free {
@@ -37,6 +45,7 @@ struct Free {
     void operator()(shardweave_wide *wide) const { shardweave_wide_free(wide); }
     void operator()(shardweave_wide_plan *plan) const { shardweave_wide_plan_free(plan); }
     void operator()(shardweave_wide_workspace *workspace) const { shardweave_wide_workspace_free(workspace); }
+    void operator()(shardweave_report *report) const { shardweave_report_free(report); }
     void operator()(shardweave_pool *pool) const { shardweave_pool_free(pool); }
     void operator()(shardweave_codeword *code) const { shardweave_codeword_free(code); }
     void operator()(shardweave_bch *code) const { shardweave_bch_free(code); }

@@ -9,8 +9,10 @@ use crate::error::{MAX_WORK, check_size, require};
 use crate::extension::Extension;
 use crate::{BlockCode, Decoded, Error, Field, Polynomial, Symbol, cyclotomic};
 
-/// The largest cyclic code whose words have δ − 1 powers in a row of an n-th root of unity for roots.
-/// A message m(x) has the codeword m(x)·g(x). It decodes to half the designed distance δ.
+/// A Bose–Chaudhuri–Hocquenghem (BCH) code. With the *designed distance* δ, it corrects (δ − 1) / 2 errors.
+///
+/// Its words are the polynomials that are zero at δ − 1 consecutive powers of an n-th root of unity. A
+/// message m(x) has the codeword m(x)·g(x).
 ///
 /// ```
 /// use shardweave_classic::{Bch, Field};

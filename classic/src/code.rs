@@ -4,7 +4,8 @@ use alloc::vec::Vec;
 
 use crate::{Error, Field, LinearCode, Symbol};
 
-/// A linear block code with a bounded-distance decoder.
+/// A linear block code. It turns a *message* of k symbols into a *codeword* of n, and its decoder corrects
+/// up to a fixed number of errors, its *radius*.
 ///
 /// A message or word of the wrong length is an [`Error::Length`], and a symbol outside the field an
 /// [`Error::InvalidParameter`].
@@ -14,10 +15,10 @@ pub trait BlockCode {
     /// The field of its symbols.
     fn field(&self) -> &Field;
 
-    /// n: the symbols in a codeword.
+    /// The number of symbols in a codeword, n.
     fn length(&self) -> usize;
 
-    /// k: the symbols in a message.
+    /// The number of symbols in a message, k.
     fn dimension(&self) -> usize;
 
     /// The most errors that [`decode`](Self::decode) corrects.
@@ -27,7 +28,7 @@ pub trait BlockCode {
     /// [`Error::TooMuchWork`], where that takes finding the minimum distance.
     fn radius(&self) -> Result<usize, Error>;
 
-    /// The message's codeword.
+    /// Gives the codeword of a message.
     fn encode(&self, message: &[Symbol]) -> Result<Vec<Symbol>, Error>;
 
     /// The one codeword within the radius of `word`.
@@ -51,7 +52,7 @@ pub trait BlockCode {
     }
 }
 
-/// A decoded word.
+/// What a decoder found: the codeword, its message, and where the errors were.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Decoded {
     codeword: Vec<Symbol>,
@@ -73,13 +74,13 @@ impl Decoded {
         Self { codeword, message, errors }
     }
 
-    /// The codeword.
+    /// The word with its errors corrected.
     #[must_use]
     pub fn codeword(&self) -> &[Symbol] {
         &self.codeword
     }
 
-    /// What encodes to the codeword.
+    /// The message that encodes to the codeword.
     #[must_use]
     pub fn message(&self) -> &[Symbol] {
         &self.message

@@ -92,6 +92,8 @@ impl Multiples {
 pub struct CyclicCode(Multiples);
 
 impl CyclicCode {
+    /// The code of this length whose words are the multiples of `generator`.
+    ///
     /// # Errors
     ///
     /// [`Error::InvalidParameter`] unless `generator` divides xⁿ − 1, for n = `length` up to 65,535.
@@ -108,7 +110,7 @@ impl CyclicCode {
         Ok(Self(multiples))
     }
 
-    /// g(x).
+    /// The generator polynomial g(x), of which every codeword is a multiple.
     #[must_use]
     pub fn generator(&self) -> &Polynomial {
         &self.0.generator
@@ -180,6 +182,8 @@ impl BlockCode for CyclicCode {
 pub struct Crc(Multiples);
 
 impl Crc {
+    /// The check with this generator polynomial, for messages of `message_len` symbols.
+    ///
     /// # Errors
     ///
     /// [`Error::InvalidParameter`] if the generator has no constant term, or a codeword would have

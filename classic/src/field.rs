@@ -14,7 +14,8 @@ pub type Symbol = u16;
 
 const MAX_SIZE: usize = 1 << 16;
 
-/// A finite field of at most 2¹⁶ elements. It clones cheaply.
+/// A finite field: up to 2¹⁶ symbols that can be added, subtracted, multiplied and divided. The one with q
+/// elements is written GF(q). It clones cheaply.
 ///
 /// ```
 /// let field = shardweave_classic::Field::new(9)?;
@@ -55,7 +56,7 @@ impl Field {
         (1..size).find_map(|low| Self::build(p, modulus(low))).ok_or(refusal)
     }
 
-    /// GF(2).
+    /// The field of the two bits, GF(2).
     #[must_use]
     pub fn binary() -> Self {
         Self(Arc::new(Tables {
@@ -114,19 +115,19 @@ impl Field {
         })
     }
 
-    /// q = pᵐ.
+    /// The number of its elements, q = pᵐ.
     #[must_use]
     pub fn size(&self) -> usize {
         self.0.logarithms.len()
     }
 
-    /// p.
+    /// The prime p: adding any element to itself p times gives zero.
     #[must_use]
     pub fn characteristic(&self) -> usize {
         self.0.characteristic
     }
 
-    /// m.
+    /// The exponent m in its size pᵐ.
     #[must_use]
     pub fn degree(&self) -> usize {
         self.0.modulus.len() - 1
@@ -153,22 +154,22 @@ impl Field {
 
 /// These fail with [`Error::InvalidParameter`] on a symbol that is no element, or a zero divisor.
 impl Field {
-    /// a + b.
+    /// The sum a + b.
     pub fn add(&self, a: Symbol, b: Symbol) -> Result<Symbol, Error> {
         self.check_symbols(&[a, b]).map(|()| self.plus(a, b))
     }
 
-    /// a − b.
+    /// The difference a − b.
     pub fn sub(&self, a: Symbol, b: Symbol) -> Result<Symbol, Error> {
         self.check_symbols(&[a, b]).map(|()| self.minus(a, b))
     }
 
-    /// a · b.
+    /// The product a · b.
     pub fn mul(&self, a: Symbol, b: Symbol) -> Result<Symbol, Error> {
         self.check_symbols(&[a, b]).map(|()| self.times(a, b))
     }
 
-    /// a / b.
+    /// The quotient a / b.
     pub fn div(&self, a: Symbol, b: Symbol) -> Result<Symbol, Error> {
         require("divisor", 0, b != 0, "other than zero")?;
         self.check_symbols(&[a, b]).map(|()| self.over(a, b))

@@ -60,7 +60,3 @@ pub use grs::{Grs, SubfieldSubcode};
 pub use linear::{CosetLeaders, LinearCode};
 pub use polynomial::Polynomial;
 pub use reed_muller::ReedMuller;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/classic.md")]
-mod manual {}

@@ -1,6 +1,9 @@
 //! The codes that are a few lines each of the general pieces.
 //!
 //! They fail with [`Error::InvalidParameter`] where no such code exists, or it is too long.
+//!
+//! `[n, k, d]` means that a codeword has n symbols and a message k, and that any two codewords differ in at
+//! least d. The field has q elements.
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -10,19 +13,19 @@ use crate::extension::Extension;
 use crate::linear::check_linear_len;
 use crate::{BlockCode, CyclicCode, Error, Field, Grs, LinearCode, Polynomial, Symbol};
 
-/// `[n, 1, n]`.
+/// The repetition code `[n, 1, n]`, which writes one symbol n times.
 pub fn repetition(field: &Field, length: usize) -> Result<LinearCode, Error> {
     check_linear_len(length)?;
     Ok(LinearCode::from_generator(field, &[vec![1; length]])?.with_distance(length))
 }
 
-/// `[n, n − 1, 2]`: the words that sum to zero, with the check symbol last.
+/// The parity code `[n, n − 1, 2]`: the words that sum to zero, with the check symbol last.
 pub fn parity(field: &Field, length: usize) -> Result<LinearCode, Error> {
     Ok(repetition(field, length)?.dual()?.systematic().with_distance(2))
 }
 
-/// `[n, n − r, 3]`, with n = (qʳ − 1) / (q − 1) and r ≥ 2. Its check columns are those whose first
-/// symbol other than zero is 1, in lexicographic order.
+/// The Hamming code `[n, n − r, 3]`, with n = (qʳ − 1) / (q − 1) and r ≥ 2. Its check columns are those
+/// whose first symbol other than zero is 1, in lexicographic order.
 pub fn hamming(field: &Field, redundancy: usize) -> Result<LinearCode, Error> {
     let q = field.size();
     require("redundancy", redundancy, (2..=10).contains(&redundancy), "from 2 to 10")?;
@@ -40,7 +43,7 @@ pub fn hamming(field: &Field, redundancy: usize) -> Result<LinearCode, Error> {
     .with_distance(3))
 }
 
-/// The binary `[2ʳ, 2ʳ − r − 1, 4]`, which corrects one error and detects two.
+/// The binary extended Hamming code `[2ʳ, 2ʳ − r − 1, 4]`, which corrects one error and detects two.
 pub fn extended_hamming(redundancy: usize) -> Result<LinearCode, Error> {
     Ok(hamming(&Field::binary(), redundancy)?.extend()?.with_distance(4))
 }
@@ -50,28 +53,28 @@ pub fn simplex(field: &Field, dimension: usize) -> Result<LinearCode, Error> {
     Ok(hamming(field, dimension)?.dual()?.with_distance(field.size().pow(dimension as u32 - 1)))
 }
 
-/// The binary `[23, 12, 7]`.
+/// The binary Golay code `[23, 12, 7]`.
 pub fn golay() -> Result<CyclicCode, Error> {
     CyclicCode::new(&Polynomial::new(&Field::binary(), &[1, 1, 0, 0, 0, 1, 1, 1, 0, 1, 0, 1])?, 23)
 }
 
-/// The binary `[24, 12, 8]`.
+/// The binary extended Golay code `[24, 12, 8]`.
 pub fn extended_golay() -> Result<LinearCode, Error> {
     golay()?.to_linear()?.extend()
 }
 
-/// The ternary `[11, 6, 5]`.
+/// The ternary Golay code `[11, 6, 5]`.
 pub fn ternary_golay() -> Result<CyclicCode, Error> {
     CyclicCode::new(&Polynomial::new(&Field::new(3)?, &[2, 2, 1, 2, 0, 1])?, 11)
 }
 
-/// The ternary `[12, 6, 6]`.
+/// The ternary extended Golay code `[12, 6, 6]`.
 pub fn extended_ternary_golay() -> Result<LinearCode, Error> {
     ternary_golay()?.to_linear()?.extend()
 }
 
-/// `[n, (n + 1) / 2]`, for an odd prime n of which q is a quadratic residue. Of the two such codes,
-/// which are equivalent, it is the one whose roots give the lesser sum Σ xʳ over the residues r.
+/// The quadratic-residue code `[n, (n + 1) / 2]`, for an odd prime n of which q is a quadratic residue. Of
+/// the two such codes, which are equivalent, it is the one whose roots give the lesser sum Σ xʳ over the residues r.
 pub fn quadratic_residue(field: &Field, length: usize) -> Result<CyclicCode, Error> {
     check_linear_len(length)?;
     check_size(
@@ -96,8 +99,8 @@ pub fn quadratic_residue(field: &Field, length: usize) -> Result<CyclicCode, Err
     Err(Error::InvalidParameter { name: "length", value: length, requirement })
 }
 
-/// The binary `[2m·N, m·K]`, with N = 2ᵐ − 1 and m ≤ 6: the Reed-Solomon code of dimension K, whose
-/// symbol u at position i becomes the bits of (u, αⁱ·u).
+/// The binary Justesen code `[2m·N, m·K]`, with N = 2ᵐ − 1 and m ≤ 6: the Reed-Solomon code of dimension K,
+/// whose symbol u at position i becomes the bits of (u, αⁱ·u).
 pub fn justesen(degree: usize, outer_dimension: usize) -> Result<LinearCode, Error> {
     require("degree", degree, (1..=6).contains(&degree), "from 1 to 6")?;
     let (binary, field) = (Field::binary(), Field::new(1 << degree)?);

@@ -24,7 +24,7 @@ impl Polynomial {
         field.check_symbols(coefficients).map(|()| Self::of(field, coefficients.to_vec()))
     }
 
-    /// Its field.
+    /// The field of its coefficients.
     #[must_use]
     pub fn field(&self) -> &Field {
         &self.field
@@ -47,7 +47,7 @@ impl Polynomial {
         self.field.check_symbols(&[point]).map(|()| self.at(point))
     }
 
-    /// The sum.
+    /// The sum of two polynomials.
     pub fn add(&self, other: &Self) -> Result<Self, Error> {
         self.field.check_same(&other.field)?;
         let mut sum = self.padded(self.coefficients.len().max(other.coefficients.len()));
@@ -55,7 +55,7 @@ impl Polynomial {
         Ok(Self::of(&self.field, sum))
     }
 
-    /// The product.
+    /// The product of two polynomials.
     pub fn mul(&self, other: &Self) -> Result<Self, Error> {
         self.check_pair(other).map(|()| self.times(other))
     }

@@ -6,8 +6,8 @@ use alloc::vec::Vec;
 use crate::error::require;
 use crate::{BlockCode, Decoded, Error, Field, Symbol};
 
-/// R(r,m): the values of the polynomials of degree up to r in m binary variables. Position i is the
-/// point whose variables are the bits of i. A message is the coefficients, by degree and then by
+/// The Reed-Muller code R(r,m): the values of the polynomials of degree up to r in m binary variables.
+/// Position i is the point whose variables are the bits of i. A message is the coefficients, by degree and then by
 /// their variables as a number. It decodes by majority logic.
 #[derive(Clone, Debug)]
 pub struct ReedMuller {
@@ -19,6 +19,8 @@ pub struct ReedMuller {
 }
 
 impl ReedMuller {
+    /// The code R(r,m), with r = `order` and m = `variables`.
+    ///
     /// # Errors
     ///
     /// [`Error::InvalidParameter`] unless r ≤ m ≤ 15.
@@ -31,7 +33,7 @@ impl ReedMuller {
         Ok(Self { field: Field::binary(), order, variables, monomials })
     }
 
-    /// 2^(m − r).
+    /// The fewest bits in which two codewords differ, 2^(m − r).
     #[must_use]
     pub fn minimum_distance(&self) -> usize {
         1 << (self.variables - self.order)

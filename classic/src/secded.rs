@@ -1,5 +1,7 @@
-//! SECDED (72,64) over bytes: one check byte for each eight of data corrects any wrong bit among the
-//! nine, and detects any two. Three or more may be taken for one. No call allocates.
+//! Single-error correction with double-error detection (SECDED), the code of ECC memory.
+//!
+//! It adds one check byte to each eight bytes of data. That corrects any one wrong bit among the nine, and
+//! detects any two. Three or more may be taken for one. No call allocates.
 //!
 //! It is a Hsiao code, and a storage format. Bit j of data byte i adds column 8i + j to the check
 //! byte. The columns are the 56 bytes with three bits set, in ascending order, and then 0x1F rotated

@@ -9,7 +9,7 @@ use shardweave::Matrix;
 
 use crate::size;
 
-/// Protects files with Reed-Solomon codes: as shards to spread over disks, or as one archive.
+/// Protects files against lost disks and damaged bytes.
 #[derive(Parser)]
 #[command(name = "shardweave", version, after_help = AFTER_HELP)]
 pub(crate) struct Arguments {
@@ -18,32 +18,40 @@ pub(crate) struct Arguments {
     /// Print the result as one JSON object.
     #[arg(long, global = true)]
     pub(crate) json: bool,
-    /// Report success without waiting for the disk.
+    /// Do not wait until the output is on the disk. A power cut may then lose it.
     #[arg(long, global = true)]
     pub(crate) no_sync: bool,
 }
 
 const AFTER_HELP: &str = "\
+To survive lost disks, split a file into shard files. These fourteen are a set, and any ten will do:
+  shardweave encode photo.jpg -o shards
+  shardweave decode shards -o photo-again.jpg
+
+To survive bad sectors on one disk, wrap a file in an archive, which is about a quarter larger:
+  shardweave protect photo.jpg -o photo.swa
+  shardweave recover photo.swa -o photo-again.jpg
+
 A file named - is standard input or output.
 Exit codes: 0 fine, 1 damaged but repairable, 2 wrong usage, 3 beyond repair, 4 I/O error.";
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
-    /// Split each file into k+m shard files, of which any k give it back.
+    /// Split each file into a set of K+M shard files, of which any K give it back.
     Encode(Encode),
-    /// Get a file back from its shards.
+    /// Get a file back from its shard files.
     Decode(Decode),
-    /// Say what is damaged in shards and archives, where, and how much margin is left.
+    /// Check shard files and archives, and say what is damaged and how much more may be lost.
     Verify(Subjects),
-    /// Make shard files and archives as they were first written.
+    /// Mend damaged shard files and archives, and make missing shard files again.
     Repair(Repair),
     /// Wrap a file in one archive that survives scratches and bad sectors.
     Protect(Protect),
     /// Get a file back from an archive.
     Recover(Recover),
-    /// Show the parameters of shards and archives.
+    /// Show how shard files and archives were made, without checking them.
     Info(Subjects),
-    /// Show this CPU's backend and its speed, in memory and on one thread.
+    /// Measure the coding speed of one core, and show which instructions it uses.
     Bench(Shape),
 }
 
@@ -66,13 +74,13 @@ pub(crate) fn is_standard(path: &Path) -> bool {
 
 #[derive(Args)]
 pub(crate) struct Shape {
-    /// Data shards.
+    /// The number of pieces that the file is cut into.
     #[arg(short = 'k', long = "data", default_value_t = 10, value_name = "K")]
     pub(crate) data_shards: usize,
-    /// Parity shards: so many may be lost.
+    /// The number of extra shards, and so how many may be lost.
     #[arg(short = 'm', long = "parity", default_value_t = 4, value_name = "M")]
     pub(crate) parity_shards: usize,
-    /// The matrix of the parity.
+    /// How the extra shards are computed. The default is the fastest; the others match other libraries.
     #[arg(long, value_parser = matrix_parser(), default_value = "native")]
     pub(crate) matrix: Matrix,
 }
@@ -89,13 +97,15 @@ pub(crate) struct Encode {
     pub(crate) files: Vec<PathBuf>,
     #[command(flatten)]
     pub(crate) shape: Shape,
-    /// The folder for the shards, made if need be. Repeat it to deal them out over several.
+    /// The folder for the shards, which is made if it is missing. Repeat this option to spread them evenly
+    /// over several disks.
     #[arg(short, long, default_value = ".", value_name = "DIR")]
     pub(crate) output: Vec<PathBuf>,
     /// Name the shards NAME.NN.swv. [default: the file's name, or stdin]
     #[arg(long)]
     pub(crate) name: Option<OsString>,
-    /// The bytes under one checksum, such as 64k. [default: 64k, or 16k past 64 shards]
+    /// How many bytes each checksum covers. One wrong byte costs a shard that much. [default: 64k, or 16k
+    /// with more than 64 shards]
     #[arg(long, value_parser = size::parse, value_name = "SIZE")]
     pub(crate) block_size: Option<usize>,
     /// Replace files that exist.
@@ -108,7 +118,7 @@ pub(crate) struct Subjects {
     /// Shard files, archives, or folders that hold them.
     #[arg(required = true, value_name = "DIR|FILE")]
     pub(crate) paths: Vec<PathBuf>,
-    /// Take only the set or archive with this name, or whose identity starts so.
+    /// Take only one set of shards or archive: give its name, or the start of the ID that `info` shows.
     #[arg(long, value_name = "ID|NAME")]
     pub(crate) set: Option<OsString>,
     /// Look in subfolders too.
@@ -121,7 +131,7 @@ pub(crate) struct Decode {
     /// Shard files, or folders that hold them.
     #[arg(required = true, value_name = "DIR|SHARD")]
     pub(crate) paths: Vec<PathBuf>,
-    /// The file to write. [default: the shards' common name]
+    /// The file to write. [default: NAME, for shards named NAME.NN.swv]
     #[arg(short, long, value_name = "FILE")]
     pub(crate) output: Option<PathBuf>,
     #[command(flatten)]
@@ -130,7 +140,7 @@ pub(crate) struct Decode {
 
 #[derive(Args)]
 pub(crate) struct Recover {
-    /// The archive.
+    /// The archive to read.
     pub(crate) archive: PathBuf,
     /// The file to write.
     #[arg(short, long, value_name = "FILE")]
@@ -141,10 +151,10 @@ pub(crate) struct Recover {
 
 #[derive(Args)]
 pub(crate) struct Restore {
-    /// Where there are several, the start of the one's identity, or its file's name.
+    /// If there are several sets or archives, choose one: give its name, or the start of its ID.
     #[arg(long, value_name = "ID|NAME")]
     pub(crate) set: Option<OsString>,
-    /// If some is beyond repair, write the rest, with zeros in the gaps.
+    /// If part of the file cannot be recovered, write the rest, with zeros in the gaps.
     #[arg(long)]
     pub(crate) partial: bool,
     /// Replace the file if it exists.
@@ -156,12 +166,12 @@ pub(crate) struct Restore {
 pub(crate) struct Repair {
     #[command(flatten)]
     pub(crate) subjects: Subjects,
-    /// A folder for new shard files, made if need be. Repeat it to spread the shards over several.
-    /// [default: the one with the fewest]
+    /// A folder for new shard files, which is made if it is missing. Repeat this option to spread them
+    /// over several. [default: whichever of the set's folders has the fewest shards]
     #[arg(short, long, value_name = "DIR")]
     pub(crate) output: Vec<PathBuf>,
-    /// Discard what else a damaged file holds, and replace another set's file that has a missing
-    /// shard's name.
+    /// Repair even if that destroys other data: another archive or shard inside a damaged file, or
+    /// another set's file that has the name of a missing shard.
     #[arg(short, long)]
     pub(crate) force: bool,
 }

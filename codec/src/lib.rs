@@ -1,6 +1,4 @@
-//! Reed-Solomon erasure coding over GF(2⁸), on SIMD kernels chosen at run time.
-//!
-//! A *stripe* is k data shards and m parity shards of one length. Any k of them give back the rest.
+//! Reed-Solomon erasure coding: cut data into k pieces, add m more, and get it back from any k.
 //!
 //! ```
 //! let file = b"any bytes, of any length";
@@ -21,7 +19,28 @@
 //! [`ReedSolomon::reconstruct_checked`] notices that, and [`ReedSolomon::correct`] mends it.
 //!
 //! [`wide`] has stripes of up to 65,536 shards, [`codeword`] classical Reed-Solomon words, and
-//! [`circ`] cross-interleaving against bursts.
+//! [`circ`] cross-interleaving against long runs of damage.
+//!
+//! # Terms
+//!
+//! - A *shard* is one of the pieces. The k *data shards* hold your bytes unchanged, and the m *parity
+//!   shards* are computed from them.
+//! - A *stripe* is those k + m shards, all of one length and numbered from 0 with the data first. Its
+//!   *shape* is written k+m, such as 10+4.
+//! - A *byte column* is the bytes at one offset in every shard. Each column is coded by itself.
+//! - The *matrix* is the table of multipliers that turns data into parity.
+//! - A matrix is *MDS* (maximum distance separable) if any k shards give back the rest. The built-in ones
+//!   are, except for [`Matrix::Power`] in some shapes.
+//! - A *backend* is the instruction set that does the arithmetic, such as AVX2. It is chosen at run time.
+//!
+//! # Debug builds
+//!
+//! Unoptimised, the arithmetic is hundreds of times slower. Add this to your `Cargo.toml`:
+//!
+//! ```toml
+//! [profile.dev.package.shardweave]
+//! opt-level = 3
+//! ```
 //!
 //! # Features
 //!
@@ -80,14 +99,3 @@ extern crate self as shardweave;
 #[cfg(test)]
 #[path = "../tests/common/mod.rs"]
 mod common;
-
-#[cfg(all(doctest, feature = "parallel", feature = "stream"))]
-#[doc = include_str!("../../README.md")]
-#[doc = include_str!("../../docs/guide.md")]
-#[doc = include_str!("../../docs/wide.md")]
-#[doc = include_str!("../../docs/matrices.md")]
-#[doc = include_str!("../../docs/generated-code.md")]
-#[doc = include_str!("../../docs/correction.md")]
-#[doc = include_str!("../../docs/circ.md")]
-#[doc = include_str!("../../docs/cd.md")]
-mod manual {}

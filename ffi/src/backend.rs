@@ -44,8 +44,8 @@ pub(crate) unsafe fn chosen(backend: *const shardweave_backend) -> Result<Backen
     Ok(unsafe { backend.as_ref() }.map_or_else(Backend::detect, |entry| Ok(entry.backend))?)
 }
 
-/// The default backend's name: "scalar", "ssse3", "avx2", "avx2-gfni", "avx512", "avx512-gfni" or
-/// "neon". If SHARDWEAVE_BACKEND names one that cannot be used, it is "unavailable", and making a
+/// The default backend's name: "scalar", "ssse3", "avx2", "avx2-gfni", "avx512", "avx512-gfni", "neon"
+/// or "simd128". If SHARDWEAVE_BACKEND names one that cannot be used, it is "unavailable", and making a
 /// handle gives SHARDWEAVE_ERROR_BACKEND. The string is static.
 #[unsafe(no_mangle)]
 pub extern "C" fn shardweave_backend_name() -> *const c_char {
@@ -112,7 +112,7 @@ pub unsafe extern "C" fn shardweave_backend_allows_jit(backend: *const shardweav
 ///
 /// `out` must be writable.
 unsafe fn lend(out: Buffer<*const shardweave_backend>, backend: Backend) -> Result<(), Refusal> {
-    let entry = entry(backend).ok_or(Refusal(SHARDWEAVE_ERROR_BACKEND))?;
+    let entry = entry(backend).ok_or(Refusal::Plain(SHARDWEAVE_ERROR_BACKEND))?;
     // SAFETY: the contract is the same.
     unsafe { out.fill([std::ptr::from_ref(entry)]) };
     Ok(())

@@ -187,7 +187,7 @@ pub unsafe extern "C" fn shardweave_cd_decoder_new(
         let strategy = match strategy {
             SHARDWEAVE_CD_STRATEGY_GRADED => Strategy::Graded,
             SHARDWEAVE_CD_STRATEGY_TEXTBOOK => Strategy::Textbook,
-            _ => return Err(Refusal(SHARDWEAVE_ERROR_PARAMETER)),
+            _ => return Err(Refusal::Plain(SHARDWEAVE_ERROR_PARAMETER)),
         };
         Ok(shardweave_cd_decoder(code()?.clone().with_strategy(strategy).decoder()))
     };
@@ -238,7 +238,7 @@ pub unsafe extern "C" fn shardweave_cd_decoder_push(
     })
 }
 
-/// Fills `*out`.
+/// Sets `*out` to the decoder's counts so far.
 ///
 /// Errors: NULL_POINTER.
 ///

@@ -23,13 +23,13 @@ pub struct shardweave_circ(pub(crate) Circ);
 /// A code's parameters, and what follows from them.
 #[repr(C)]
 pub struct shardweave_circ_geometry {
-    /// k.
+    /// The data units in a word, k.
     pub data_units: usize,
-    /// q.
+    /// The parity units that the outer code adds to a word, q.
     pub outer_parity: usize,
-    /// p.
+    /// The parity units that the inner code adds to a frame, p.
     pub inner_parity: usize,
-    /// D.
+    /// The frames between one unit of a word and the next, D.
     pub delay: usize,
     /// The bytes in a unit.
     pub unit_len: usize,
@@ -104,7 +104,7 @@ pub unsafe extern "C" fn shardweave_circ_free(circ: *mut shardweave_circ) {
     unsafe { release(circ) }
 }
 
-/// Fills `*out`.
+/// Sets `*out` to the code's parameters and sizes.
 ///
 /// Errors: NULL_POINTER.
 ///
@@ -153,8 +153,10 @@ pub unsafe extern "C" fn shardweave_circ_volume_len(
 ) -> shardweave_status {
     // SAFETY: the caller vouches for both.
     guard(|| unsafe {
-        let len =
-            handle(circ)?.0.volume_len(data_len).map_err(|_| Refusal(SHARDWEAVE_ERROR_LENGTH))?;
+        let len = handle(circ)?
+            .0
+            .volume_len(data_len)
+            .map_err(|_| Refusal::Plain(SHARDWEAVE_ERROR_LENGTH))?;
         Buffer::new(out, 1)?.fill([len]);
         Ok(())
     })

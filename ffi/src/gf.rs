@@ -38,6 +38,27 @@ pub unsafe extern "C" fn shardweave_gf_mul_slice(
     guard(|| unsafe { multiply(backend, &factor, (&input, 1), (&output, 1), len, false) })
 }
 
+/// As shardweave_gf_mul_slice, where the output is the input.
+///
+/// Errors: NULL_POINTER, LENGTH, BACKEND.
+///
+/// # Safety
+///
+/// `backend` must be NULL or a backend, and `bytes` must have `len` bytes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_gf_mul_slice_in_place(
+    backend: *const shardweave_backend,
+    factor: u8,
+    bytes: *mut u8,
+    len: usize,
+) -> shardweave_status {
+    // SAFETY: the caller vouches for both.
+    guard(|| unsafe {
+        chosen(backend)?.mul_in_place(factor, Buffer::new(bytes, len)?.write());
+        Ok(())
+    })
+}
+
 /// Sets output i to the sum over j of `matrix[i * input_count + j]` times input j. There may be up
 /// to 256 of each. Allocates nothing.
 ///

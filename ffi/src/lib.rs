@@ -13,7 +13,10 @@ mod cd;
 mod circ;
 mod circ_stream;
 mod codeword;
+#[cfg(not(target_family = "wasm"))]
+mod files;
 mod gf;
+mod last_error;
 mod overlap;
 mod plan;
 mod pointers;
@@ -37,7 +40,10 @@ pub use cd::*;
 pub use circ::*;
 pub use circ_stream::*;
 pub use codeword::*;
+#[cfg(not(target_family = "wasm"))]
+pub use files::*;
 pub use gf::*;
+pub use last_error::*;
 pub use plan::*;
 pub use pool::*;
 pub use progressive::*;

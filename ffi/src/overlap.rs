@@ -150,7 +150,7 @@ fn find_fault_in(
         inputs.map(|shard| (shard.addr(), false)).chain(outputs.map(|shard| (shard.addr(), true)))
     {
         require(start != 0, SHARDWEAVE_ERROR_NULL_POINTER)?;
-        let end = start.checked_add(len).ok_or(Refusal(SHARDWEAVE_ERROR_LENGTH))?;
+        let end = start.checked_add(len).ok_or(Refusal::Plain(SHARDWEAVE_ERROR_LENGTH))?;
         let hits_array =
             written && arrays.iter().any(|array| start.max(array.start) < end.min(array.end));
         require(!hits_array, SHARDWEAVE_ERROR_OVERLAP)?;

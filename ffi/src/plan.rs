@@ -12,7 +12,8 @@ use crate::status::*;
 pub struct shardweave_plan(pub(crate) RebuildPlan);
 
 /// Plans the rebuild of the `wanted` shards, data or parity, from those marked `present`. A wanted
-/// shard is never read. On success it sets `*out`; release that with shardweave_plan_free.
+/// shard is computed from the others, even if it is marked present.
+/// On success it sets `*out`; release that with shardweave_plan_free.
 ///
 /// Errors: NULL_POINTER, SHARD_COUNT, SHARD_NUMBER, TOO_FEW_SHARDS.
 ///
@@ -161,23 +162,23 @@ unsafe fn with_counts<'a>(
 ) -> Result<&'a RebuildPlan, Refusal> {
     // SAFETY: the caller vouches for the handle.
     let plan = &unsafe { handle(plan) }?.0;
-    let expected = (plan.sources().len(), plan.targets().len());
-    require((sources, targets) == expected, SHARDWEAVE_ERROR_SHARD_COUNT)?;
+    require_count("source shards", plan.sources().len(), sources)?;
+    require_count("target shards", plan.targets().len(), targets)?;
     Ok(plan)
 }
 
 /// # Safety
 ///
 /// Both pointers must be NULL or writable.
-pub(crate) unsafe fn lend(
-    list: &[usize],
-    shards: *mut *const usize,
+pub(crate) unsafe fn lend<T>(
+    list: &[T],
+    items: *mut *const T,
     count: *mut usize,
 ) -> Result<(), Refusal> {
-    let (shards, count) = (Buffer::new(shards, 1)?, Buffer::new(count, 1)?);
+    let (items, count) = (Buffer::new(items, 1)?, Buffer::new(count, 1)?);
     // SAFETY: neither is NULL, and the caller vouches for the rest.
     unsafe {
-        shards.fill([list.as_ptr()]);
+        items.fill([list.as_ptr()]);
         count.fill([list.len()]);
     }
     Ok(())
@@ -193,7 +194,8 @@ pub(crate) unsafe fn selection<'a>(
     present: (*const bool, usize),
     wanted: (*const usize, usize),
 ) -> Result<(Vec<bool>, &'a [usize]), Refusal> {
-    require(present.1 == total && wanted.1 <= total, SHARDWEAVE_ERROR_SHARD_COUNT)?;
+    require_count("presence flags", total, present.1)?;
+    require(wanted.1 <= total, SHARDWEAVE_ERROR_SHARD_COUNT)?;
     // SAFETY: the caller vouches for both. The flags are read as bytes, because a Rust `bool` other
     // than 0 or 1 is undefined behaviour.
     let (present, wanted) =

@@ -13,7 +13,7 @@ use crate::status::*;
 /// `pointer` must be NULL, or valid for `'a`.
 pub(crate) unsafe fn handle<'a, T>(pointer: *const T) -> Result<&'a T, Refusal> {
     // SAFETY: the caller vouches for a pointer that is not NULL.
-    unsafe { pointer.as_ref() }.ok_or(Refusal(SHARDWEAVE_ERROR_NULL_POINTER))
+    unsafe { pointer.as_ref() }.ok_or(Refusal::Plain(SHARDWEAVE_ERROR_NULL_POINTER))
 }
 
 /// # Safety
@@ -21,7 +21,7 @@ pub(crate) unsafe fn handle<'a, T>(pointer: *const T) -> Result<&'a T, Refusal> 
 /// `pointer` must be NULL, or valid and used by nothing else for `'a`.
 pub(crate) unsafe fn handle_mut<'a, T>(pointer: *mut T) -> Result<&'a mut T, Refusal> {
     // SAFETY: the caller vouches for a pointer that is not NULL.
-    unsafe { pointer.as_mut() }.ok_or(Refusal(SHARDWEAVE_ERROR_NULL_POINTER))
+    unsafe { pointer.as_mut() }.ok_or(Refusal::Plain(SHARDWEAVE_ERROR_NULL_POINTER))
 }
 
 /// Makes a value and hands it to C, unless `out` is NULL.

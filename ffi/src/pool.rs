@@ -13,7 +13,7 @@ const MAX_THREADS: usize = 1024;
 
 /// Threads for the `_parallel` calls, which any number of callers may share. Each of those splits
 /// one large stripe by byte range, with the calling thread taking part; small work stays on it, and
-/// so does all work if the pool is NULL. The library starts no other threads.
+/// so does all work if the pool is NULL. Otherwise, only the calls on shard files and archives start threads.
 ///
 /// In a child of `fork`, a pool that the parent made has no threads, and the calls run on the
 /// calling thread. The child may make its own.
@@ -65,7 +65,7 @@ pub unsafe extern "C" fn shardweave_pool_new(
             handle.workers.push(Builder::new().name("shardweave".into()).spawn(|| worker.run())?);
             Ok(())
         });
-        handle.pool = Some(builder.build().map_err(|_| Refusal(SHARDWEAVE_ERROR_THREADS))?);
+        handle.pool = Some(builder.build().map_err(|_| Refusal::Plain(SHARDWEAVE_ERROR_THREADS))?);
         Ok(handle)
     };
     // SAFETY: the caller vouches for `out`.

@@ -161,7 +161,9 @@ pub unsafe extern "C" fn shardweave_progressive_finish(
     guard(|| unsafe {
         let missing = handle(job)?.0.missing().next();
         Buffer::optional(first_missing, 1)?.fill(missing);
-        require(missing.is_none(), SHARDWEAVE_ERROR_INCOMPLETE)
+        let Some(shard) = missing else { return Ok(()) };
+        let message = format_args!("shard {shard} has not been added");
+        Err(Refusal::because(SHARDWEAVE_ERROR_INCOMPLETE, &message, missing))
     })
 }
 

@@ -10,30 +10,14 @@ use crate::overlap::check_shards;
 use crate::pointers::{create, handle, inputs, output, release};
 use crate::status::*;
 
-/// The fastest matrix, and the one to use for new data.
-pub const SHARDWEAVE_MATRIX_NATIVE: u32 = 0;
-/// As Backblaze, klauspost/reedsolomon, MinIO, reed-solomon-erasure and Solana.
-pub const SHARDWEAVE_MATRIX_VANDERMONDE: u32 = 1;
-/// As ISA-L's gf_gen_cauchy1_matrix, and HDFS's rs codec. Ceph's isa plugin uses it for the technique
-/// cauchy, unless m = 1.
-pub const SHARDWEAVE_MATRIX_CAUCHY: u32 = 2;
-/// As ISA-L's gf_gen_rs_matrix and RAID-6. Ceph's isa plugin uses it for m = 1, and for the technique
-/// reed_sol_van in most shapes: check with shardweave_matrix_identify. Accepted for m <= 3; k <= 3;
-/// m = 4 with k <= 21; k = 4 with k + m <= 25; and k = 5 with k + m <= 10.
-pub const SHARDWEAVE_MATRIX_POWER: u32 = 3;
-/// As Jerasure's reed_sol_van with w = 8, which was Ceph's default before Tentacle.
-pub const SHARDWEAVE_MATRIX_JERASURE: u32 = 4;
-/// As zfec and Tahoe-LAFS.
-pub const SHARDWEAVE_MATRIX_ZFEC: u32 = 5;
-/// Accepts SHARDWEAVE_MATRIX_POWER in any shape, to read data that exists. Some losses of m shards or
-/// fewer then give SHARDWEAVE_ERROR_TOO_FEW_SHARDS.
-pub const SHARDWEAVE_RS_ALLOW_NON_MDS: u32 = 1;
-
-/// A systematic Reed-Solomon code with k data shards and m parity shards.
+/// A Reed-Solomon codec for stripes of k data shards and m parity shards.
 pub struct shardweave_rs(pub(crate) ReedSolomon);
 
 /// Makes a codec for k = `data_shards` >= 1 and m = `parity_shards`, with k + m <= 256 and one of
 /// the SHARDWEAVE_MATRIX_ numbers. On success it sets `*out`; release that with shardweave_rs_free.
+///
+/// Shards must be rebuilt with the matrix that they were encoded with. Another gives wrong bytes and no
+/// error, so check another library's shards with shardweave_matrix_identify.
 ///
 /// Errors: NULL_POINTER, SHAPE, UNKNOWN_MATRIX, NOT_MDS, BACKEND.
 ///
@@ -50,6 +34,25 @@ pub unsafe extern "C" fn shardweave_rs_new(
     // SAFETY: the contract is the same.
     unsafe { shardweave_rs_new_with(data_shards, parity_shards, matrix, 0, std::ptr::null(), out) }
 }
+
+/// The fastest matrix, and the one to use for new data.
+pub const SHARDWEAVE_MATRIX_NATIVE: u32 = 0;
+/// The same parity as Backblaze, klauspost/reedsolomon, MinIO, reed-solomon-erasure and Solana.
+pub const SHARDWEAVE_MATRIX_VANDERMONDE: u32 = 1;
+/// The same parity as ISA-L's gf_gen_cauchy1_matrix, and HDFS's rs codec. Ceph's isa plugin uses it for
+/// the technique cauchy, unless m = 1.
+pub const SHARDWEAVE_MATRIX_CAUCHY: u32 = 2;
+/// The same parity as ISA-L's gf_gen_rs_matrix and RAID-6. Ceph's isa plugin uses it for m = 1, and for
+/// the technique reed_sol_van in most shapes: check with shardweave_matrix_identify. It is accepted for
+/// m <= 3; k <= 3; m = 4 with k <= 21; k = 4 with k + m <= 25; and k = 5 with k + m <= 10.
+pub const SHARDWEAVE_MATRIX_POWER: u32 = 3;
+/// The same parity as Jerasure's reed_sol_van with w = 8, which was Ceph's default before Tentacle.
+pub const SHARDWEAVE_MATRIX_JERASURE: u32 = 4;
+/// The same parity as zfec and Tahoe-LAFS.
+pub const SHARDWEAVE_MATRIX_ZFEC: u32 = 5;
+/// Accepts SHARDWEAVE_MATRIX_POWER in any shape, to read data that exists. Some losses of m shards or
+/// fewer then give SHARDWEAVE_ERROR_TOO_FEW_SHARDS.
+pub const SHARDWEAVE_RS_ALLOW_NON_MDS: u32 = 1;
 
 /// As shardweave_rs_new, on a backend. `flags` is 0 or SHARDWEAVE_RS_ALLOW_NON_MDS.
 ///
@@ -69,10 +72,8 @@ pub unsafe extern "C" fn shardweave_rs_new_with(
 ) -> shardweave_status {
     let make = || {
         require(flags & !SHARDWEAVE_RS_ALLOW_NON_MDS == 0, SHARDWEAVE_ERROR_PARAMETER)?;
-        let matrix =
-            Matrix::all().nth(matrix as usize).ok_or(Refusal(SHARDWEAVE_ERROR_UNKNOWN_MATRIX))?;
         let builder = ReedSolomon::builder(data_shards, parity_shards)
-            .matrix(matrix)
+            .matrix(numbered_matrix(matrix)?)
             .allow_non_mds(flags != 0);
         // SAFETY: the caller vouches for the backend.
         Ok(shardweave_rs(builder.backend(unsafe { chosen(backend) }?).build()?))
@@ -110,6 +111,39 @@ pub unsafe extern "C" fn shardweave_rs_new_custom(
     }
 }
 
+/// Makes a locally repairable code (LRC), which rebuilds one lost shard from a few others instead of k.
+///
+/// The data shards are cut into `local_groups` runs, as equal as can be, and each run gets a parity shard
+/// of its own. A stripe is the data, then those, then the `global_parities` that cover all the data. Each
+/// group may lose one shard, and `global_parities` more may be lost anywhere.
+///
+/// Errors: NULL_POINTER, SHAPE, BACKEND; PARAMETER unless there are 1 to 17 groups of 1 to 15 data
+/// shards, and at most two global parities.
+///
+/// # Safety
+///
+/// As shardweave_rs_new_with.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_rs_new_lrc(
+    data_shards: usize,
+    local_groups: usize,
+    global_parities: usize,
+    backend: *const shardweave_backend,
+    out: *mut *mut shardweave_rs,
+) -> shardweave_status {
+    let builder = ReedSolomon::builder(data_shards, local_groups.saturating_add(global_parities));
+    // SAFETY: the caller vouches for both.
+    unsafe {
+        create(out, || {
+            Ok(shardweave_rs(builder.local_groups(local_groups).backend(chosen(backend)?).build()?))
+        })
+    }
+}
+
+pub(crate) fn numbered_matrix(number: u32) -> Result<Matrix, Refusal> {
+    Ok(Matrix::all().nth(number as usize).ok_or(SHARDWEAVE_ERROR_UNKNOWN_MATRIX)?)
+}
+
 /// Releases a codec. NULL does nothing.
 ///
 /// # Safety
@@ -121,7 +155,7 @@ pub unsafe extern "C" fn shardweave_rs_free(rs: *mut shardweave_rs) {
     unsafe { release(rs) }
 }
 
-/// k, or 0 for NULL.
+/// The number of data shards, or 0 for NULL.
 ///
 /// # Safety
 ///
@@ -132,7 +166,7 @@ pub unsafe extern "C" fn shardweave_rs_data_shards(rs: *const shardweave_rs) -> 
     unsafe { handle(rs) }.map_or(0, |rs| rs.0.data_shards())
 }
 
-/// m, or 0 for NULL.
+/// The number of parity shards, or 0 for NULL.
 ///
 /// # Safety
 ///

@@ -135,7 +135,7 @@ pub unsafe extern "C" fn shardweave_rs_update(
     // SAFETY: the caller vouches for the handle and the lengths, and the parity overlaps nothing.
     guard(|| unsafe {
         let codec = &handle(rs)?.0;
-        require(parity_count == codec.parity_shards(), SHARDWEAVE_ERROR_SHARD_COUNT)?;
+        require_count("parity shards", codec.parity_shards(), parity_count)?;
         let (old, new, parity) = (
             Buffer::new(old_bytes, len)?,
             Buffer::new(new_bytes, len)?,
@@ -175,7 +175,7 @@ pub unsafe extern "C" fn shardweave_rs_reconstruct(
     // SAFETY: the caller vouches for the handle and the lengths.
     guard(|| unsafe {
         let codec = &handle(rs)?.0;
-        require(shard_count == codec.total_shards(), SHARDWEAVE_ERROR_SHARD_COUNT)?;
+        require_count("shards", codec.total_shards(), shard_count)?;
         let stripe = Survivors::new(shards, present, shard_count, shard_len)?;
         Ok(codec.rebuild(&stripe.found, &stripe.wanted, stripe.targets)?)
     })
@@ -192,6 +192,7 @@ pub(crate) unsafe fn with_shape<'a>(
 ) -> Result<&'a ReedSolomon, Refusal> {
     // SAFETY: the caller vouches for the handle.
     let codec = &unsafe { handle(rs) }?.0;
-    require((k, m) == (codec.data_shards(), codec.parity_shards()), SHARDWEAVE_ERROR_SHARD_COUNT)?;
+    require_count("data shards", codec.data_shards(), k)?;
+    require_count("parity shards", codec.parity_shards(), m)?;
     Ok(codec)
 }

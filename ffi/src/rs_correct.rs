@@ -9,6 +9,7 @@ use crate::overlap::check_shards;
 use crate::pointers::{addresses, array, handle, output};
 use crate::rs::shardweave_rs;
 use crate::status::*;
+use crate::survivors::Survivors;
 
 /// A stretch of one shard, from its first wrong byte to its last. It never holds 64 right bytes in a
 /// row.
@@ -101,8 +102,8 @@ pub unsafe extern "C" fn shardweave_rs_correct_at_most(
     })
 }
 
-/// As shardweave_rs_reconstruct, but first checks the present shards against each other, and changes
-/// none of them. It works with any matrix.
+/// As shardweave_rs_reconstruct, but first checks the present shards against each other. They are
+/// only read, so they may lie in read-only memory. It works with any matrix.
 ///
 /// On success `*checked` says whether every present shard was covered by a check. If not, one may be
 /// wrong unnoticed, and with it the rebuilt shards. With an MDS matrix, that is when m are absent.
@@ -112,7 +113,7 @@ pub unsafe extern "C" fn shardweave_rs_correct_at_most(
 ///
 /// # Safety
 ///
-/// As shardweave_rs_correct, and `checked` must be writable.
+/// As shardweave_rs_reconstruct, and `checked` must be writable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn shardweave_rs_reconstruct_checked(
     rs: *const shardweave_rs,
@@ -122,11 +123,21 @@ pub unsafe extern "C" fn shardweave_rs_reconstruct_checked(
     shard_len: usize,
     checked: *mut bool,
 ) -> shardweave_status {
-    // SAFETY: the caller vouches for the arguments, and `checked` is checked to overlap none of them.
+    // SAFETY: the caller vouches for the arguments, and `checked` is written after the last use of a
+    // shard.
     guard(|| unsafe {
-        let stripe = Stripe::new(rs, shards, present, shard_count, shard_len)?;
-        let checked = Buffer::new(checked, 1)?;
-        checked.fill([stripe.correct(0, &[checked.addresses()])?.is_checked()]);
+        let (codec, checked) = (&handle(rs)?.0, Buffer::new(checked, 1)?);
+        require_count("shards", codec.total_shards(), shard_count)?;
+        let stripe = Survivors::new(shards, present, shard_count, shard_len)?;
+        let given = stripe
+            .found
+            .iter()
+            .flatten()
+            .copied()
+            .chain(stripe.targets.iter().map(|target| &**target));
+        check_disjoint(&Vec::from_iter(given.map(addresses)), &[checked.addresses()])?;
+        let correction = codec.rebuild_checked(&stripe.found, &stripe.wanted, stripe.targets)?;
+        checked.fill([correction.is_checked()]);
         Ok(())
     })
 }
@@ -153,7 +164,7 @@ impl Stripe<'_> {
         // SAFETY: the caller vouches for the handle, and for arrays of this count.
         unsafe {
             let rs = handle(rs)?;
-            require(count == rs.0.total_shards(), SHARDWEAVE_ERROR_SHARD_COUNT)?;
+            require_count("shards", rs.0.total_shards(), count)?;
             Ok(Self {
                 rs,
                 shards: array(shards, count)?,

@@ -1,14 +1,17 @@
 //! Status codes, and the border that errors and panics stop at.
 
-use std::ffi::c_char;
+use std::ffi::{CStr, c_char};
+use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use codec::Error;
 
+use crate::last_error;
+
 /// SHARDWEAVE_OK, or why a call was refused. Later versions may add values.
 pub type shardweave_status = i32;
 
-/// Success.
+/// The call succeeded.
 pub const SHARDWEAVE_OK: shardweave_status = 0;
 /// A pointer that the call needs is NULL.
 pub const SHARDWEAVE_ERROR_NULL_POINTER: shardweave_status = 1;
@@ -25,7 +28,8 @@ pub const SHARDWEAVE_ERROR_SHARD_COUNT: shardweave_status = 5;
 pub const SHARDWEAVE_ERROR_LENGTH: shardweave_status = 6;
 /// An output overlaps another argument.
 pub const SHARDWEAVE_ERROR_OVERLAP: shardweave_status = 7;
-/// The shards that are present do not determine those that are wanted.
+/// The shards that are present do not determine those that are wanted: there are fewer than k, or the
+/// matrix cannot mend this loss. shardweave_last_error_shard tells the two apart.
 pub const SHARDWEAVE_ERROR_TOO_FEW_SHARDS: shardweave_status = 8;
 /// A backend, or the one that SHARDWEAVE_BACKEND names, does not exist or does not work on this CPU.
 pub const SHARDWEAVE_ERROR_BACKEND: shardweave_status = 9;
@@ -39,21 +43,32 @@ pub const SHARDWEAVE_ERROR_PARAMETER: shardweave_status = 12;
 pub const SHARDWEAVE_ERROR_OUT_OF_MEMORY: shardweave_status = 13;
 /// A stream was given more input after it had been finished.
 pub const SHARDWEAVE_ERROR_FINISHED: shardweave_status = 14;
-/// The parity is not that of the data.
+/// The parity is not that of the data, or a file's content does not have the hash that was stored.
 pub const SHARDWEAVE_ERROR_MISMATCH: shardweave_status = 15;
 /// A shard's number is out of range, repeated, or not one that the job reads.
 pub const SHARDWEAVE_ERROR_SHARD_NUMBER: shardweave_status = 16;
 /// A progressive job still lacks a source.
 pub const SHARDWEAVE_ERROR_INCOMPLETE: shardweave_status = 17;
-/// The system refused to start a thread.
+/// The system refused to start a thread, or to give random bytes.
 pub const SHARDWEAVE_ERROR_THREADS: shardweave_status = 18;
 /// Wrong shards cannot be located with this custom or non-MDS matrix.
 pub const SHARDWEAVE_ERROR_CANNOT_LOCATE: shardweave_status = 19;
+/// A function that the caller gave for reading or writing failed.
+pub const SHARDWEAVE_ERROR_IO: shardweave_status = 20;
+/// An input is not a shard file or not an archive, or is of a later version of its format.
+pub const SHARDWEAVE_ERROR_FORMAT: shardweave_status = 21;
+/// The shard files come from more than one encode. shardweave_files_describe tells them apart.
+pub const SHARDWEAVE_ERROR_MIXED_SETS: shardweave_status = 22;
 
-/// A static English description of any status, known or not. Never NULL.
+/// A static English description of any status, known or not. Never NULL. shardweave_last_error_message
+/// says more.
 #[unsafe(no_mangle)]
 pub extern "C" fn shardweave_status_message(status: shardweave_status) -> *const c_char {
-    let message = match status {
+    message(status).as_ptr()
+}
+
+fn message(status: shardweave_status) -> &'static CStr {
+    match status {
         SHARDWEAVE_OK => c"success",
         SHARDWEAVE_ERROR_NULL_POINTER => c"a required pointer is NULL",
         SHARDWEAVE_ERROR_SHAPE => {
@@ -66,7 +81,7 @@ pub extern "C" fn shardweave_status_message(status: shardweave_status) -> *const
         SHARDWEAVE_ERROR_SHARD_COUNT => c"the number of shards does not match the codec's shape",
         SHARDWEAVE_ERROR_LENGTH => c"a buffer has the wrong length, or a length is too large, or odd for a wide code",
         SHARDWEAVE_ERROR_OVERLAP => c"an output overlaps another argument",
-        SHARDWEAVE_ERROR_TOO_FEW_SHARDS => c"too few shards are present to rebuild the wanted ones",
+        SHARDWEAVE_ERROR_TOO_FEW_SHARDS => c"the shards that are present do not determine the wanted ones",
         SHARDWEAVE_ERROR_BACKEND => {
             c"the chosen backend, or the one SHARDWEAVE_BACKEND names, cannot be used"
         }
@@ -82,18 +97,60 @@ pub extern "C" fn shardweave_status_message(status: shardweave_status) -> *const
         SHARDWEAVE_ERROR_INCOMPLETE => c"a source shard has not been added",
         SHARDWEAVE_ERROR_THREADS => c"a thread could not be started",
         SHARDWEAVE_ERROR_CANNOT_LOCATE => c"wrong shards cannot be located with this matrix",
+        SHARDWEAVE_ERROR_IO => c"reading or writing failed",
+        SHARDWEAVE_ERROR_FORMAT => c"the input is not in a format that this version reads",
+        SHARDWEAVE_ERROR_MIXED_SETS => c"the shard files come from more than one encode",
         _ => c"unknown status",
-    };
-    message.as_ptr()
+    }
 }
 
 /// A status other than success.
-pub(crate) struct Refusal(pub(crate) shardweave_status);
+pub(crate) enum Refusal {
+    Plain(shardweave_status),
+    /// Its detail has been recorded.
+    Explained(shardweave_status),
+}
+
+impl Refusal {
+    pub(crate) fn because(
+        status: shardweave_status,
+        message: &dyn Display,
+        shard: Option<usize>,
+    ) -> Self {
+        last_error::record(message, shard);
+        Self::Explained(status)
+    }
+
+    #[cold]
+    fn report(self) -> shardweave_status {
+        match self {
+            Self::Plain(status) => {
+                last_error::record(&message(status).to_string_lossy(), None);
+                status
+            }
+            Self::Explained(status) => status,
+        }
+    }
+}
+
+impl From<shardweave_status> for Refusal {
+    fn from(status: shardweave_status) -> Self {
+        Self::Plain(status)
+    }
+}
 
 impl From<Error> for Refusal {
     #[cold]
     fn from(error: Error) -> Self {
-        Self(match error {
+        let shard = match error {
+            Error::ShardLength { shard, .. }
+            | Error::ShardIndex { shard, .. }
+            | Error::DependentShards { shard, .. }
+            | Error::DuplicateShard { shard, .. }
+            | Error::UnexpectedShard { shard, .. } => Some(shard),
+            _ => None,
+        };
+        let status = match error {
             Error::InvalidShape { .. } | Error::InvalidWideShape { .. } => SHARDWEAVE_ERROR_SHAPE,
             Error::ParityMismatch => SHARDWEAVE_ERROR_MISMATCH,
             Error::ShardIndex { .. }
@@ -125,23 +182,35 @@ impl From<Error> for Refusal {
             Error::OutOfMemory { .. } => SHARDWEAVE_ERROR_OUT_OF_MEMORY,
             // This crate checks counts before it follows any pointer.
             _ => SHARDWEAVE_ERROR_INTERNAL,
-        })
+        };
+        Self::because(status, &error, shard)
     }
 }
 
 impl From<classic::Error> for Refusal {
     fn from(error: classic::Error) -> Self {
-        Self(match error {
+        let status = match error {
             classic::Error::InvalidParameter { .. } => SHARDWEAVE_ERROR_PARAMETER,
             classic::Error::Length { .. } => SHARDWEAVE_ERROR_LENGTH,
             classic::Error::BeyondRepair { .. } => SHARDWEAVE_ERROR_BEYOND_REPAIR,
             _ => SHARDWEAVE_ERROR_INTERNAL,
-        })
+        };
+        Self::because(status, &error, None)
     }
 }
 
 pub(crate) fn require(condition: bool, otherwise: shardweave_status) -> Result<(), Refusal> {
-    if condition { Ok(()) } else { Err(Refusal(otherwise)) }
+    if condition { Ok(()) } else { Err(otherwise.into()) }
+}
+
+#[inline]
+pub(crate) fn require_count(name: &str, expected: usize, actual: usize) -> Result<(), Refusal> {
+    #[cold]
+    fn refusal(name: &str, expected: usize, actual: usize) -> Refusal {
+        let message = format_args!("expected {expected} {name}, got {actual}");
+        Refusal::because(SHARDWEAVE_ERROR_SHARD_COUNT, &message, None)
+    }
+    if expected == actual { Ok(()) } else { Err(refusal(name, expected, actual)) }
 }
 
 /// Runs the body of an exported call.
@@ -150,8 +219,8 @@ pub(crate) fn guard(body: impl FnOnce() -> Result<(), Refusal>) -> shardweave_st
     // A panic can leave only a stream half changed, and that is still safe to use and to free.
     match catch_unwind(AssertUnwindSafe(body)) {
         Ok(Ok(())) => SHARDWEAVE_OK,
-        Ok(Err(Refusal(status))) => status,
-        Err(_) => SHARDWEAVE_ERROR_INTERNAL,
+        Ok(Err(refusal)) => refusal.report(),
+        Err(_) => Refusal::Plain(SHARDWEAVE_ERROR_INTERNAL).report(),
     }
 }
 

@@ -87,8 +87,8 @@ pub unsafe extern "C" fn shardweave_plan_rebuild_vectored(
     // SAFETY: the caller vouches for all of it, and each list becomes a slice once.
     guard(|| unsafe {
         let plan = &handle(plan)?.0;
-        let fits = (source_count, target_count) == (plan.sources().len(), plan.targets().len());
-        require(fits, SHARDWEAVE_ERROR_SHARD_COUNT)?;
+        require_count("source shards", plan.sources().len(), source_count)?;
+        require_count("target shards", plan.targets().len(), target_count)?;
         let (sources, targets) = (lists(sources, source_count)?, lists(targets, target_count)?);
         Ok(plan
             .rebuild_vectored(sources.map(|list| list.read()), targets.map(|list| list.write()))?)

@@ -209,7 +209,7 @@ pub unsafe extern "C" fn shardweave_wide_reconstruct(
     // SAFETY: the caller vouches for the handle and the lengths.
     guard(|| unsafe {
         let codec = &handle(wide)?.0;
-        require(shard_count == codec.total_shards(), SHARDWEAVE_ERROR_SHARD_COUNT)?;
+        require_count("shards", codec.total_shards(), shard_count)?;
         let stripe = Survivors::new(shards, present, shard_count, shard_len)?;
         Ok(codec.rebuild(&stripe.found, &stripe.wanted, stripe.targets)?)
     })
@@ -225,6 +225,7 @@ unsafe fn with_shape<'a>(
 ) -> Result<&'a Codec, Refusal> {
     // SAFETY: the caller vouches for the handle.
     let codec = &unsafe { handle(wide) }?.0;
-    require((k, m) == (codec.data_shards(), codec.parity_shards()), SHARDWEAVE_ERROR_SHARD_COUNT)?;
+    require_count("data shards", codec.data_shards(), k)?;
+    require_count("parity shards", codec.parity_shards(), m)?;
     Ok(codec)
 }

@@ -120,8 +120,8 @@ pub unsafe extern "C" fn shardweave_wide_plan_rebuild_with(
     unsafe {
         with_workspace(workspace, |workspace| {
             let plan = &handle(plan)?.0;
-            let fits = (source_count, target_count) == (plan.sources().len(), plan.targets().len());
-            require(fits, SHARDWEAVE_ERROR_SHARD_COUNT)?;
+            require_count("source shards", plan.sources().len(), source_count)?;
+            require_count("target shards", plan.targets().len(), target_count)?;
             let (sources, targets) =
                 workspace.operands((sources, source_count), (targets, target_count), len)?;
             Ok(match threads(pool) {

@@ -28,6 +28,10 @@ static void test_backend(const char *name) {
     for (int at = 0; at < LEN; at++) wrong += x[at] != (a[at] ^ shardweave_gf_mul(7, b[at]));
     CHECK(shardweave_gf_mul_add_matrix(backend, matrix, inputs, 2, outputs, 2, LEN) == SHARDWEAVE_OK);
     for (int at = 0; at < LEN; at++) wrong += x[at] || y[at];
+    memcpy(x, a, LEN);
+    CHECK(shardweave_gf_mul_slice_in_place(backend, 0x53, x, LEN) == SHARDWEAVE_OK);
+    for (int at = 0; at < LEN; at++) wrong += x[at] != shardweave_gf_mul(0x53, a[at]);
+    CHECK(shardweave_gf_mul_slice_in_place(backend, 0, x, LEN) == SHARDWEAVE_OK);
     CHECK(wrong == 0);
 }
 
@@ -53,6 +57,7 @@ int main(void) {
     CHECK(shardweave_gf_mul_add_slice(NULL, 2, a, x, SIZE_MAX) == SHARDWEAVE_ERROR_LENGTH);
     CHECK(shardweave_gf_mul_matrix(NULL, y, inputs, 2, outputs, 2, LEN) == SHARDWEAVE_ERROR_OVERLAP);
     CHECK(shardweave_gf_mul_matrix(NULL, matrix, inputs, 257, outputs, 2, LEN) == SHARDWEAVE_ERROR_SHARD_COUNT);
+    CHECK(shardweave_gf_mul_slice_in_place(NULL, 2, NULL, 1) == SHARDWEAVE_ERROR_NULL_POINTER);
     CHECK(x[0] == 0 && x[9] == 0);
     return report();
 }

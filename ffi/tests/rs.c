@@ -230,7 +230,7 @@ static void test_a_surplus_that_leaves_shards_unchecked(void) {
 static void test_strings(void) {
     const char *unknown = shardweave_status_message(-1);
     CHECK(strcmp(unknown, "unknown status") == 0);
-    for (shardweave_status status = 0; status <= SHARDWEAVE_ERROR_THREADS; status++) {
+    for (shardweave_status status = 0; status <= SHARDWEAVE_ERROR_MIXED_SETS; status++) {
         CHECK(strcmp(shardweave_status_message(status), unknown) != 0);
     }
     CHECK(strstr(" scalar ssse3 avx2 avx2-gfni avx512 avx512-gfni neon ", shardweave_backend_name()));

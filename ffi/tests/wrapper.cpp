@@ -67,6 +67,13 @@ int main() {
     plan.rebuild(Shards{good[0], good[2], good[3]}, rebuilt);
     CHECK((rebuilt[0] == std::array<uint8_t, 4>{'e', 'f', 'g', 'h'}));
 
+    bool is_explained = false;
+    try {
+        codec.plan(present, {9});
+    } catch (const shardweave::Error &error) {
+        is_explained = error.shard() == 9 && error.detail() == std::string("shard number 9 is not below 6");
+    }
+    CHECK(is_explained);
     CHECK(throws(SHARDWEAVE_ERROR_SHAPE, [] { shardweave::ReedSolomon(0, 1); }));
     CHECK(throws(SHARDWEAVE_ERROR_LENGTH, [&] { codec.encode(data, Shards(3, "...")); }));
     CHECK(throws(SHARDWEAVE_ERROR_LENGTH, [&] { codec.encode(Shards{"a", "b", "cd"}, parity); }));

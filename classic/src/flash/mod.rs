@@ -136,7 +136,7 @@ impl FlashBch {
         (self.0.logs.degree() * self.0.max_errors).div_ceil(8)
     }
 
-    /// t.
+    /// The most wrong bits that it corrects in a page and its parity, t.
     #[must_use]
     pub fn max_errors(&self) -> usize {
         self.0.max_errors

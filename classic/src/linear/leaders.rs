@@ -94,6 +94,8 @@ pub struct CosetLeaders {
 }
 
 impl CosetLeaders {
+    /// Finds the lightest error for each syndrome of the code.
+    ///
     /// # Errors
     ///
     /// [`Error::TooMuchWork`]: there are qⁿ⁻ᵏ cosets.

@@ -24,12 +24,12 @@ enum Delay {
 }
 
 impl Builder {
-    /// p, the lanes that may be lost. The default is 4.
+    /// Sets the parity units in a frame, p: so many lanes may be lost. The default is 4.
     pub fn inner_parity(self, inner_parity: usize) -> Self {
         Self { inner_parity, ..self }
     }
 
-    /// D, in frames, at least 1. The default is 4.
+    /// Sets the frames from one unit of a word to the next, D, which is at least 1. The default is 4.
     pub fn delay(self, frames: usize) -> Self {
         Self { delay: Delay::Frames(frames), ..self }
     }

@@ -21,25 +21,25 @@ pub struct Circ {
 }
 
 impl Circ {
-    /// k: the data units in an outer word.
+    /// The data units in a word, k.
     #[must_use]
     pub fn data_units(&self) -> usize {
         self.outer.data_shards()
     }
 
-    /// q: the parity units in an outer word.
+    /// The parity units in a word, q.
     #[must_use]
     pub fn outer_parity(&self) -> usize {
         self.outer.parity_shards()
     }
 
-    /// p: the parity units in a frame, and so the lanes that may be lost.
+    /// The parity units in a frame, p. So many lanes may be lost.
     #[must_use]
     pub fn inner_parity(&self) -> usize {
         self.inner.parity_shards()
     }
 
-    /// D: the frames between two units of a word.
+    /// The frames from one unit of a word to the next, D.
     #[must_use]
     pub fn delay(&self) -> usize {
         self.delay
@@ -51,7 +51,7 @@ impl Circ {
         self.unit_len
     }
 
-    /// k + q + p: the units in a frame.
+    /// The units in a frame, k + q + p.
     #[must_use]
     pub fn lanes(&self) -> usize {
         self.inner.total_shards()
@@ -69,7 +69,7 @@ impl Circ {
         (self.lanes() - self.data_units()) as f64 / self.data_units() as f64
     }
 
-    /// q·D: the frames in a row that may be lost.
+    /// The frames in a row that may be lost, q·D.
     #[must_use]
     pub fn burst_frames(&self) -> usize {
         self.outer_parity() * self.delay
@@ -81,14 +81,14 @@ impl Circ {
         (self.burst_frames() - 1) * self.frame_len() + 1
     }
 
-    /// (k + q − 1)·D: the frames from a word's first unit to its last. A stream's flush adds so many,
+    /// The frames from a word's first unit to its last, (k + q − 1)·D. Finishing a stream adds so many,
     /// and its decoder is so many behind.
     #[must_use]
     pub fn latency_frames(&self) -> usize {
         (self.word_units() - 1) * self.delay
     }
 
-    /// (k + q)·D: the frames in the shortest volume. In a shorter one, a burst could hit both ends of
+    /// The frames in the shortest volume, (k + q)·D. In a shorter one, a burst could hit both ends of
     /// a word.
     #[must_use]
     pub fn min_frames(&self) -> usize {

@@ -27,7 +27,7 @@ enum Part {
 }
 
 impl Erasures {
-    /// None.
+    /// An empty list: nothing is known to be damaged.
     #[must_use]
     pub fn new() -> Self {
         Self::default()
@@ -43,7 +43,7 @@ impl Erasures {
         self.add(Part::Frames(frames))
     }
 
-    /// Adds one unit.
+    /// Flags one unit as damaged.
     pub fn unit(&mut self, frame: usize, lane: usize) -> &mut Self {
         self.add(Part::Unit { frame, lane })
     }

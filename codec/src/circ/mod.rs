@@ -1,10 +1,12 @@
-//! Cross-interleaved Reed-Solomon: for storage here, and the Compact Disc's own in [`cd`].
+//! Cross-interleaved Reed-Solomon coding (CIRC), which survives a *burst*: a long run of damaged bytes.
+//! This module has a form for storage, and [`cd`] the Compact Disc's own.
 //!
 //! Data is cut into *units*. The outer code adds q parity units to each k, making a *word*. Unit j of
 //! word w goes to *frame* w + j·D, and the inner code adds p parity units to each frame. Unit j of
 //! every frame is *lane* j: a device, a file, or a position in one file.
 //!
-//! That survives p lost lanes and q·D lost frames in a row, both at once.
+//! That survives p lost lanes and q·D lost frames in a row, both at once. A *volume* is a fixed number of
+//! frames whose numbers wrap around, and a *stream* has any length.
 //!
 //! ```
 //! use shardweave::circ::{Circ, Erasures};

@@ -1,7 +1,7 @@
 //! Classical Reed-Solomon codewords over GF(2⁸), with libfec's parameters.
 //!
-//! A word is at most 255 bytes: its data, and r bytes of parity. Decoding mends e bytes that are
-//! wrong at unknown positions and f at known ones, for 2e + f ≤ r.
+//! A word is at most 255 bytes: its data, and r bytes of parity. Decoding mends e *errors*, which are
+//! wrong bytes at unknown positions, and f *erasures*, whose positions you give, if 2e + f ≤ r.
 //!
 //! ```
 //! use shardweave::codeword::Code;
@@ -18,7 +18,7 @@
 //!
 //! A decoded word is always a codeword within that bound of what was given. With more damage it can
 //! be the wrong one: random bytes decode with a chance of about C(n − f, t) / 256^(r − f − t), where
-//! t = ⌊(r − f) / 2⌋.
+//! n is the word's length, t = ⌊(r − f) / 2⌋, and C is the binomial coefficient.
 
 mod batch;
 mod builder;

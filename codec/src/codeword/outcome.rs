@@ -26,7 +26,7 @@ impl Summary {
         self.corrected_words
     }
 
-    /// Bytes changed.
+    /// The number of bytes that were changed, over all words.
     #[must_use]
     pub fn corrected_bytes(&self) -> usize {
         self.corrected_bytes

@@ -1,5 +1,6 @@
-//! Arithmetic in GF(2⁸) with the polynomial 0x11D and the generator α = 2.
+//! Arithmetic on bytes in the finite field GF(2⁸), where every byte but zero has an inverse.
 //!
+//! The field has the polynomial 0x11D and the generator α = 2.
 //! Addition and subtraction are both XOR. For whole slices, see [`Backend`](crate::Backend).
 //!
 //! ```

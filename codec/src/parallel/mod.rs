@@ -48,7 +48,7 @@ impl<'p> Threads<'p> {
         Self { pool: None }
     }
 
-    /// Your own pool.
+    /// Runs the work in a pool that you own.
     #[must_use]
     pub fn in_pool(pool: &'p ThreadPool) -> Self {
         Self { pool: Some(pool) }

@@ -107,21 +107,21 @@ impl ReedSolomon {
         Builder::new(data_shards, parity_shards)
     }
 
-    /// k.
+    /// The number of data shards, k.
     #[inline]
     #[must_use]
     pub fn data_shards(&self) -> usize {
         self.data_shards
     }
 
-    /// m.
+    /// The number of parity shards, m.
     #[inline]
     #[must_use]
     pub fn parity_shards(&self) -> usize {
         self.parity_shards
     }
 
-    /// k + m.
+    /// The number of shards in a stripe, k + m.
     #[inline]
     #[must_use]
     pub fn total_shards(&self) -> usize {

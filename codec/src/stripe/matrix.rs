@@ -21,11 +21,11 @@ pub enum Matrix {
     Native,
     /// The same parity as Backblaze, klauspost/reedsolomon, MinIO, reed-solomon-erasure and Solana.
     Vandermonde,
-    /// The same parity as ISA-L's `gf_gen_cauchy1_matrix`, and HDFS's `rs` codec. Ceph's `isa` plugin uses it for the
-    /// technique `cauchy`, unless m = 1.
+    /// The same parity as ISA-L's `gf_gen_cauchy1_matrix`, and HDFS's `rs` codec. Ceph's `isa` plugin
+    /// uses it for the technique `cauchy`, unless m = 1.
     Cauchy,
-    /// The same parity as ISA-L's `gf_gen_rs_matrix` and RAID-6. Ceph's `isa` plugin uses it for m = 1, and for the
-    /// technique `reed_sol_van` in most shapes: check with [`identify`](Self::identify).
+    /// The same parity as ISA-L's `gf_gen_rs_matrix` and RAID-6. Ceph's `isa` plugin uses it for m = 1,
+    /// and for the technique `reed_sol_van` in most shapes: check with [`identify`](Self::identify).
     ///
     /// It is guaranteed to survive any m losses only for m ≤ 3; k ≤ 3; m = 4 with k ≤ 21; k = 4
     /// with k + m ≤ 25; and k = 5 with k + m ≤ 10. Other shapes need

@@ -53,9 +53,11 @@ enum Role {
 impl ReedSolomon {
     /// Plans the rebuild of the `wanted` shards, data or parity, from those marked `present`.
     ///
-    /// A wanted shard is never read, even if it is marked present. To avoid a slow or distant
-    /// shard, mark it absent. Data shards are preferred as sources, then the parity shards that
-    /// cover the fewest data shards; a custom matrix may need fewer than k.
+    /// A wanted shard is computed from the others even if it is marked present, so you can replace one
+    /// that you distrust. To avoid reading a slow or distant shard, mark it absent.
+    ///
+    /// Data shards are preferred as sources, then the parity shards that cover the fewest data shards. So
+    /// an [LRC](Self::lrc) or a custom matrix may need fewer than k.
     ///
     /// # Errors
     ///

@@ -206,7 +206,7 @@ impl<B> fmt::Debug for Progressive<B> {
 pub struct Unfinished<B>(Box<(Progressive<B>, Error)>);
 
 impl<B> Unfinished<B> {
-    /// The job, to go on with.
+    /// Gives the job back, so that you can add the missing shards.
     #[must_use]
     pub fn resume(self) -> Progressive<B> {
         self.0.0

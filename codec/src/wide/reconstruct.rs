@@ -59,7 +59,8 @@ impl Codec {
     }
 
     /// Rebuilds the `wanted` shards into `targets`, in that order, from survivors that you can only
-    /// read. `shards` has k + m entries, `None` where a shard is lost. A wanted shard is never read.
+    /// read. `shards` has k + m entries, `None` where a shard is lost. A wanted shard is computed from
+    /// the others, even if its entry is `Some`.
     ///
     /// # Errors
     ///

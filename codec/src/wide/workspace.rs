@@ -26,7 +26,7 @@ use crate::{Error, Shards, ShardsMut};
 pub struct Workspace(pub(crate) Memory);
 
 impl Workspace {
-    /// An empty one.
+    /// An empty workspace, which has allocated nothing yet.
     #[must_use]
     pub fn new() -> Self {
         Self::default()

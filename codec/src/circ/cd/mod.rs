@@ -1,4 +1,4 @@
-//! The Compact Disc's CIRC (ECMA-130), bit for bit.
+//! The Compact Disc's cross-interleaved Reed-Solomon code (CIRC), bit for bit as in ECMA-130.
 //!
 //! It turns 24-byte F1 frames, six stereo samples each, into 32-byte F2 frames. Any 15 whole F2 frames in
 //! a row can be lost. Subcode and the channel's modulation are not part of it.

@@ -119,7 +119,7 @@ impl ArchiveInfo {
         self.id
     }
 
-    /// Its code.
+    /// The cross-interleaved code that protects it.
     ///
     /// # Errors
     ///

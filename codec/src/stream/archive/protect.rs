@@ -44,7 +44,7 @@ struct Volume {
 }
 
 impl ArchiveOptions {
-    /// The defaults.
+    /// The default options, with a burst length that follows the content's.
     pub fn new() -> Self {
         Self::default()
     }

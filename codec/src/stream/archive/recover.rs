@@ -47,7 +47,7 @@ impl<R: Read> Archive<R> {
         self
     }
 
-    /// Its parameters.
+    /// What the archive's headers say about it.
     #[must_use]
     pub fn info(&self) -> &ArchiveInfo {
         &self.reader.records.info

@@ -100,19 +100,19 @@ impl SetInfo {
         self.id
     }
 
-    /// k.
+    /// The number of data shards, k.
     #[must_use]
     pub fn data_shards(&self) -> usize {
         self.data_shards
     }
 
-    /// m.
+    /// The number of parity shards, m.
     #[must_use]
     pub fn parity_shards(&self) -> usize {
         self.parity_shards
     }
 
-    /// k + m.
+    /// The number of shards in a stripe, k + m.
     #[must_use]
     pub fn total_shards(&self) -> usize {
         self.data_shards + self.parity_shards

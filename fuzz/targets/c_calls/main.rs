@@ -13,7 +13,7 @@ mod model;
 mod progressive;
 mod slices;
 mod stripes;
-#[path = "../../fuzz/targets/support/mod.rs"]
+#[path = "../support/mod.rs"]
 mod support;
 mod words;
 

@@ -1,0 +1,65 @@
+//! shardweave beside tape-reed-solomon, in a program that builds for WebAssembly.
+//! `scripts/test-wasm compare` runs it under node.
+
+mod duel;
+mod timing;
+
+use duel::{Row, Table};
+use shardweave::{Backend, Matrix, ReedSolomon, ShardBuffer};
+use shardweave_benches::noise;
+
+const ROUNDS: usize = 31;
+
+fn main() {
+    println!("shardweave on {}; median of {ROUNDS} rounds\n", Backend::detect().unwrap());
+    let filter = std::env::args().nth(1).unwrap_or_default();
+    let table = Table::start(ROUNDS, &filter);
+    for (k, m, target) in
+        [(10, 4, Some(1.2)), (10, 10, Some(1.2)), (4, 2, None), (17, 3, None), (32, 32, None)]
+    {
+        for kib in [1, 16] {
+            compare(&table, (k, m), kib, target);
+        }
+    }
+}
+
+fn compare(table: &Table<'_>, (k, m): (usize, usize), kib: usize, target: Option<f64>) {
+    let ours = ReedSolomon::with_matrix(k, m, Matrix::Vandermonde).unwrap();
+    let theirs = tape_reed_solomon::ReedSolomon::new(k, m).unwrap();
+    let (baseline, bytes) = ("tape-reed-solomon", k * (kib << 10));
+    let blank = ours.split(&noise(1, bytes)).unwrap();
+    let mut whole = blank.clone();
+    let scalar = ReedSolomon::builder(k, m).backend(Backend::by_name("scalar").unwrap());
+    scalar.matrix(Matrix::Vandermonde).build().unwrap().encode_stripe(&mut whole).unwrap();
+
+    // Both sides gather their slices on every call.
+    fn slices(stripe: &mut ShardBuffer) -> Vec<&mut [u8]> {
+        stripe.iter_mut().collect()
+    }
+    let work = &format!("vandermonde {k}+{m} encode, {kib} KiB");
+    table.row(
+        Row { work, baseline, bytes, target },
+        &blank,
+        [&|stripe| ours.encode_stripe(slices(stripe)).unwrap(), &|stripe| {
+            theirs.encode(&mut slices(stripe)).unwrap()
+        }],
+        |_, stripe| *stripe == whole,
+    );
+
+    let lost = m.min(k);
+    let present = Vec::from_iter((0..k + m).map(|shard| shard >= lost));
+    let plan = ours.plan(&present, &Vec::from_iter(0..lost)).unwrap();
+    let decoder = theirs.prepare_decode(&present).unwrap();
+    let mut damaged = whole.clone();
+    damaged.iter_mut().take(lost).for_each(|shard| shard.fill(0));
+    let work = &format!("vandermonde {k}+{m} rebuild {lost}, {kib} KiB");
+    table.row(
+        Row { work, baseline, bytes, target: None },
+        &damaged,
+        [&|stripe| plan.rebuild_stripe(slices(stripe)).unwrap(), &|stripe| {
+            let mut flagged = Vec::from_iter(stripe.iter_mut().zip(present.iter().copied()));
+            decoder.reconstruct(&mut flagged).unwrap()
+        }],
+        |_, stripe| *stripe == whole,
+    );
+}

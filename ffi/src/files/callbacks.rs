@@ -1,0 +1,175 @@
+//! The caller's functions, as readers and writers.
+
+use std::ffi::c_void;
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
+
+use crate::pointers::handle;
+use crate::status::*;
+
+/// The `len` of an input that can only be read from start to end, such as a pipe.
+pub const SHARDWEAVE_LEN_UNKNOWN: u64 = u64::MAX;
+
+/// Something to read: a file, a buffer, a socket. It is read on the calling thread.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct shardweave_input {
+    /// Passed to `read`.
+    pub context: *mut c_void,
+    /// Like pread: copies up to `len` bytes from `offset` on, and returns how many. It returns 0 at the
+    /// end, and a negative number for an error. It must not throw.
+    pub read: Option<
+        unsafe extern "C" fn(
+            context: *mut c_void,
+            offset: u64,
+            buffer: *mut u8,
+            len: usize,
+        ) -> isize,
+    >,
+    /// Its length in bytes. With SHARDWEAVE_LEN_UNKNOWN, each read starts where the last one ended.
+    pub len: u64,
+}
+
+/// Something to write, which must start empty. It is written on one thread at a time, but not always on
+/// the calling one, and while inputs are being read.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct shardweave_output {
+    /// Passed to `write`.
+    pub context: *mut c_void,
+    /// Like pwrite: stores all `len` bytes at `offset`, and returns whether it did. It must not throw.
+    /// Each write starts where the last one ended, except in shardweave_files_encode.
+    pub write: Option<
+        unsafe extern "C" fn(
+            context: *mut c_void,
+            offset: u64,
+            bytes: *const u8,
+            len: usize,
+        ) -> bool,
+    >,
+}
+
+type ReadFunction = unsafe extern "C" fn(*mut c_void, u64, *mut u8, usize) -> isize;
+type WriteFunction = unsafe extern "C" fn(*mut c_void, u64, *const u8, usize) -> bool;
+
+pub(super) struct Reader {
+    context: *mut c_void,
+    read: ReadFunction,
+    position: u64,
+    pub(super) len: u64,
+}
+
+impl Reader {
+    /// # Safety
+    ///
+    /// `input` must be NULL, or valid with a function that keeps its contract while the result lives.
+    pub(super) unsafe fn new(input: *const shardweave_input) -> Result<Self, Refusal> {
+        // SAFETY: the caller vouches for the pointer.
+        let shardweave_input { context, read, len } = *unsafe { handle(input) }?;
+        Ok(Self { context, read: read.ok_or(SHARDWEAVE_ERROR_NULL_POINTER)?, position: 0, len })
+    }
+
+    fn call(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if buffer.is_empty() {
+            return Ok(0);
+        }
+        // SAFETY: `new`'s caller vouches for the function, and the buffer has this length.
+        let result =
+            unsafe { (self.read)(self.context, self.position, buffer.as_mut_ptr(), buffer.len()) };
+        let len =
+            usize::try_from(result).ok().filter(|&len| len <= buffer.len()).ok_or_else(|| {
+                io::Error::other(format!(
+                    "the callback returned {result} at byte {}",
+                    self.position
+                ))
+            })?;
+        self.position += len as u64;
+        Ok(len)
+    }
+}
+
+impl Read for Reader {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.len.saturating_sub(self.position).min(buffer.len() as u64);
+        self.call(&mut buffer[..len as usize])
+    }
+}
+
+impl Seek for Reader {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        seek(&mut self.position, self.len, to)
+    }
+}
+
+/// Content to protect. A wrong length is an error, where going by it would protect only a part.
+pub(super) struct Content(pub(super) Reader);
+
+impl Read for Content {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.0.call(buffer)?;
+        let (Reader { position, len, .. }, has_ended) = (&self.0, count == 0 && !buffer.is_empty());
+        if position > len || (has_ended && position < len && *len != SHARDWEAVE_LEN_UNKNOWN) {
+            return Err(io::Error::other(format!(
+                "the input does not have the stated {len} bytes"
+            )));
+        }
+        Ok(count)
+    }
+}
+
+pub(super) struct Writer {
+    context: *mut c_void,
+    write: WriteFunction,
+    position: u64,
+    len: u64,
+}
+
+// SAFETY: the contract of `shardweave_output` lets its function be called on another thread.
+unsafe impl Send for Writer {}
+
+impl Writer {
+    /// # Safety
+    ///
+    /// As [`Reader::new`].
+    pub(super) unsafe fn new(output: *const shardweave_output) -> Result<Self, Refusal> {
+        // SAFETY: the caller vouches for the pointer.
+        let shardweave_output { context, write } = *unsafe { handle(output) }?;
+        Ok(Self {
+            context,
+            write: write.ok_or(SHARDWEAVE_ERROR_NULL_POINTER)?,
+            position: 0,
+            len: 0,
+        })
+    }
+}
+
+impl Write for Writer {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        // SAFETY: `new`'s caller vouches for the function, and the bytes have this length.
+        if !unsafe { (self.write)(self.context, self.position, bytes.as_ptr(), bytes.len()) } {
+            return Err(io::Error::other(format!("the callback failed at byte {}", self.position)));
+        }
+        self.position += bytes.len() as u64;
+        self.len = self.len.max(self.position);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Seek for Writer {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        seek(&mut self.position, self.len, to)
+    }
+}
+
+fn seek(position: &mut u64, len: u64, to: SeekFrom) -> io::Result<u64> {
+    let target = match to {
+        SeekFrom::Start(offset) => Some(offset),
+        SeekFrom::End(offset) => len.checked_add_signed(offset),
+        SeekFrom::Current(offset) => position.checked_add_signed(offset),
+    };
+    *position = target.ok_or(ErrorKind::InvalidInput)?;
+    Ok(*position)
+}
