@@ -200,7 +200,8 @@ fn the_odd_one_out_is_blamed_by_every_kind_of_call() {
     let (codec, wide) = (codec(), shardweave::wide::Codec::new(4, 2).unwrap());
     let message = "shard 0 has 99 bytes, expected 100";
     let options = |shards: &Stripe| Vec::from_iter(shards.iter().cloned().map(Some));
-    let calls: [&dyn Fn(&mut Stripe) -> Result<(), Error>; 9] = [
+    type Call<'a> = &'a dyn Fn(&mut Stripe) -> Result<(), Error>;
+    let calls: [Call<'_>; 9] = [
         &|shards| codec.correct(shards, &[true; 6]).map(drop),
         &|shards| codec.rebuild_checked(&options(shards), &[], &mut shards[..0]).map(drop),
         &|shards| codec.reconstruct_owned(&mut options(shards)),

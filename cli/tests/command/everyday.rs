@@ -178,8 +178,7 @@ fn nothing_is_overwritten_without_force() {
         assert!(folder.run(&format!("shardweave {line} --force"), 2).contains("also an input"));
     }
     assert!((folder.files("."), folder.files("s")) == before);
-    folder
-        .run("shardweave decode s -o g --force && cmp f g && shardweave decode s -o /dev/null", 0);
+    folder.run("shardweave decode s -o g --force && cmp f g", 0);
 }
 
 #[test]

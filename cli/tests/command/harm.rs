@@ -134,6 +134,7 @@ fn special_files_and_links_are_never_replaced() {
     folder.run("shardweave encode f -o s -f", 2);
     folder.run("shardweave repair s s/f.01.swv -f && test -p s/f.01.swv", 0);
 
+    folder.run("shardweave decode s -o /dev/null", 0);
     assert!(folder.run("shardweave decode s -o /dev/zero", 2).contains("--force"));
     folder.run("shardweave decode s -o /dev/zero -f && test -c /dev/zero", 0);
 }

@@ -20,8 +20,10 @@ fn an_insertion_or_a_removal_is_repaired() {
     for shift in SHIFTS {
         folder.edit("A", shift);
         assert_eq!(folder.json("shardweave verify A", 1)["shifted"], true);
-        folder
-            .run("shardweave recover - -o - < A | cmp - f && shardweave repair A && cmp A good", 0);
+        folder.run(
+            "cat A | shardweave recover - -o - | cmp - f && shardweave repair A && cmp A good",
+            0,
+        );
     }
     // Each shard needs the others' blocks after their shifts.
     let folder = Folder::encoded();
