@@ -5,7 +5,7 @@
 static ptrdiff_t read_stream(void *stream, uint64_t offset, uint8_t *buffer, size_t len) {
     (void)offset; /* an input of unknown length is read in order */
     const size_t count = fread(buffer, 1, len, stream);
-    return ferror(stream) ? -1 : (ptrdiff_t)count;
+    return ferror(stream) ? SHARDWEAVE_READ_ABORT : (ptrdiff_t)count;
 }
 
 static bool write_stream(void *stream, uint64_t offset, const uint8_t *bytes, size_t len) {

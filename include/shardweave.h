@@ -14,7 +14,8 @@
  * - Handles are opaque and immutable, so any number of threads may use one at once. Only encoders,
  *   decoders, workspaces and progressive jobs change, and are for one thread at a time.
  * - Buffers stay the caller's, need only their type's alignment, and are not kept after the call
- *   returns. One of no bytes may be NULL. Inputs are never written, and may overlap each other.
+ *   returns, except the outputs of a progressive job. One of no bytes may be NULL. Inputs are never
+ *   written, and may overlap each other.
  * - Outputs and absent shards may be uninitialised. Bytes flagged as erased may not.
  * - A pointer is NULL or valid: the library checks for NULL, and trusts the stated lengths.
  * - A call needs up to 64 KiB of stack.
@@ -485,7 +486,8 @@ shardweave_status shardweave_rs_correct_at_most(const shardweave_rs *rs,
 
 /**
  * As shardweave_rs_reconstruct, but first checks the present shards against each other. They are
- * only read, so they may lie in read-only memory. It works with any matrix.
+ * only read, so they may lie in read-only memory. It works with any matrix, but the present shards must
+ * determine all the data, and not only the shards that you want.
  *
  * On success `*checked` says whether every present shard was covered by a check. If not, one may be
  * wrong unnoticed, and with it the rebuilt shards. With an MDS matrix, that is when m are absent.
@@ -562,8 +564,8 @@ shardweave_status shardweave_plan_targets(const shardweave_plan *plan,
 bool shardweave_plan_uses_jit(const shardweave_plan *plan);
 
 /**
- * Overwrites `targets` from `sources`, each in the order that the plan lists them. They may be any
- * one byte range of their shards. The sources are trusted. Allocates nothing.
+ * Overwrites `targets` from `sources`, which must be exactly the shards that the plan lists, in its
+ * order. They may be any one byte range of their shards. The sources are trusted. Allocates nothing.
  *
  * Errors: NULL_POINTER, SHARD_COUNT, LENGTH, OVERLAP.
  *
@@ -733,13 +735,26 @@ void shardweave_pool_free(shardweave_pool *pool);
 /** The `len` of an input that can only be read from start to end, such as a pipe. */
 #define SHARDWEAVE_LEN_UNKNOWN UINT64_MAX
 
+/**
+ * What a `read` returns for a part that cannot be read, such as a bad sector. In a shard file, or in an
+ * archive of known length, that counts as damage, and the call goes on.
+ */
+#define SHARDWEAVE_READ_DAMAGED -1
+
+/**
+ * What a `read` returns to end the call with SHARDWEAVE_ERROR_IO, as for a lost connection. Any other
+ * negative number does the same.
+ */
+#define SHARDWEAVE_READ_ABORT -2
+
 /** Something to read: a file, a buffer, a socket. It is read on the calling thread. */
 typedef struct {
   /** Passed to `read`. */
   void *context;
   /**
-   * Like pread: copies up to `len` bytes from `offset` on, and returns how many. It returns 0 at the
-   * end, and a negative number for an error. It must not throw.
+   * Like pread: copies up to `len` bytes from `offset` on, and returns how many. It may be asked for
+   * bytes past the end, and returns 0 there. For an error it returns SHARDWEAVE_READ_DAMAGED or
+   * SHARDWEAVE_READ_ABORT. It must not throw.
    */
   ptrdiff_t (*read)(void *context, uint64_t offset, uint8_t *buffer, size_t len);
   /** Its length in bytes. With SHARDWEAVE_LEN_UNKNOWN, each read starts where the last one ended. */
@@ -766,7 +781,7 @@ typedef struct {
  * has checksums. `block_len` is the bytes under one checksum, or 0 for the default.
  *
  * This and the other calls on files each run two threads, which have ended when the call returns. If a
- * call fails, discard what it has written.
+ * call fails, discard what it has written, unless you asked for SHARDWEAVE_PARTIAL.
  *
  * Errors: NULL_POINTER, SHAPE, UNKNOWN_MATRIX, NOT_MDS, PARAMETER, THREADS, BACKEND; SHARD_COUNT unless
  * `output_count` is k + m; IO, also if the content does not have its stated length.
@@ -843,6 +858,8 @@ typedef struct {
   uint64_t content_len;
   /** The length that each shard file should have. */
   uint64_t file_len;
+  /** The bytes under one checksum. */
+  uint64_t block_len;
   /** The number of data shards, k. */
   uint32_t data_shards;
   /** The number of parity shards, m. */
@@ -916,7 +933,8 @@ shardweave_status shardweave_archive_repair(const shardweave_input *archive,
 
 /**
  * Makes a call write what it can of damaged content, with zeros in place of what is lost. It still
- * returns SHARDWEAVE_ERROR_BEYOND_REPAIR.
+ * returns SHARDWEAVE_ERROR_BEYOND_REPAIR. The output stops early if the content's end is lost, and the
+ * hash cannot confirm it.
  */
 #define SHARDWEAVE_PARTIAL 1
 

@@ -80,7 +80,8 @@ pub(crate) struct Shape {
     /// The number of extra shards, and so how many may be lost.
     #[arg(short = 'm', long = "parity", default_value_t = 4, value_name = "M")]
     pub(crate) parity_shards: usize,
-    /// How the extra shards are computed. The default is the fastest; the others match other libraries.
+    /// How the extra shards are computed. The default is the fastest. The others have other libraries'
+    /// arithmetic, but the files are still shardweave's.
     #[arg(long, value_parser = matrix_parser(), default_value = "native")]
     pub(crate) matrix: Matrix,
 }
@@ -183,8 +184,8 @@ pub(crate) struct Protect {
     /// The archive to write.
     #[arg(short, long, value_name = "ARCHIVE")]
     pub(crate) output: PathBuf,
-    /// The longest stretch of damage to survive, such as 4MiB. [default: an eighth of the file, from
-    /// 4k to 512k]
+    /// The longest stretch of damage to survive, such as 4MiB, and at most 128MiB. [default: an eighth
+    /// of the file, from 4k to 512k]
     #[arg(long, value_parser = size::parse, value_name = "SIZE")]
     pub(crate) burst: Option<usize>,
     /// Replace the archive if it exists.

@@ -4,6 +4,7 @@
 
 use std::fs::{self, File};
 use std::io::Write;
+use std::os::windows::fs::OpenOptionsExt;
 use std::path::PathBuf;
 use std::process::{Command, Output, Stdio};
 
@@ -153,6 +154,18 @@ fn files_are_replaced_and_mended_even_if_they_are_read_only() {
     assert!(folder.read("A") == good && permissions().readonly());
     fs::set_permissions(folder.path("A"), writable).unwrap();
     assert_eq!(fs::read_dir(&folder.0).unwrap().count(), 3);
+}
+
+#[test]
+fn no_shard_is_replaced_while_one_cannot_be() {
+    let folder = Folder::with(&["f"]);
+    folder.run("encode f -o s", 0);
+    let before = folder.read("s/f.00.swv");
+    let _scanner =
+        File::options().read(true).share_mode(1).open(folder.path("s/f.07.swv")).unwrap();
+    assert!(folder.run("encode f -o s --force", 4).contains("locked"));
+    assert!(folder.read("s/f.00.swv") == before);
+    folder.run("verify s", 0);
 }
 
 #[test]

@@ -59,7 +59,7 @@ pub enum Error {
     /// A shard's length differs from most of the others'.
     #[non_exhaustive]
     ShardLength {
-        /// The odd one out. With only two lengths to go by, that is a guess.
+        /// The odd one out. If no length has a majority, that is a guess.
         shard: usize,
         /// The length that most shards have.
         expected: usize,

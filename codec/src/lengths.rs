@@ -27,6 +27,8 @@ struct Dissent {
     /// How many shards came before `first`.
     position: usize,
     count: usize,
+    /// How many of them are as long as `first`.
+    like_first: usize,
     /// The leader of a running majority vote, its lead, and its votes since it took the lead.
     leader: usize,
     lead: usize,
@@ -36,9 +38,18 @@ struct Dissent {
 impl Dissent {
     #[cold]
     fn with(earlier: Option<Self>, position: usize, new: Extent) -> Self {
-        let fresh = Self { first: new, position, count: 1, leader: new.len, lead: 1, votes: 1 };
+        let fresh = Self {
+            first: new,
+            position,
+            count: 1,
+            like_first: 1,
+            leader: new.len,
+            lead: 1,
+            votes: 1,
+        };
         let Some(old) = earlier else { return fresh };
-        let old = Self { count: old.count.saturating_add(1), ..old };
+        let like_first = old.like_first.saturating_add(usize::from(new.len == old.first.len));
+        let old = Self { count: old.count.saturating_add(1), like_first, ..old };
         match old.lead {
             lead if new.len == old.leader => {
                 Self { lead: lead.saturating_add(1), votes: old.votes.saturating_add(1), ..old }
@@ -114,15 +125,17 @@ impl Lengths {
         }
     }
 
-    /// Its first length and the likeliest other, each with its votes.
-    fn candidates(&self) -> [(usize, usize); 2] {
-        let (others, rival) = self.dissent.map_or((0, (0, 0)), |d| (d.count, (d.leader, d.votes)));
-        [(self.first.len, self.count - others), rival]
+    /// The likeliest lengths, each with its votes.
+    fn candidates(&self) -> [(usize, usize); 3] {
+        let Some(Dissent { first, count, like_first, leader, votes, .. }) = self.dissent else {
+            return [(self.first.len, self.count), (0, 0), (0, 0)];
+        };
+        let leader = (leader, if leader == first.len { 0 } else { votes });
+        [(self.first.len, self.count - count), (first.len, like_first), leader]
     }
 }
 
-/// Outputs never outvote inputs that agree with each other, and nor do empty buffers: those are the
-/// caller's mistake.
+/// Outputs never outvote inputs that agree with each other, and empty buffers outvote nothing.
 #[cold]
 fn blame(lists: [Lengths; 2], read: usize) -> Result<usize, Error> {
     let first = lists[usize::from(lists[0].count == 0)].first.len;
@@ -137,7 +150,8 @@ fn blame(lists: [Lengths; 2], read: usize) -> Result<usize, Error> {
         && read < lists[0].count.saturating_add(lists[1].count)
         && lists[0].agree_up_to(read);
     let rivals = candidates().map(|&(len, _)| len).filter(|&len| len > 0 && !inputs_agree);
-    let usual = rivals.fold(first, |best, len| if votes(len) > votes(best) { len } else { best });
+    let usual = rivals
+        .fold(first, |best, len| if best == 0 || votes(len) > votes(best) { len } else { best });
     lists.iter().try_for_each(|list| list.expect(usual)).map(|()| usual)
 }
 

@@ -236,6 +236,8 @@ fn the_odd_one_out_is_blamed_by_every_kind_of_call() {
     assert_eq!(blamed(1, &[5, 9, 9], true), (0, 9));
     assert_eq!(blamed(2, &[0, 9, 9], false), (0, 9));
     assert_eq!(blamed(2, &[5, 5, 9, 9, 9], false), (0, 9));
+    assert_eq!(blamed(2, &[0, 0, 9, 9], false), (0, 9));
+    assert_eq!(blamed(2, &[5, 9, 4, 9], false), (0, 9));
     // Outputs of the wrong length do not make the data wrong.
     assert_eq!(blamed(2, &[5, 5, 9, 9, 9], true), (2, 5));
     assert_eq!(blamed(1, &[5, 0, 0], true), (1, 5));

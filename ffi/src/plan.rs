@@ -98,8 +98,8 @@ pub unsafe extern "C" fn shardweave_plan_uses_jit(plan: *const shardweave_plan) 
     unsafe { handle(plan) }.is_ok_and(|plan| plan.0.uses_jit())
 }
 
-/// Overwrites `targets` from `sources`, each in the order that the plan lists them. They may be any
-/// one byte range of their shards. The sources are trusted. Allocates nothing.
+/// Overwrites `targets` from `sources`, which must be exactly the shards that the plan lists, in its
+/// order. They may be any one byte range of their shards. The sources are trusted. Allocates nothing.
 ///
 /// Errors: NULL_POINTER, SHARD_COUNT, LENGTH, OVERLAP.
 ///

@@ -103,7 +103,8 @@ pub unsafe extern "C" fn shardweave_rs_correct_at_most(
 }
 
 /// As shardweave_rs_reconstruct, but first checks the present shards against each other. They are
-/// only read, so they may lie in read-only memory. It works with any matrix.
+/// only read, so they may lie in read-only memory. It works with any matrix, but the present shards must
+/// determine all the data, and not only the shards that you want.
 ///
 /// On success `*checked` says whether every present shard was covered by a check. If not, one may be
 /// wrong unnoticed, and with it the rebuilt shards. With an MDS matrix, that is when m are absent.
@@ -135,7 +136,14 @@ pub unsafe extern "C" fn shardweave_rs_reconstruct_checked(
             .flatten()
             .copied()
             .chain(stripe.targets.iter().map(|target| &**target));
-        check_disjoint(&Vec::from_iter(given.map(addresses)), &[checked.addresses()])?;
+        let arrays = [
+            Buffer::new(shards, shard_count)?.addresses(),
+            Buffer::new(present, shard_count)?.addresses(),
+        ];
+        check_disjoint(
+            &Vec::from_iter(given.map(addresses).chain(arrays)),
+            &[checked.addresses()],
+        )?;
         let correction = codec.rebuild_checked(&stripe.found, &stripe.wanted, stripe.targets)?;
         checked.fill([correction.is_checked()]);
         Ok(())

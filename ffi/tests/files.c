@@ -14,6 +14,7 @@ typedef struct {
 
 static File content, shards[N], copy, other, archive;
 static shardweave_report *found;
+static ptrdiff_t on_bad = SHARDWEAVE_READ_DAMAGED;
 
 static bool is_bad(const File *file, uint64_t offset, size_t len) {
     return offset < file->bad_end && offset + len > file->bad_start;
@@ -23,7 +24,7 @@ static ptrdiff_t read_file(void *context, uint64_t offset, uint8_t *buffer, size
     const File *file = context;
     if (offset >= file->len) return 0;
     if (len > file->len - offset) len = (size_t)(file->len - offset);
-    if (is_bad(file, offset, len)) return -1;
+    if (is_bad(file, offset, len)) return on_bad;
     memcpy(buffer, file->bytes + offset, len);
     return (ptrdiff_t)len;
 }
@@ -88,7 +89,7 @@ static void test_shards(void) {
     CHECK(!encode(&(shardweave_input){&content, read_file, SHARDWEAVE_LEN_UNKNOWN}));
     CHECK(!shardweave_files_describe(IN(shards[3]), &info));
     CHECK(info.shard == 3 && info.data_shards == K && info.parity_shards == M && info.content_len == LEN);
-    CHECK(info.matrix == SHARDWEAVE_MATRIX_CAUCHY && info.file_len == shards[3].len);
+    CHECK(info.matrix == SHARDWEAVE_MATRIX_CAUCHY && info.file_len == shards[3].len && info.block_len == 1024);
 
     shardweave_input files[N + 1] = {input(&content)};
     for (int shard = 0; shard < N; shard++) files[N - shard] = input(shards + shard);
@@ -112,7 +113,10 @@ static void test_shards(void) {
     CHECK(shardweave_files_decode(files + 2, 3, OUT(copy), SHARDWEAVE_PARTIAL, fresh_report()) == SHARDWEAVE_ERROR_BEYOND_REPAIR);
     CHECK(copy.len == LEN && !shardweave_report_lost(found, &ranges, &count) && count == 1);
     CHECK(ranges[0].start == 4 * K * 1024 && ranges[0].end == ranges[0].start + 2048);
-    shards[1].bad_end = 0;
+    on_bad = SHARDWEAVE_READ_ABORT;
+    CHECK(shardweave_files_decode(files, N, OUT(copy), SHARDWEAVE_PARTIAL, fresh_report()) == SHARDWEAVE_ERROR_IO);
+    CHECK(!found && copy.len <= 4 * K * 1024);
+    on_bad = SHARDWEAVE_READ_DAMAGED, shards[1].bad_end = 0;
 
     CHECK(shardweave_files_decode(files, N, OUT(copy), 2, NULL) == SHARDWEAVE_ERROR_PARAMETER);
     CHECK(shardweave_files_decode(files, N, NULL, 0, NULL) == SHARDWEAVE_ERROR_NULL_POINTER);
@@ -148,6 +152,8 @@ static void test_archive(void) {
 
     const shardweave_input pipe = {&archive, read_file, SHARDWEAVE_LEN_UNKNOWN};
     CHECK(shardweave_archive_verify(&pipe, NULL) == SHARDWEAVE_ERROR_IO);
+    on_bad = SHARDWEAVE_READ_ABORT;
+    CHECK(shardweave_archive_verify(IN(archive), fresh_report()) == SHARDWEAVE_ERROR_IO && !found);
     archive.bad_end = 0;
     memset(archive.bytes + 5000, 0, 30000);
     CHECK(shardweave_archive_recover(&pipe, OUT(copy), 0, NULL) == SHARDWEAVE_ERROR_BEYOND_REPAIR && copy.len == 0);

@@ -57,6 +57,7 @@ impl<'a> Buffers<'a> {
         self.len = len;
     }
 
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
     fn split(&self) -> (&[*mut u8], &[*mut u8]) {
         self.pointers.split_at(self.input_count)
     }

@@ -52,6 +52,7 @@ fn fits(buffers: &Buffers<'_>) -> bool {
 }
 
 /// Loads every input and stores to every output, `times` times, in the widest registers there are.
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
 pub fn load_and_store(buffers: &mut Buffers<'_>, style: Style, times: usize) {
     assert!(fits(buffers));
     #[cfg(target_arch = "x86_64")]

@@ -42,7 +42,7 @@ pub(super) fn examine_set(files: &mut OpenGroup<'_>) -> Result<(Report, Summary)
     summary.set("folder_margin", homes.margin(margin));
     let in_folders = match (homes.folders(), homes.margin(margin)) {
         (1, _) => String::new(),
-        (folders, 0) => format!(", but not just any 1 of the {folders} folders"),
+        (folders, 0) => format!(", but losing 1 of the {folders} folders could lose the file"),
         (folders, lost) => format!(", or any {lost} of the {folders} folders"),
     };
     let is_whole = report.is_intact()

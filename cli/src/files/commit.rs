@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::path::PathBuf;
 
-use super::durable::{sync_file, sync_folder};
+use super::durable::{sync_file, sync_names};
 use super::identity::folder_of;
 use super::lock::lock_folders;
 use super::output::{Output, Staged};
@@ -32,6 +32,8 @@ impl Commit {
             || outputs.iter().filter_map(|output| Some((&output.path, output.staged.as_ref()?)));
         let locks = lock_folders(staged().map(|(_, staged)| folder_of(&staged.target)));
         for (path, Staged { target, old, .. }) in staged() {
+            #[cfg(windows)]
+            super::lock::wait_until_replaceable(target)?;
             match (old, target.symlink_metadata().map(|now| Source::with_metadata(target, now))) {
                 (_, Err(_)) => {}
                 (Some(old), Ok(now)) if old.is_unchanged(&now) => {}
@@ -43,19 +45,21 @@ impl Commit {
 
     /// Names the outputs, and then removes the `obsolete` files.
     pub(crate) fn finish(self, obsolete: &[PathBuf]) -> Result<(), Failure> {
-        let mut named = Vec::new();
+        let (mut named, mut outcome) = (Vec::new(), Ok(()));
         for Output { path, file, staged } in self.outputs {
             if let Some(Staged { target, temporary, old }) = staged {
-                staging::name(&file, temporary, &target, old.is_some())
-                    .map_err(Failure::io(&path))?;
-                named.push((folder_of(&target).to_owned(), file));
+                match staging::name(&file, temporary, &target, old.is_some()) {
+                    Ok(()) => named.push((target, file)),
+                    Err(error) if named.is_empty() => return Err(Failure::io(&path)(error)),
+                    // Stopping now could leave too few of both the old set and the new.
+                    Err(error) => outcome = outcome.and(Err(Failure::io(&path)(error))),
+                }
             }
         }
-        obsolete.iter().try_for_each(|path| fs::remove_file(path).map_err(Failure::io(path)))?;
+        let remove = |path: &PathBuf| fs::remove_file(path).map_err(Failure::io(path));
+        outcome = outcome.and_then(|()| obsolete.iter().try_for_each(remove));
         drop(self.locks);
-        named.sort_by(|a, b| a.0.cmp(&b.0));
-        named.dedup_by(|a, b| a.0 == b.0);
-        let mut folders = named.iter().filter(|_| self.sync);
-        folders.try_for_each(|(folder, member)| sync_folder(folder, Some(member)))
+        named.retain(|_| self.sync);
+        outcome.and(sync_names(named))
     }
 }

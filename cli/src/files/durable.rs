@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::identity::{folder_of, is_stored};
 use crate::failure::Failure;
@@ -36,9 +36,21 @@ fn sync_plainly(_file: &File, error: io::Error) -> io::Result<()> {
     Err(error)
 }
 
+/// For files that have just been given these names. On Windows, a name is flushed with its file.
+pub(super) fn sync_names(mut files: Vec<(PathBuf, File)>) -> Result<(), Failure> {
+    if cfg!(windows) {
+        return files
+            .iter()
+            .try_for_each(|(path, file)| sync_file(file).map_err(Failure::io(path)));
+    }
+    files.sort_by(|a, b| folder_of(&a.0).cmp(folder_of(&b.0)));
+    files.dedup_by(|a, b| folder_of(&a.0) == folder_of(&b.0));
+    files.iter().try_for_each(|(path, file)| sync_folder(folder_of(path), Some(file)))
+}
+
 /// A folder that may be written but not read cannot be opened. Linux can then sync the whole file
 /// system through a `member` of it.
-pub(super) fn sync_folder(folder: &Path, _member: Option<&File>) -> Result<(), Failure> {
+fn sync_folder(folder: &Path, _member: Option<&File>) -> Result<(), Failure> {
     let result = match File::open(folder) {
         _ if !cfg!(unix) => Ok(()),
         Err(error) if error.kind() == ErrorKind::PermissionDenied => match _member {

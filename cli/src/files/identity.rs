@@ -10,7 +10,7 @@ use crate::arguments::is_standard;
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Identity {
     numbers: (u64, u64),
-    /// Where the system has no numbers.
+    /// On Windows: its drive, since cloned disks share their numbers; or its whole path if it has none.
     path: Option<PathBuf>,
 }
 
@@ -41,14 +41,20 @@ impl Identity {
     }
 
     fn by_numbers(numbers: Option<(u64, u64)>, path: &Path) -> Self {
-        let real = || fs::canonicalize(path).unwrap_or_else(|_| path.into());
-        Self { numbers: numbers.unwrap_or_default(), path: numbers.is_none().then(real) }
+        let real = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+        let parts = real.components().take(if numbers.is_some() { 1 } else { usize::MAX });
+        Self { numbers: numbers.unwrap_or_default(), path: Some(parts.collect()) }
     }
 }
 
 impl Identity {
     pub(crate) fn of(path: &Path) -> Option<Self> {
         fs::metadata(path).ok().map(|metadata| Self::new(path, &metadata))
+    }
+
+    /// As `==`, but without the drive, which a standard stream does not tell.
+    pub(super) fn may_be(&self, other: &Self) -> bool {
+        self == other || (self.numbers == other.numbers && self.numbers != (0, 0))
     }
 }
 
@@ -58,7 +64,7 @@ pub(crate) fn is_standard_output(path: &Path) -> bool {
     is_standard(path)
         || Identity::of(path).is_some_and(|identity| {
             Some(&identity) != Identity::of("/dev/null".as_ref()).as_ref()
-                && Some(identity) == own()
+                && own().is_some_and(|own| own.may_be(&identity))
         })
 }
 

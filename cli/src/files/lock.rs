@@ -48,6 +48,12 @@ pub(super) fn open_locked(path: &Path) -> Result<io::Result<File>, Failure> {
     }
 }
 
+/// A program that has a file open, such as a virus scanner, can keep it from being replaced.
+#[cfg(windows)]
+pub(super) fn wait_until_replaceable(path: &Path) -> Result<(), Failure> {
+    wait_for(|| (!super::windows::is_pinned(path)).then_some(())).ok_or_else(|| is_locked(path))
+}
+
 /// Until the file is closed.
 pub(super) fn lock_file(file: &File, path: &Path) -> Result<(), Failure> {
     acquire(file).then_some(()).ok_or_else(|| is_locked(path))

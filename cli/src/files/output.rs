@@ -138,7 +138,7 @@ fn may_hold_data(path: &Path, metadata: &Metadata) -> bool {
 }
 
 fn refuse_inputs(output: &Source, inputs: &[Source]) -> Result<(), Failure> {
-    if output.is_stored() && inputs.iter().any(|input| input.identity == output.identity) {
+    if output.is_stored() && inputs.iter().any(|input| input.identity.may_be(&output.identity)) {
         return Err(Failure::usage(format_args!("{} is also an input", output.path.display())));
     }
     Ok(())

@@ -7,6 +7,7 @@ use std::path::{Component, Path, PathBuf, Prefix};
 
 use winapi_util::file::{information, typ};
 
+const DELETE: u32 = 0x1_0000;
 const FILE_SHARE_READ: u32 = 1;
 /// Lets a folder be opened.
 const FILE_FLAG_BACKUP_SEMANTICS: u32 = 0x0200_0000;
@@ -29,7 +30,7 @@ pub(super) fn is_stream(file: &File) -> bool {
     typ(file).is_ok_and(|kind| kind.is_char() || kind.is_pipe())
 }
 
-/// Opens a name such as `NUL` or `\\.\pipe\name`. Asking for a pipe's metadata would use it up.
+/// Opens a name such as `NUL`, which has no metadata.
 pub(super) fn open_stream(path: &Path) -> Option<File> {
     let full = std::path::absolute(path).ok()?;
     let is_device = full.as_os_str().as_encoded_bytes().starts_with(br"\\.\");
@@ -59,6 +60,11 @@ pub(super) fn open_to_write_alone(path: &Path) -> io::Result<File> {
 
 pub(super) fn is_in_use(error: &io::Error) -> bool {
     error.raw_os_error() == Some(ERROR_SHARING_VIOLATION)
+}
+
+/// Whether it is open in a way that forbids deleting or replacing it.
+pub(super) fn is_pinned(path: &Path) -> bool {
+    File::options().access_mode(DELETE).open(path).is_err_and(|error| is_in_use(&error))
 }
 
 /// Windows refuses to replace a file that is read-only.

@@ -104,6 +104,8 @@ impl RebuildPlan {
     /// As [`rebuild`](Self::rebuild), but adds each target to the end of its vector. The new bytes are
     /// not zeroed first, and nothing is allocated if the vectors have the capacity.
     ///
+    /// The sources give the length. So a plan with none, for a custom row of zeros, adds nothing.
+    ///
     /// # Errors
     ///
     /// [`Error::ShardCount`], [`Error::ShardLength`] or [`Error::OutOfMemory`].

@@ -30,7 +30,8 @@ pub fn encode(
 /// `None` where it is lost.
 ///
 /// Shards beyond the `data_shards` that it needs are used to check the result. With none to spare,
-/// a shard that holds wrong bytes goes unnoticed.
+/// a shard that holds wrong bytes goes unnoticed. So do another library's shards: this call always uses
+/// the native [matrix](crate::Matrix).
 ///
 /// # Errors
 ///

@@ -27,8 +27,8 @@ pub unsafe extern "C" fn shardweave_archive_protect(
     let options = ArchiveOptions::new();
     let options = if burst_len == 0 { options } else { options.burst_len(burst_len) };
     // SAFETY: the caller vouches for the pointers and the functions.
-    guard(|| unsafe {
-        options.protect(Content(Reader::new(content)?), Writer::new(output)?)?;
+    Abort::guard(|abort| unsafe {
+        options.protect(Content(Reader::new(content, abort)?), Writer::new(output, abort)?)?;
         Ok(())
     })
 }
@@ -51,11 +51,11 @@ pub unsafe extern "C" fn shardweave_archive_recover(
     report: *mut *mut shardweave_report,
 ) -> shardweave_status {
     // SAFETY: the caller vouches for the pointers and the functions.
-    guard(|| unsafe {
-        let (output, is_partial) = (Writer::new(output)?, is_partial(flags)?);
-        let mut archive = open(archive)?;
+    Abort::guard(|abort| unsafe {
+        let (output, is_partial) = (Writer::new(output, abort)?, is_partial(flags)?);
+        let mut archive = open(archive, abort)?;
         let result = if is_partial { archive.salvage(output) } else { archive.recover(output) };
-        conclude(result, &[Ok(0)], report)
+        conclude(abort, result, &[Ok(0)], report)
     })
 }
 
@@ -73,7 +73,9 @@ pub unsafe extern "C" fn shardweave_archive_verify(
     report: *mut *mut shardweave_report,
 ) -> shardweave_status {
     // SAFETY: the caller vouches for the pointers and the function.
-    guard(|| unsafe { conclude(open(archive)?.verify(), &[Ok(0)], report) })
+    Abort::guard(|abort| unsafe {
+        conclude(abort, open(archive, abort)?.verify(), &[Ok(0)], report)
+    })
 }
 
 /// Writes the archive anew, byte for byte as it first was. The output must not be the input.
@@ -90,18 +92,21 @@ pub unsafe extern "C" fn shardweave_archive_repair(
     report: *mut *mut shardweave_report,
 ) -> shardweave_status {
     // SAFETY: the caller vouches for the pointers and the functions.
-    guard(|| unsafe {
-        let output = Writer::new(output)?;
-        conclude(open(archive)?.repair(output), &[Ok(0)], report)
+    Abort::guard(|abort| unsafe {
+        let output = Writer::new(output, abort)?;
+        conclude(abort, open(archive, abort)?.repair(output), &[Ok(0)], report)
     })
 }
 
 /// # Safety
 ///
 /// As [`Reader::new`].
-unsafe fn open(archive: *const shardweave_input) -> Result<Archive<Box<dyn Read>>, Refusal> {
+unsafe fn open(
+    archive: *const shardweave_input,
+    abort: &Abort,
+) -> Result<Archive<Box<dyn Read + '_>>, Refusal> {
     // SAFETY: the contract is the same.
-    let file = unsafe { Reader::new(archive) }?;
+    let file = unsafe { Reader::new(archive, abort) }?;
     let file: Box<dyn Read> = match file.len {
         SHARDWEAVE_LEN_UNKNOWN => Box::new(file),
         _ => Box::new(SkipUnreadable::new(file).map_err(Error::Read)?),

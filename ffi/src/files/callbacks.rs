@@ -2,6 +2,7 @@
 
 use std::ffi::c_void;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::pointers::handle;
 use crate::status::*;
@@ -9,14 +10,22 @@ use crate::status::*;
 /// The `len` of an input that can only be read from start to end, such as a pipe.
 pub const SHARDWEAVE_LEN_UNKNOWN: u64 = u64::MAX;
 
+/// What a `read` returns for a part that cannot be read, such as a bad sector. In a shard file, or in an
+/// archive of known length, that counts as damage, and the call goes on.
+pub const SHARDWEAVE_READ_DAMAGED: isize = -1;
+/// What a `read` returns to end the call with SHARDWEAVE_ERROR_IO, as for a lost connection. Any other
+/// negative number does the same.
+pub const SHARDWEAVE_READ_ABORT: isize = -2;
+
 /// Something to read: a file, a buffer, a socket. It is read on the calling thread.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct shardweave_input {
     /// Passed to `read`.
     pub context: *mut c_void,
-    /// Like pread: copies up to `len` bytes from `offset` on, and returns how many. It returns 0 at the
-    /// end, and a negative number for an error. It must not throw.
+    /// Like pread: copies up to `len` bytes from `offset` on, and returns how many. It may be asked for
+    /// bytes past the end, and returns 0 there. For an error it returns SHARDWEAVE_READ_DAMAGED or
+    /// SHARDWEAVE_READ_ABORT. It must not throw.
     pub read: Option<
         unsafe extern "C" fn(
             context: *mut c_void,
@@ -51,30 +60,69 @@ pub struct shardweave_output {
 type ReadFunction = unsafe extern "C" fn(*mut c_void, u64, *mut u8, usize) -> isize;
 type WriteFunction = unsafe extern "C" fn(*mut c_void, u64, *const u8, usize) -> bool;
 
-pub(super) struct Reader {
+/// Whether a `read` has asked to end the call. None of the caller's functions is called after that.
+#[derive(Default)]
+pub(super) struct Abort(AtomicBool);
+
+impl Abort {
+    /// Runs the body of an exported call.
+    pub(super) fn guard(body: impl FnOnce(&Self) -> Result<(), Refusal>) -> shardweave_status {
+        guard(|| {
+            let abort = Self::default();
+            let result = body(&abort);
+            abort.check().and(result)
+        })
+    }
+
+    pub(super) fn check(&self) -> Result<(), Refusal> {
+        match self.is_asked() {
+            true => {
+                Err(Refusal::because(SHARDWEAVE_ERROR_IO, &"a read callback ended the call", None))
+            }
+            false => Ok(()),
+        }
+    }
+
+    fn is_asked(&self) -> bool {
+        self.0.load(Relaxed)
+    }
+}
+
+pub(super) struct Reader<'a> {
+    abort: &'a Abort,
     context: *mut c_void,
     read: ReadFunction,
     position: u64,
     pub(super) len: u64,
 }
 
-impl Reader {
+impl<'a> Reader<'a> {
     /// # Safety
     ///
     /// `input` must be NULL, or valid with a function that keeps its contract while the result lives.
-    pub(super) unsafe fn new(input: *const shardweave_input) -> Result<Self, Refusal> {
+    pub(super) unsafe fn new(
+        input: *const shardweave_input,
+        abort: &'a Abort,
+    ) -> Result<Self, Refusal> {
         // SAFETY: the caller vouches for the pointer.
         let shardweave_input { context, read, len } = *unsafe { handle(input) }?;
-        Ok(Self { context, read: read.ok_or(SHARDWEAVE_ERROR_NULL_POINTER)?, position: 0, len })
+        Ok(Self {
+            abort,
+            context,
+            read: read.ok_or(SHARDWEAVE_ERROR_NULL_POINTER)?,
+            position: 0,
+            len,
+        })
     }
 
     fn call(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if buffer.is_empty() {
+        if buffer.is_empty() || self.abort.is_asked() {
             return Ok(0);
         }
         // SAFETY: `new`'s caller vouches for the function, and the buffer has this length.
         let result =
             unsafe { (self.read)(self.context, self.position, buffer.as_mut_ptr(), buffer.len()) };
+        self.abort.0.store(result < SHARDWEAVE_READ_DAMAGED, Relaxed);
         let len =
             usize::try_from(result).ok().filter(|&len| len <= buffer.len()).ok_or_else(|| {
                 io::Error::other(format!(
@@ -87,23 +135,23 @@ impl Reader {
     }
 }
 
-impl Read for Reader {
+impl Read for Reader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let len = self.len.saturating_sub(self.position).min(buffer.len() as u64);
         self.call(&mut buffer[..len as usize])
     }
 }
 
-impl Seek for Reader {
+impl Seek for Reader<'_> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         seek(&mut self.position, self.len, to)
     }
 }
 
 /// Content to protect. A wrong length is an error, where going by it would protect only a part.
-pub(super) struct Content(pub(super) Reader);
+pub(super) struct Content<'a>(pub(super) Reader<'a>);
 
-impl Read for Content {
+impl Read for Content<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.0.call(buffer)?;
         let (Reader { position, len, .. }, has_ended) = (&self.0, count == 0 && !buffer.is_empty());
@@ -116,7 +164,8 @@ impl Read for Content {
     }
 }
 
-pub(super) struct Writer {
+pub(super) struct Writer<'a> {
+    abort: &'a Abort,
     context: *mut c_void,
     write: WriteFunction,
     position: u64,
@@ -124,16 +173,20 @@ pub(super) struct Writer {
 }
 
 // SAFETY: the contract of `shardweave_output` lets its function be called on another thread.
-unsafe impl Send for Writer {}
+unsafe impl Send for Writer<'_> {}
 
-impl Writer {
+impl<'a> Writer<'a> {
     /// # Safety
     ///
     /// As [`Reader::new`].
-    pub(super) unsafe fn new(output: *const shardweave_output) -> Result<Self, Refusal> {
+    pub(super) unsafe fn new(
+        output: *const shardweave_output,
+        abort: &'a Abort,
+    ) -> Result<Self, Refusal> {
         // SAFETY: the caller vouches for the pointer.
         let shardweave_output { context, write } = *unsafe { handle(output) }?;
         Ok(Self {
+            abort,
             context,
             write: write.ok_or(SHARDWEAVE_ERROR_NULL_POINTER)?,
             position: 0,
@@ -142,8 +195,11 @@ impl Writer {
     }
 }
 
-impl Write for Writer {
+impl Write for Writer<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.abort.is_asked() {
+            return Err(ErrorKind::ConnectionAborted.into());
+        }
         // SAFETY: `new`'s caller vouches for the function, and the bytes have this length.
         if !unsafe { (self.write)(self.context, self.position, bytes.as_ptr(), bytes.len()) } {
             return Err(io::Error::other(format!("the callback failed at byte {}", self.position)));
@@ -158,7 +214,7 @@ impl Write for Writer {
     }
 }
 
-impl Seek for Writer {
+impl Seek for Writer<'_> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         seek(&mut self.position, self.len, to)
     }

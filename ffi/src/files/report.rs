@@ -4,12 +4,14 @@ use std::ops::Range;
 
 use codec::stream::{Error, Report};
 
+use super::callbacks::Abort;
 use crate::plan::lend;
 use crate::pointers::{handle, release};
 use crate::status::*;
 
 /// Makes a call write what it can of damaged content, with zeros in place of what is lost. It still
-/// returns SHARDWEAVE_ERROR_BEYOND_REPAIR.
+/// returns SHARDWEAVE_ERROR_BEYOND_REPAIR. The output stops early if the content's end is lost, and the
+/// hash cannot confirm it.
 pub const SHARDWEAVE_PARTIAL: u32 = 1;
 
 /// The damage that a call found in shard files or an archive.
@@ -40,10 +42,12 @@ pub(super) type Place = Result<usize, u64>;
 ///
 /// `out` must be NULL or writable.
 pub(super) unsafe fn conclude(
+    abort: &Abort,
     result: Result<Report, Error>,
     inputs: &[Place],
     out: *mut *mut shardweave_report,
 ) -> Result<(), Refusal> {
+    abort.check()?;
     let report = match result {
         Err(Error::BeyondRepair(report)) => *report,
         result => result?,

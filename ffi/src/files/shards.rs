@@ -15,7 +15,7 @@ use crate::status::*;
 /// has checksums. `block_len` is the bytes under one checksum, or 0 for the default.
 ///
 /// This and the other calls on files each run two threads, which have ended when the call returns. If a
-/// call fails, discard what it has written.
+/// call fails, discard what it has written, unless you asked for SHARDWEAVE_PARTIAL.
 ///
 /// Errors: NULL_POINTER, SHAPE, UNKNOWN_MATRIX, NOT_MDS, PARAMETER, THREADS, BACKEND; SHARD_COUNT unless
 /// `output_count` is k + m; IO, also if the content does not have its stated length.
@@ -34,15 +34,15 @@ pub unsafe extern "C" fn shardweave_files_encode(
     output_count: usize,
 ) -> shardweave_status {
     // SAFETY: the caller vouches for the pointers and the functions.
-    guard(|| unsafe {
+    Abort::guard(|abort| unsafe {
         let options =
             ShardOptions::new(data_shards, parity_shards).matrix(numbered_matrix(matrix)?);
         let options = if block_len == 0 { options } else { options.block_len(block_len) };
         options.check()?;
         require_count("outputs", data_shards + parity_shards, output_count)?;
-        let outputs = array(outputs, output_count)?.iter().map(|output| Writer::new(output));
+        let outputs = array(outputs, output_count)?.iter().map(|output| Writer::new(output, abort));
         let mut outputs = outputs.collect::<Result<Vec<_>, _>>()?;
-        options.encode(Content(Reader::new(content)?), &mut outputs)?;
+        options.encode(Content(Reader::new(content, abort)?), &mut outputs)?;
         Ok(())
     })
 }
@@ -68,10 +68,15 @@ pub unsafe extern "C" fn shardweave_files_decode(
     report: *mut *mut shardweave_report,
 ) -> shardweave_status {
     // SAFETY: the caller vouches for the pointers and the functions.
-    guard(|| unsafe {
-        let (output, is_partial) = (Writer::new(output)?, is_partial(flags)?);
-        let Opened { mut set, places, .. } = open(files, file_count)?;
-        conclude(if is_partial { set.salvage(output) } else { set.decode(output) }, &places, report)
+    Abort::guard(|abort| unsafe {
+        let (output, is_partial) = (Writer::new(output, abort)?, is_partial(flags)?);
+        let Opened { mut set, places, .. } = open(files, file_count, abort)?;
+        conclude(
+            abort,
+            if is_partial { set.salvage(output) } else { set.decode(output) },
+            &places,
+            report,
+        )
     })
 }
 
@@ -90,9 +95,9 @@ pub unsafe extern "C" fn shardweave_files_verify(
     report: *mut *mut shardweave_report,
 ) -> shardweave_status {
     // SAFETY: the caller vouches for the pointers and the functions.
-    guard(|| unsafe {
-        let Opened { mut set, places, .. } = open(files, file_count)?;
-        conclude(set.verify(), &places, report)
+    Abort::guard(|abort| unsafe {
+        let Opened { mut set, places, .. } = open(files, file_count, abort)?;
+        conclude(abort, set.verify(), &places, report)
     })
 }
 
@@ -113,12 +118,13 @@ pub unsafe extern "C" fn shardweave_files_repair(
     report: *mut *mut shardweave_report,
 ) -> shardweave_status {
     // SAFETY: the caller vouches for the pointers and the functions.
-    guard(|| unsafe {
-        let Opened { info, mut set, places } = open(files, file_count)?;
+    Abort::guard(|abort| unsafe {
+        let Opened { info, mut set, places } = open(files, file_count, abort)?;
         require_count("outputs", info.total_shards(), output_count)?;
         let outputs = array(outputs, output_count)?.iter().enumerate();
-        let wanted = outputs.filter_map(|(shard, output)| Some((shard, Writer::new(output).ok()?)));
-        conclude(set.repair(&mut Vec::from_iter(wanted)), &places, report)
+        let wanted =
+            outputs.filter_map(|(shard, output)| Some((shard, Writer::new(output, abort).ok()?)));
+        conclude(abort, set.repair(&mut Vec::from_iter(wanted)), &places, report)
     })
 }
 
@@ -133,6 +139,8 @@ pub struct shardweave_file_info {
     pub content_len: u64,
     /// The length that each shard file should have.
     pub file_len: u64,
+    /// The bytes under one checksum.
+    pub block_len: u64,
     /// The number of data shards, k.
     pub data_shards: u32,
     /// The number of parity shards, m.
@@ -156,15 +164,17 @@ pub unsafe extern "C" fn shardweave_files_describe(
     out: *mut shardweave_file_info,
 ) -> shardweave_status {
     // SAFETY: the caller vouches for the pointers and the function.
-    guard(|| unsafe {
+    Abort::guard(|abort| unsafe {
         let out = Buffer::new(out, 1)?;
-        let header = ShardHeader::read(&mut seekable(file)?)?.ok_or(SHARDWEAVE_ERROR_FORMAT)?;
+        let header =
+            ShardHeader::read(&mut seekable(file, abort)?)?.ok_or(SHARDWEAVE_ERROR_FORMAT)?;
         let set = header.set();
         out.fill([shardweave_file_info {
             id: set.id(),
             hash: set.hash(),
             content_len: set.data_len(),
             file_len: set.file_len(),
+            block_len: set.block_len() as u64,
             data_shards: set.data_shards() as u32,
             parity_shards: set.parity_shards() as u32,
             shard: header.index() as u32,
@@ -174,19 +184,23 @@ pub unsafe extern "C" fn shardweave_files_describe(
     })
 }
 
-struct Opened {
+struct Opened<'a> {
     info: SetInfo,
-    set: ShardSet<Reader>,
+    set: ShardSet<Reader<'a>>,
     places: Vec<Place>,
 }
 
 /// # Safety
 ///
 /// `files` must be NULL, or have `count` entries that [`Reader::new`] may be given.
-unsafe fn open(files: *const shardweave_input, count: usize) -> Result<Opened, Refusal> {
+unsafe fn open(
+    files: *const shardweave_input,
+    count: usize,
+    abort: &Abort,
+) -> Result<Opened<'_>, Refusal> {
     require(count <= MAX_SHARDS * MAX_SHARDS, SHARDWEAVE_ERROR_LENGTH)?;
     // SAFETY: the contract is the same.
-    let files = unsafe { array(files, count)?.iter().map(|file| seekable(file)) };
+    let files = unsafe { array(files, count)?.iter().map(|file| seekable(file, abort)) };
     let mut files = files.collect::<Result<Vec<_>, _>>()?;
     let (mut headers, mut fault) = (Vec::new(), None::<Error>);
     for file in &mut files {
@@ -216,8 +230,8 @@ unsafe fn open(files: *const shardweave_input, count: usize) -> Result<Opened, R
 /// # Safety
 ///
 /// As [`Reader::new`].
-unsafe fn seekable(file: *const shardweave_input) -> Result<Reader, Refusal> {
+unsafe fn seekable(file: *const shardweave_input, abort: &Abort) -> Result<Reader<'_>, Refusal> {
     // SAFETY: the contract is the same.
-    let file = unsafe { Reader::new(file) }?;
+    let file = unsafe { Reader::new(file, abort) }?;
     require(i64::try_from(file.len).is_ok(), SHARDWEAVE_ERROR_LENGTH).map(|()| file)
 }
