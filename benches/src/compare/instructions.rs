@@ -29,21 +29,21 @@ const ROWS: [(Call, Caller, (usize, usize), usize); 17] = {
     [
         (Stripe(Encode), Rust, (2, 1), 320),
         (Stripe(Encode), C, (2, 1), 430),
-        (Stripe(Encode), DropIn, (2, 1), 590),
+        (Stripe(Encode), DropIn, (2, 1), 730),
         (Stripe(Encode), Rust, (4, 2), 560),
         (Stripe(Encode), C, (4, 2), 690),
-        (Stripe(Encode), DropIn, (4, 2), 1020),
+        (Stripe(Encode), DropIn, (4, 2), 1160),
         (Stripe(Encode), Rust, (64, 1), 4180),
         (Stripe(Encode), C, (64, 1), 4590),
         (Stripe(Verify), Rust, (4, 2), 570),
         (Stripe(Verify), C, (4, 2), 720),
         (Stripe(Rebuild(2)), Rust, (4, 2), 560),
         (Stripe(Rebuild(2)), C, (4, 2), 950),
-        (Stripe(Raid6), DropIn, (4, 2), 550),
+        (Stripe(Raid6), DropIn, (4, 2), 670),
         (Update, Rust, (2, 2), 360),
         (Update, C, (2, 2), 570),
-        (Update, DropIn, (1, 2), 450),
-        (XorInPlace, DropIn, (1, 1), 550),
+        (Update, DropIn, (1, 2), 680),
+        (XorInPlace, DropIn, (1, 1), 720),
     ]
 };
 

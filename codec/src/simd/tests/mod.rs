@@ -13,8 +13,7 @@ use super::isa::tables::AFFINE;
 use super::program::Pattern;
 use super::route::{Route, Search};
 use super::{Backend, Hints, Origin, Points, Recipe, Syndrome};
-use crate::common::{Random, backends, codec, reference};
-use crate::{__routes, Matrix};
+use crate::common::{Random, backends, reference};
 
 /// Long enough to be aligned, streamed, and cut into several blocks of scratch.
 const LONG: usize = 4096 + 300;
@@ -251,6 +250,9 @@ fn stages_over_each_encoder() {
 #[test]
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 fn the_fast_routes_are_chosen() {
+    use crate::common::codec;
+    use crate::{__routes, Matrix};
+
     let backend = Backend::by_name("ssse3").or_else(|_| Backend::by_name("neon")).unwrap();
     // The cost as a percentage of the dense route's, which comes next.
     let share = |routes: Vec<__routes::Route>| 100 * routes[0].cycles / routes[1].cycles;

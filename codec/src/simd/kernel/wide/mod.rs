@@ -5,7 +5,7 @@ mod rows;
 mod shards;
 
 pub(in crate::simd) use pair::SKEW;
-#[cfg(any(test, feature = "parallel"))]
+#[cfg(feature = "parallel")]
 pub(in crate::simd) use shards::MAX_UNIT;
 pub(in crate::simd) use shards::unit;
 
