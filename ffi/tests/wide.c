@@ -21,7 +21,9 @@ static void reset(void) {
 static void test_known_answer(void) {
     uint8_t data[3][4] = {"abcd", "efgh", "ijkl"}, *parity[] = {malloc(4), malloc(4)};
     shardweave_wide *wide = NULL;
-    CHECK(shardweave_wide_new(3, 2, &wide) == SHARDWEAVE_OK);
+    const shardweave_backend *scalar = NULL;
+    CHECK(shardweave_backend_find("scalar", &scalar) == SHARDWEAVE_OK);
+    CHECK(shardweave_wide_new_with(3, 2, scalar, &wide) == SHARDWEAVE_OK);
     CHECK(shardweave_wide_encode(wide, (const uint8_t *[]){data[0], data[1], data[2]}, 3, parity, 2, 4) == SHARDWEAVE_OK);
     /* From reed-solomon-simd. */
     CHECK(memcmp(parity[0], "\xf4\x77\xde\xd9", 4) == 0 && memcmp(parity[1], "\x99\x19\xb1\xb9", 4) == 0);

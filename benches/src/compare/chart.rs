@@ -2,6 +2,19 @@
 
 use crate::measure::{Measurement, NAMES};
 
+/// The common cases, with those where the lead is least.
+pub(crate) const CASES: [&str; 9] = [
+    "native 4+2 encode, 64 KiB",
+    "native 10+4 encode, 64 KiB",
+    "native 10+4 rebuild 4, 64 KiB",
+    "native 32+32 encode, 1 KiB",
+    "vandermonde 10+4 encode, 256 B",
+    "vandermonde 10+4 encode, 64 KiB",
+    "vandermonde 10+4 encode, 1 MiB, cold, back to back",
+    "cauchy 10+4 encode, 64 KiB",
+    "power 8+2 encode (pq_gen), 64 KiB",
+];
+
 const COLOURS: [&str; 6] = ["#0072b2", "#e69f00", "#d55e00", "#009e73", "#cc79a7", "#999999"];
 const LEFT: f64 = 270.0;
 const LONGEST: f64 = 450.0;

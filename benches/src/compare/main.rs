@@ -61,7 +61,7 @@ struct Arguments {
     /// Be the child process of `setup`.
     #[arg(long, hide = true)]
     first_codec: Option<usize>,
-    /// Also draw the cases to this SVG file.
+    /// Also draw the README's cases to this SVG file.
     #[arg(long)]
     chart: Option<PathBuf>,
 }
@@ -168,6 +168,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         }
     }
     if let Some(path) = arguments.chart {
+        measurements.retain(|measurement| chart::CASES.contains(&&*measurement.case.to_string()));
         fs::write(path, chart::draw(&title, &measurements))?;
     }
     Ok(())
