@@ -121,20 +121,50 @@ fn fill_tables(coefficients: &[u8], tables: &mut [u8]) {
 /// # Safety
 ///
 /// There must be a table for each output and input, and each buffer must have `len` bytes.
-#[inline(never)]
+#[inline(always)]
 unsafe fn multiply(
     len: c_int,
-    (tables, k, first): (*const u8, c_int, c_int),
+    tables: (*const u8, c_int, c_int),
     inputs: &[*mut u8],
     outputs: &[*mut u8],
     add: bool,
 ) {
     // SAFETY: the caller vouches for the tables and the buffers.
-    with_room(|| unsafe {
-        // A table's entry 1 is its coefficient.
-        let coefficient = move |row, column| {
-            *tables.add((row * count(k) + count(first) + column) * TABLE_LEN + 1)
-        };
-        Product { len: count(len), inputs, outputs, coefficient }.run(add);
-    });
+    unsafe {
+        if !(add && product(len, tables, inputs, outputs).try_update()) {
+            multiply_with_room(len, tables, inputs, outputs, add);
+        }
+    }
+}
+
+/// # Safety
+///
+/// As [`multiply`].
+#[inline(never)]
+unsafe fn multiply_with_room(
+    len: c_int,
+    tables: (*const u8, c_int, c_int),
+    inputs: &[*mut u8],
+    outputs: &[*mut u8],
+    add: bool,
+) {
+    // SAFETY: the contract is the same.
+    with_room(|| unsafe { product(len, tables, inputs, outputs).run(add) });
+}
+
+/// # Safety
+///
+/// As [`multiply`], for as long as the result is used.
+#[inline(always)]
+unsafe fn product<'a>(
+    len: c_int,
+    (tables, k, first): (*const u8, c_int, c_int),
+    inputs: &'a [*mut u8],
+    outputs: &'a [*mut u8],
+) -> Product<'a, impl Fn(usize, usize) -> u8> {
+    // SAFETY: the caller vouches for the tables. Entry 1 of each is its coefficient.
+    let coefficient = move |row, column| unsafe {
+        *tables.add((row * count(k) + count(first) + column) * TABLE_LEN + 1)
+    };
+    Product { len: count(len), inputs, outputs, coefficient }
 }

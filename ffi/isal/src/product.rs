@@ -2,6 +2,7 @@
 
 use std::mem::MaybeUninit;
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering::Acquire, Ordering::Release};
 
 use shardweave::{Backend, MAX_SHARDS};
 
@@ -12,13 +13,17 @@ const TILE: usize = 4096;
 /// The results that are held at a time, where the outputs cannot be written directly.
 const HELD: usize = 8192;
 
+/// Whether `Backend::detect` has its answer. Finding that takes much stack.
+static IS_CHOSEN: AtomicBool = AtomicBool::new(false);
+
 /// There is no way to refuse a bad `SHARDWEAVE_BACKEND`, so it is passed over.
 #[inline]
 pub(crate) fn backend() -> Backend {
-    Backend::detect()
-        .ok()
-        .or_else(|| Backend::available().next())
-        .expect("the scalar backend works")
+    let backend = Backend::detect().ok();
+    if backend.is_some() && !IS_CHOSEN.load(Acquire) {
+        IS_CHOSEN.store(true, Release);
+    }
+    backend.or_else(|| Backend::available().next()).expect("the scalar backend works")
 }
 
 /// Its methods need each input readable for `len` bytes, and each output writable or, if it is
@@ -55,6 +60,27 @@ impl<C: Fn(usize, usize) -> u8> Product<'_, C> {
                 backend().mul_matrix(matrix, inputs, outputs)
             };
             result.expect("a tile is within the codec's limits");
+        }
+    }
+
+    /// Adds one input to a few outputs, in little enough stack to stay on the caller's: changing stacks
+    /// would take a third of a short call. Returns false, having done nothing, in any other case.
+    #[inline(never)]
+    pub(crate) unsafe fn try_update(&self) -> bool {
+        let mut column = [0; 16];
+        let (&[input], Some(column @ [_, _, ..])) =
+            (self.inputs, column.get_mut(..self.outputs.len()))
+        else {
+            return false;
+        };
+        if !cfg!(optimized) || !IS_CHOSEN.load(Acquire) || self.overlaps() {
+            return false;
+        }
+        (0..column.len()).for_each(|row| column[row] = (self.coefficient)(row, 0));
+        // SAFETY: the caller vouches for the buffers, and no output overlaps another buffer.
+        unsafe {
+            let outputs = self.outputs.iter().map(|&output| write(output, self.len));
+            backend().mul_add_matrix(column, [read(input, self.len)], outputs).is_ok()
         }
     }
 
