@@ -77,7 +77,8 @@ fn flagged(choices: &mut Choices<'_>, stored: &Stored) {
 /// Whole units of noise, which pass no check by chance if they are long enough.
 fn noise(choices: &mut Choices<'_>, stored: &Stored) {
     let (circ, mut bytes, mut random) = (&stored.circ, stored.bytes.clone(), choices.random());
-    let is_one_burst = choices.one_in(2);
+    // It takes an inner parity unit to find a burst that is not flagged.
+    let is_one_burst = choices.one_in(2) && circ.inner_parity() > 0;
     let (wrong, erased) = if is_one_burst {
         let (start, lanes) = (choices.below(stored.frames()), choices.below(circ.inner_parity()));
         let burst = start..start + choices.below(circ.burst_frames() + 1);

@@ -42,7 +42,7 @@ const ROWS: [(Call, Caller, (usize, usize), usize); 17] = {
         (Stripe(Raid6), DropIn, (4, 2), 670),
         (Update, Rust, (2, 2), 360),
         (Update, C, (2, 2), 570),
-        (Update, DropIn, (1, 2), 680),
+        (Update, DropIn, (1, 2), 470),
         (XorInPlace, DropIn, (1, 1), 720),
     ]
 };
