@@ -20,6 +20,7 @@ static IS_CHOSEN: AtomicBool = AtomicBool::new(false);
 #[inline]
 pub(crate) fn backend() -> Backend {
     let backend = Backend::detect().ok();
+    // Storing on every call would make the threads fight over the cache line.
     if backend.is_some() && !IS_CHOSEN.load(Acquire) {
         IS_CHOSEN.store(true, Release);
     }
@@ -68,6 +69,7 @@ impl<C: Fn(usize, usize) -> u8> Product<'_, C> {
     #[inline(never)]
     pub(crate) unsafe fn try_update(&self) -> bool {
         let mut column = [0; 16];
+        // A lone output with the coefficient 1 takes the dense route, which needs more stack.
         let (&[input], Some(column @ [_, _, ..])) =
             (self.inputs, column.get_mut(..self.outputs.len()))
         else {
