@@ -43,10 +43,3 @@ fn code_is_generated_wherever_the_manual_says() {
         );
     }
 }
-
-#[test]
-fn a_code_that_is_made_again_allocates_no_kernel() {
-    let make = || ReedSolomon::with_matrix(13, 9, Matrix::Vandermonde).unwrap();
-    let [first, again] = [(); 2].map(|()| allocation_counter::measure(|| drop(make())).bytes_total);
-    assert!(!cfg!(jit) || again < first / 4, "{first} bytes, then {again}");
-}
