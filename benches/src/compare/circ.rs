@@ -1,4 +1,4 @@
-//! Cross-interleaving: for storage against its two encodes alone, and the Compact Disc's against libfec.
+//! Cross-interleaving: for storage against its two encodes alone, and a worn disc against a clean one.
 
 use std::cell::{Cell, RefCell};
 
@@ -6,24 +6,18 @@ use shardweave::circ::cd::{Cd, DELAY_FRAMES, F1_LEN, F2_LEN};
 use shardweave::circ::{Circ, Erasures};
 use shardweave::{ReedSolomon, ShardBuffer};
 use shardweave_benches::{Random, noise};
-use shardweave_peers::Buffers;
-use shardweave_peers::isal::Isal;
-use shardweave_peers::libfec::Libfec;
 
 use crate::duel::{Row, Table};
 
 const UNIT: usize = 4096;
 const FRAMES: usize = 256;
-const CD_FRAMES: usize = 16 * 1024;
-
-pub(crate) fn report(table: &Table<'_>, isal: Isal) {
-    storage(table, isal);
-    compact_disc(table);
-}
+pub(crate) const CD_FRAMES: usize = 16 * 1024;
 
 /// The volume, and the data.
 type State = (ShardBuffer, ShardBuffer);
 type Side<'a> = &'a dyn Fn(&mut State);
+/// Takes a stripe's units and their data count.
+type EncodeStripe<'a> = &'a dyn Fn(&mut Vec<&mut [u8]>, usize);
 
 /// Calls `encode` with the units of each outer word and then of each frame, and their data count.
 fn each_stripe(circ: &Circ, volume: &mut [u8], mut encode: impl FnMut(&mut Vec<&mut [u8]>, usize)) {
@@ -39,7 +33,7 @@ fn each_stripe(circ: &Circ, volume: &mut [u8], mut encode: impl FnMut(&mut Vec<&
     }
 }
 
-fn storage(table: &Table<'_>, isal: Isal) {
+pub(crate) fn storage(table: &Table<'_>, isal: Option<EncodeStripe<'_>>) {
     let (circ, data, none) =
         (Circ::standard().unwrap(), noise(1, FRAMES * 24 * UNIT), Erasures::new());
     let aligned = |len| ShardBuffer::new(1, len).unwrap();
@@ -52,26 +46,9 @@ fn storage(table: &Table<'_>, isal: Isal) {
         ((aligned(good.0[0].len()), good.1.clone()), (good.0.clone(), aligned(data.len())));
 
     let codes = [24, 28].map(|k| ReedSolomon::new(k, 4).unwrap());
-    let tables = codes.each_ref().map(|code| {
-        let mut tables = Vec::new();
-        isal.init_tables(code.parity_matrix(), code.data_shards(), &mut tables);
-        tables
-    });
     let our_two: Side<'_> = &|(volume, _)| {
         each_stripe(&circ, &mut volume[0], |units, k| {
             codes[usize::from(k == 28)].encode_stripe(units).unwrap()
-        });
-    };
-    let isal_two: Side<'_> = &|(volume, _)| {
-        each_stripe(&circ, &mut volume[0], |units, k| {
-            let (data, parity) = units.split_at_mut(k);
-            let (data, parity) =
-                (data.iter().map(|unit| &**unit), parity.iter_mut().map(|unit| &mut **unit));
-            isal.encode(
-                &tables[usize::from(k == 28)],
-                &mut Buffers::new(data.collect(), parity.collect()),
-                1,
-            );
         });
     };
     let row = |work: &str, baseline, target, starts: [&State; 2], [ours, theirs]: [Side<'_>; 2]| {
@@ -98,7 +75,16 @@ fn storage(table: &Table<'_>, isal: Isal) {
         ("repair, clean", &good, repair, 1.0),
     ] {
         row(work, "our two encodes", Some(0.8), [start, &without_parity], [ours, our_two]);
-        row(work, "ISA-L's two encodes", Some(target), [start, &without_parity], [ours, isal_two]);
+        if let Some(isal) = isal {
+            let isal_two: Side<'_> = &|(volume, _)| each_stripe(&circ, &mut volume[0], isal);
+            row(
+                work,
+                "ISA-L's two encodes",
+                Some(target),
+                [start, &without_parity],
+                [ours, isal_two],
+            );
+        }
     }
 
     // Putting the damage back is part of our time.
@@ -174,93 +160,34 @@ fn deliver(bytes: &[u8], place: &mut [u8], copies: bool) {
     if copies { place.copy_from_slice(bytes) } else { _ = std::hint::black_box(bytes) }
 }
 
-/// libfec does only the arithmetic of one C2 word and one C1 word a frame, with no interleaving. It
-/// has no parity in mid-word, so its C2 words differ from the disc's.
-fn compact_disc(table: &Table<'_>) {
-    #[derive(Clone)]
-    struct Disc {
-        f1: Vec<u8>,
-        f2: Vec<u8>,
-        words: Vec<u8>,
-    }
-    type Side<'a> = &'a dyn Fn(&mut Disc);
-    let (cd, c1, c2) =
-        (Cd::new().unwrap(), Libfec::new(0x11d, 0, 1, 28, 4), Libfec::new(0x11d, 0, 1, 24, 4));
-    let (f1, f2) = (noise(3, CD_FRAMES * F1_LEN), vec![0; (CD_FRAMES + DELAY_FRAMES) * F2_LEN]);
-    let raw = Disc { f1, f2, words: noise(4, CD_FRAMES * F2_LEN) };
-
-    let encode: Side<'_> = &|disc| cd.encode(&disc.f1, &mut disc.f2).unwrap();
-    let their_encode: Side<'_> = &|disc| {
-        for word in disc.words.chunks_mut(F2_LEN) {
-            c2.encode(&mut word[..28]);
-            c1.encode(word);
-        }
-    };
-    let decode: Side<'_> = &|disc| {
-        assert_eq!(cd.decode(&disc.f2, None, &mut disc.f1, None).unwrap().unreliable_bytes(), 0)
-    };
-    let their_decode: Side<'_> = &|disc| {
-        disc.words
-            .chunks_mut(F2_LEN)
-            .for_each(|word| assert!(c1.decode(word) && c2.decode(&mut word[..28])));
-    };
-    let mut good = raw.clone();
-    encode(&mut good);
-    their_encode(&mut good);
-    let read = Disc { f1: vec![0; good.f1.len()], ..good.clone() };
+pub(crate) fn worn_disc(table: &Table<'_>) {
+    let (cd, f1) = (Cd::new().unwrap(), noise(3, CD_FRAMES * F1_LEN));
+    let mut clean = vec![0; (CD_FRAMES + DELAY_FRAMES) * F2_LEN];
+    cd.encode(&f1, &mut clean).unwrap();
     let worn = |frames: usize| {
-        let (mut worn, mut random, cd) = (good.f2.clone(), Random(5), &cd);
+        let (mut worn, mut random) = (clean.clone(), Random(5));
         worn.chunks_mut(frames * F2_LEN)
             .for_each(|frames| frames[random.below(frames.len())] ^= 0x5a);
-        move |disc: &mut Disc| {
-            assert_eq!(cd.decode(&worn, None, &mut disc.f1, None).unwrap().unreliable_bytes(), 0)
-        }
+        worn
     };
-    let (mut scratched, junk) = (good.f2.clone(), noise(6, 10 * F2_LEN));
+    let (mut scratched, junk) = (clean.clone(), noise(6, 10 * F2_LEN));
     scratched
         .chunks_exact_mut(200 * F2_LEN)
         .for_each(|frames| frames[..junk.len()].copy_from_slice(&junk));
-    let decode_scratched: Side<'_> = &|disc| {
-        assert_eq!(cd.decode(&scratched, None, &mut disc.f1, None).unwrap().unreliable_bytes(), 0)
+    let decode = |f2: &[u8], f1: &mut Vec<u8>| {
+        assert_eq!(cd.decode(f2, None, f1, None).unwrap().unreliable_bytes(), 0)
     };
-
-    // Each side's decoder must accept what it made, and ours must give the data back.
-    let is_right = |ours: bool, disc: &Disc| {
-        let mut again = Disc { f1: read.f1.clone(), ..disc.clone() };
-        if ours {
-            decode(&mut again)
-        } else {
-            their_decode(&mut again)
-        }
-        if ours { again.f1 == good.f1 && disc.f1 == good.f1 } else { again.words == disc.words }
-    };
-    for (work, baseline, target, start, sides) in [
-        ("CD encode", "libfec", Some(25.0), &raw, [encode, their_encode]),
-        ("CD decode, clean", "libfec", Some(60.0), &read, [decode, their_decode]),
-        (
-            "CD decode, an error in 1% of frames",
-            "our clean decode",
-            Some(0.5),
-            &read,
-            [&worn(100), decode],
-        ),
-        (
-            "CD decode, an error in every frame",
-            "our clean decode",
-            Some(0.3),
-            &read,
-            [&worn(1), decode],
-        ),
-        (
-            "CD decode, 10 frames of noise in 200",
-            "our clean decode",
-            None,
-            &read,
-            [decode_scratched, decode],
-        ),
+    for (name, target, damaged) in [
+        ("an error in 1% of frames", Some(0.5), worn(100)),
+        ("an error in every frame", Some(0.3), worn(1)),
+        ("10 frames of noise in 200", None, scratched),
     ] {
-        let row = Row { work, baseline, bytes: good.f1.len(), target };
-        table
-            .row(row, start, sides, |side, disc| is_right(side == 0 || baseline != "libfec", disc));
+        let work = &format!("CD decode, {name}");
+        table.row(
+            Row { work, baseline: "our clean decode", bytes: f1.len(), target },
+            &vec![0; f1.len()],
+            [&|read| decode(&damaged, read), &|read| decode(&clean, read)],
+            |_, read| *read == f1,
+        );
     }
 }

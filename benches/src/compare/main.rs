@@ -4,9 +4,11 @@ mod case;
 mod cases;
 mod chart;
 mod circ;
+mod circ_peers;
 mod classic;
 mod contenders;
 mod correction;
+mod correction_peers;
 mod duel;
 mod instructions;
 mod measure;
@@ -162,8 +164,8 @@ fn main() -> Result<(), Box<dyn Error>> {
             Suite::Threads => threads::report(rounds, filter),
             Suite::Vectored => vectored::report(&duels()),
             Suite::Wide => wide::report(&duels(), backend),
-            Suite::Correction => correction::report(&duels()),
-            Suite::Circ => circ::report(&duels(), isal),
+            Suite::Correction => correction_peers::report(&duels()),
+            Suite::Circ => circ_peers::report(&duels(), isal),
             Suite::Classic => classic::report(&duels()),
         }
     }

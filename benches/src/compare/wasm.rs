@@ -1,10 +1,13 @@
-//! shardweave beside tape-reed-solomon, in a program that builds for WebAssembly.
-//! `scripts/test-wasm compare` runs it under node.
+//! shardweave beside tape-reed-solomon, and the decoders' and CIRC's rows that need no peer, in a
+//! program that builds for WebAssembly. `scripts/test-wasm compare` runs it under node.
 
+mod circ;
+mod correction;
 mod duel;
 mod timing;
 
 use duel::{Row, Table};
+use shardweave::codeword::Code;
 use shardweave::{Backend, Matrix, ReedSolomon, ShardBuffer};
 use shardweave_benches::noise;
 
@@ -21,6 +24,12 @@ fn main() {
             compare(&table, (k, m), kib, target);
         }
     }
+    correction::stripes(&table);
+    let code = Code::builder(223, 32).first_root(1).build().unwrap();
+    correction::word_orders(&table, "(255,223)", &code);
+    circ::storage(&table, None);
+    circ::worn_disc(&table);
+    println!("\nSkipped: the rows against ISA-L and libfec, which are not built for WebAssembly.");
 }
 
 fn compare(table: &Table<'_>, (k, m): (usize, usize), kib: usize, target: Option<f64>) {
