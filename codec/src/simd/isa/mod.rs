@@ -21,6 +21,7 @@ mod wasm;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 pub(super) mod x86;
 
+pub(super) use scalar::Scalar;
 pub(super) use set::{InstructionSet, Kind};
 
 use super::job::Job;

@@ -59,8 +59,9 @@ fn any_additive_map_at_every_length() {
 fn rows_combine_at_every_width() {
     let mut random = Random(3);
     for (backend, width) in backends().into_iter().flat_map(|b| (1..=256).map(move |w| (b, w))) {
-        let (rows, scalars) = (random.shards(7, width), random.bytes(width % 8));
-        let matrix = RowMatrix::new(backend, 7, width, |row, column| rows[row][column]);
+        let count = [7, 64, 65, 7, 255][width % 5];
+        let (rows, scalars) = (random.shards(count, width), random.bytes(count - width % 8));
+        let matrix = RowMatrix::new(backend, count, width, |row, column| rows[row][column]);
         let actual = matrix.combine(&scalars, &mut [0xc3; 256]).to_vec();
         assert_eq!([actual], *reference::product(&[scalars], &rows), "{backend}");
     }
