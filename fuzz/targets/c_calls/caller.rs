@@ -133,8 +133,8 @@ impl<'a> Caller<'a> {
         free: unsafe extern "C" fn(*mut T),
         twin: impl FnOnce(&Model) -> Option<R>,
     ) -> Option<(Handle<T>, R)> {
-        let (handle, mut made) = (Handle { pointer: Cell::default(), free }, None);
-        let out = if self.slips() { ptr::null_mut() } else { handle.pointer.as_ptr() };
+        let (handle, mut made) = (Handle::null(free), None);
+        let out = if self.slips() { ptr::null_mut() } else { handle.out() };
         self.check(
             || new(out),
             |model| {
@@ -148,6 +148,15 @@ impl<'a> Caller<'a> {
 }
 
 impl<T> Handle<T> {
+    pub(crate) fn null(free: unsafe extern "C" fn(*mut T)) -> Self {
+        Self { pointer: Cell::default(), free }
+    }
+
+    /// Where a call puts the handle that it makes.
+    pub(crate) fn out(&self) -> *mut *mut T {
+        self.pointer.as_ptr()
+    }
+
     pub(crate) fn pointer(&self) -> *mut T {
         self.pointer.get()
     }

@@ -8,13 +8,14 @@ use std::ptr;
 use shardweave::stream::{Archive, ArchiveOptions, ShardHeader, ShardOptions, ShardSet};
 use shardweave_c::*;
 
+use crate::caller::Handle;
 use crate::media::{Sink, Source};
 use crate::support::{Choices, damage};
 
 /// What a call that reads files returned.
 struct Outcome {
     status: shardweave_status,
-    report: *mut shardweave_report,
+    report: Handle<shardweave_report>,
 }
 
 impl Outcome {
@@ -24,10 +25,10 @@ impl Outcome {
         is_sound: bool,
         call: impl FnOnce(*mut *mut shardweave_report) -> shardweave_status,
     ) -> Self {
-        let mut report = ptr::null_mut();
-        let status = call(&raw mut report);
+        let report = Handle::null(shardweave_report_free);
+        let status = call(report.out());
         let has_report = [SHARDWEAVE_OK, SHARDWEAVE_ERROR_BEYOND_REPAIR].contains(&status);
-        assert_eq!(!report.is_null(), has_report, "status {status}");
+        assert_eq!(!report.pointer().is_null(), has_report, "status {status}");
         if sources.iter().any(Source::has_aborted) || sinks.iter().any(Sink::has_failed) {
             assert_eq!(status, SHARDWEAVE_ERROR_IO);
         } else if is_sound {
@@ -42,12 +43,12 @@ impl Outcome {
 
     /// The damage in one file, or else what is lost of the content.
     fn ranges(&self, file: Option<usize>) -> Vec<Range<u64>> {
-        let (mut first, mut count) = (ptr::null(), 0);
+        let (report, mut first, mut count) = (self.report.pointer(), ptr::null(), 0);
         // SAFETY: the report is live, and lends an array of that count.
         unsafe {
             let status = match file {
-                Some(file) => shardweave_report_damage(self.report, file, &mut first, &mut count),
-                None => shardweave_report_lost(self.report, &mut first, &mut count),
+                Some(file) => shardweave_report_damage(report, file, &mut first, &mut count),
+                None => shardweave_report_lost(report, &mut first, &mut count),
             };
             assert_eq!(status, SHARDWEAVE_OK);
             (0..count).map(|index| &*first.add(index)).map(|at| at.start..at.end).collect()
@@ -60,13 +61,6 @@ impl Outcome {
         } else if self.status == SHARDWEAVE_ERROR_BEYOND_REPAIR && flags == SHARDWEAVE_PARTIAL {
             damage::assert_salvaged(content, &sink.bytes(), &self.ranges(None));
         }
-    }
-}
-
-impl Drop for Outcome {
-    fn drop(&mut self) {
-        // SAFETY: it is NULL or live.
-        unsafe { shardweave_report_free(self.report) }
     }
 }
 
@@ -196,7 +190,7 @@ pub(crate) fn read_archive(choices: &mut Choices<'_>) {
         (0, _) => outcome.check_content(&content, &sinks[0], flags),
         (1, SHARDWEAVE_OK) => {
             // SAFETY: the report is live.
-            assert_eq!(unsafe { shardweave_report_is_intact(outcome.report) }, is_intact)
+            assert_eq!(unsafe { shardweave_report_is_intact(outcome.report.pointer()) }, is_intact)
         }
         (2, SHARDWEAVE_OK) => assert!(sinks[0].bytes() == good),
         _ => {}
