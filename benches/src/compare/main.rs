@@ -22,6 +22,7 @@ mod threads;
 mod timing;
 mod vectored;
 mod wide;
+mod worth;
 
 use std::error::Error;
 use std::fs;
@@ -88,6 +89,8 @@ enum Suite {
     Patterns,
     /// Every route against the one that the cost model chooses.
     Routes,
+    /// How much each kind of route gains over the next best.
+    Worth,
     /// The instructions that small calls take. It needs valgrind, and fails past a limit.
     Instructions,
     /// The time that making a codec takes.
@@ -159,6 +162,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             Suite::Partial => partial::report(&duels(), libraries),
             Suite::Patterns => patterns::report(&duels()),
             Suite::Routes => routes::report(isal, rounds, filter, arguments.verbose),
+            Suite::Worth => worth::report(rounds, filter),
             Suite::Instructions => instructions::report()?,
             Suite::Setup => setup::report(rounds)?,
             Suite::Threads => threads::report(rounds, filter),

@@ -5,6 +5,7 @@ mod circ;
 mod correction;
 mod duel;
 mod timing;
+mod worth;
 
 use duel::{Row, Table};
 use shardweave::codeword::Code;
@@ -16,6 +17,9 @@ const ROUNDS: usize = 31;
 fn main() {
     println!("shardweave on {}; median of {ROUNDS} rounds\n", Backend::detect().unwrap());
     let filter = std::env::args().nth(1).unwrap_or_default();
+    if filter == "worth" {
+        return worth::report(ROUNDS / 3, "");
+    }
     let table = Table::start(ROUNDS, &filter);
     for (k, m, target) in
         [(10, 4, Some(1.2)), (10, 10, Some(1.2)), (4, 2, None), (17, 3, None), (32, 32, None)]
