@@ -9,7 +9,8 @@ use alloc::vec::Vec;
 
 use super::systematic;
 use crate::gf::Place;
-use crate::simd::{Hints, Inputs, LaneLocator, Line, Outputs, Points, Product, Task};
+use crate::program::Points;
+use crate::simd::{Hints, Inputs, LaneLocator, Line, Outputs, Product, Task};
 use crate::{Backend, Error};
 
 /// Words at a time: a whole step of every backend.

@@ -7,51 +7,26 @@
 #![allow(unsafe_code)]
 
 mod backend;
-mod bits;
-mod byte_map;
-#[cfg(jit)]
-mod cache;
-mod copy;
-mod driver;
-mod fresh;
+mod border;
 mod isa;
 #[cfg(jit)]
 mod jit;
-mod job;
 mod kernel;
-mod lane_locator;
-mod line;
-mod operands;
-mod pieces;
+mod primitive;
 mod product;
-mod program;
-mod records;
 mod route;
-mod row_matrix;
-mod scratch;
-mod self_test;
-mod slices;
-mod table;
-mod tally;
-mod task;
 #[cfg(test)]
 mod tests;
-mod wide;
 
 pub use backend::Backend;
-pub(crate) use bits::{nonzero_bits, set_bits};
-pub(crate) use byte_map::ByteMap;
-pub(crate) use lane_locator::{LANES, LaneLocator, Limits, REFUSED};
-pub(crate) use line::Line;
-pub(crate) use operands::{Operands, Slots};
-pub(crate) use pieces::{NextPiece, expect_soon};
-pub(crate) use product::Product;
-pub(crate) use program::{Origin, Points, Recipe, Syndrome};
+pub(crate) use border::line::Line;
+pub(crate) use border::operands::{Operands, Slots};
+pub(crate) use border::table::{Inputs, Outputs};
+pub(crate) use border::task::Task;
+pub(crate) use primitive::bits::{nonzero_bits, set_bits};
+pub(crate) use primitive::byte_map::ByteMap;
+pub(crate) use primitive::lane_locator::{LANES, LaneLocator, Limits, REFUSED};
+pub(crate) use primitive::row_matrix::RowMatrix;
+pub(crate) use primitive::wide::{PointerTables, WideBackend, WideOperands, WideProduct, WideTask};
+pub(crate) use product::{NextPiece, Product, expect_soon};
 pub(crate) use route::Hints;
-pub(crate) use row_matrix::RowMatrix;
-pub(crate) use table::{Inputs, Outputs};
-pub(crate) use task::Task;
-pub(crate) use wide::{
-    Butterflies, Direction, PointerTables, WideBackend, WideOperands, WideProduct, WideStep,
-    WideTask,
-};

@@ -5,7 +5,7 @@ use core::fmt;
 use core::str::FromStr;
 
 use crate::gf::{self, quotient, subspace};
-use crate::simd::Points;
+use crate::program::Points;
 use crate::{Error, MAX_SHARDS};
 
 /// The table of multipliers that decides which parity bytes a codec computes.

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use crate::MAX_SHARDS;
 use crate::gf::MatrixView;
-use crate::simd::{Origin, Recipe, Syndrome};
+use crate::program::{Origin, Recipe, Syndrome};
 
 /// Each way to give `targets` by `matrix` from `sources`, which are in ascending order.
 pub(super) fn recipes(

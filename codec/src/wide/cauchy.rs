@@ -7,7 +7,7 @@
 use super::shape::Shape;
 use super::transform::{Term, Transforms};
 use crate::gf::extension::{Element, ORDER};
-use crate::simd::WideStep;
+use crate::program::wide::WideStep;
 
 impl Transforms {
     /// Gives each target the sum over the sources, times both their factors. One side must be data and

@@ -11,7 +11,7 @@ use super::shape::Shape;
 use super::transform::{Term, Transforms};
 use crate::Error;
 use crate::gf::extension::ORDER;
-use crate::simd::WideStep;
+use crate::program::wide::WideStep;
 
 pub(super) struct Solution {
     /// The shards that it reads, in ascending order.

@@ -7,7 +7,7 @@
 use alloc::vec::Vec;
 
 use crate::gf::extension::Element;
-use crate::simd::{Butterflies, Direction, WideStep};
+use crate::program::wide::{Butterflies, Direction, WideStep};
 
 /// A block this small fits the first-level cache. It is done level by level, and not depth first.
 const MAX_LEAF_LEVEL: u32 = 4;

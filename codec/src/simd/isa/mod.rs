@@ -24,8 +24,8 @@ pub(super) mod x86;
 pub(super) use scalar::Scalar;
 pub(super) use set::{InstructionSet, Kind};
 
-use super::job::Job;
-use super::program::Machine;
+use crate::program::Machine;
+use crate::simd::border::job::Job;
 
 /// What a doubling adds when it carries out of the byte.
 const REDUCTION: u8 = crate::gf::mul(0x80, 2);
@@ -50,10 +50,10 @@ pub(super) trait Register: Copy {
     unsafe fn load_partial(from: *const u8, bytes: usize) -> Self;
     unsafe fn store_partial(self, to: *mut u8, bytes: usize);
 
-    /// Stores past the cache, to a pointer aligned to `BYTES`. [`stream_fence`] must follow before
+    /// Stores past the cache, to a pointer aligned to `BYTES`. [`bypass_fence`] must follow before
     /// anything else touches those bytes.
     #[cfg_attr(optimized, inline(always))]
-    unsafe fn stream(self, to: *mut u8) {
+    unsafe fn store_bypassing(self, to: *mut u8) {
         // SAFETY: `store` asks for less than this method does.
         unsafe { self.store(to) }
     }
@@ -168,7 +168,7 @@ pub(super) trait Kernel {
     /// The CPU must support `I`, and both widths must divide its step. `job` must meet [`Job`]'s
     /// conditions for this kernel's numbers of inputs and outputs. Unless the kernel says
     /// otherwise, the range must be at least a step long, and whole steps in the modes `Add` and
-    /// `Stream`: a kernel covers a remainder by doing some columns twice.
+    /// `Bypass`: a kernel covers a remainder by doing some columns twice.
     unsafe fn run<I: Isa, const NARROW: usize, const WIDE: usize>(
         setup: &Self::Setup,
         job: &Job,
@@ -238,7 +238,7 @@ pub(super) fn reading_once_pays() -> bool {
 
 /// Orders this thread's streamed stores before whatever follows.
 #[inline]
-pub(super) fn stream_fence() {
+pub(super) fn bypass_fence() {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     // SAFETY: SSE is part of this target.
     unsafe {

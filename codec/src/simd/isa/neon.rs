@@ -5,8 +5,8 @@ use core::arch::aarch64::*;
 use super::tables::nibbles;
 use super::tower::{Logarithms, Lookup};
 use super::{Isa, Kernel, REDUCTION, Register, Traits, partial};
-use crate::simd::job::Job;
-use crate::simd::program::{Machine, Multiplier, Ports};
+use crate::program::{Machine, Multiplier, Ports};
+use crate::simd::border::job::Job;
 
 pub(in crate::simd) struct Neon;
 

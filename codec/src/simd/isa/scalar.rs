@@ -3,8 +3,8 @@
 use super::tables::BIT_PRODUCTS;
 use super::{Elements, Isa, Kernel, REDUCTION, Register, Traits, partial};
 use crate::gf;
-use crate::simd::job::Job;
-use crate::simd::program::{Machine, Multiplier, Ports};
+use crate::program::{Machine, Multiplier, Ports};
+use crate::simd::border::job::Job;
 
 const LOW_BITS: u64 = 0x0101_0101_0101_0101;
 

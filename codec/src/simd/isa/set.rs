@@ -1,7 +1,7 @@
 //! The instruction sets as values, and the proof that the CPU has one.
 
 use super::{Entry, Isa, Kernel, Traits};
-use crate::simd::job::Job;
+use crate::simd::border::job::Job;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(in crate::simd) enum Kind {

@@ -6,10 +6,10 @@ use alloc::vec::Vec;
 use bytemuck::Zeroable;
 
 use crate::gf;
+use crate::program::Machine;
+use crate::program::routine::{Constant, Instruction, Memory, Routine, Source};
+use crate::simd::border::line::Line;
 use crate::simd::isa::tables::{BIT_PRODUCTS, bit_matrix};
-use crate::simd::line::Line;
-use crate::simd::program::Machine;
-use crate::simd::program::routine::{Constant, Instruction, Memory, Routine, Source};
 
 const ABSENT: u16 = u16::MAX;
 

@@ -9,9 +9,9 @@ use super::memory::Executable;
 use super::plan::{MAX_SPILL_BYTES, Plan};
 use super::{proof, target};
 use crate::gf::MatrixView;
+use crate::simd::border::job::{Job, Mode};
+use crate::simd::border::line::Line;
 use crate::simd::isa::InstructionSet;
-use crate::simd::job::{Job, Mode};
-use crate::simd::line::Line;
 
 /// Takes the job, the constants, and room for its spills.
 type Function = unsafe extern "C" fn(*const Job, *const Line, *mut u8) -> bool;

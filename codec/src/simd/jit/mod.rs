@@ -27,7 +27,7 @@ pub(super) use plan::{MAX_SPILL_BYTES, Plan};
 use x86 as target;
 
 use super::isa::{InstructionSet, Kind};
-use super::program::Machine;
+use crate::program::Machine;
 
 /// The machine to write routines for, if code is generated for this instruction set.
 pub(super) fn machine(set: InstructionSet) -> Option<Machine> {

@@ -1,8 +1,8 @@
 //! The loop around a routine's body, and what it costs.
 
-use crate::simd::line::CACHE_LINE;
-use crate::simd::program::routine::Routine;
-use crate::simd::program::{Machine, Work};
+use crate::program::routine::Routine;
+use crate::program::{Machine, Work};
+use crate::simd::border::line::CACHE_LINE;
 
 /// The most stack that a kernel takes for values that do not fit the registers.
 pub(in crate::simd) const MAX_SPILL_BYTES: usize = 8 * 1024;

@@ -9,10 +9,10 @@ use alloc::vec::Vec;
 use bytemuck::Zeroable;
 
 use crate::gf::MatrixView;
-use crate::simd::isa::stream_fence;
+use crate::simd::border::job::{Job, Mode};
+use crate::simd::border::line::Line;
+use crate::simd::isa::bypass_fence;
 use crate::simd::isa::tables::BIT_PRODUCTS;
-use crate::simd::job::{Job, Mode};
-use crate::simd::line::Line;
 
 const DIRT: u8 = 0xa5;
 
@@ -55,12 +55,12 @@ pub(super) fn holds(
         outputs.extend(memory.chunks_mut(stride).map(<[u8]>::as_mut_ptr));
         let (inputs, outputs, addends) = (inputs.as_ptr(), outputs.as_ptr(), addends.as_ptr());
         let agrees = run(&Job { inputs, outputs, addends, start, mode, ..Job::over(len) });
-        if mode == Mode::Stream {
-            stream_fence();
+        if mode == Mode::Bypass {
+            bypass_fence();
         }
         agrees
     };
-    let writes = [(Mode::Add, !DIRT), (Mode::Stream, 0), (Mode::Store, 0)].into_iter().all(
+    let writes = [(Mode::Add, !DIRT), (Mode::Bypass, 0), (Mode::Store, 0)].into_iter().all(
         |(mode, addend)| {
             memory.fill(DIRT);
             run(memory, mode, 0)

@@ -4,9 +4,9 @@ use super::constants::Constants;
 use super::{Generated, Plan, proof};
 use crate::common::{Random, backends, reference};
 use crate::gf::MatrixView;
-use crate::simd::job::{Job, Mode};
-use crate::simd::program::routine::{Instruction, Operation};
-use crate::simd::program::{Machine, build};
+use crate::program::routine::{Instruction, Operation};
+use crate::program::{Machine, build};
+use crate::simd::border::job::{Job, Mode};
 
 /// The code of a routine that has every kind of instruction, in each mode, with its entry.
 pub(super) fn functions(

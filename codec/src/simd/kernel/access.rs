@@ -2,8 +2,8 @@
 
 use super::vector::Vector;
 use super::{Job, Mode};
+use crate::simd::border::job::unlikely;
 use crate::simd::isa::Isa;
-use crate::simd::job::unlikely;
 
 /// How far ahead of its reads a kernel asks for an input, in bytes.
 const PREFETCH_DISTANCE: usize = 256;
@@ -72,9 +72,9 @@ impl Job {
                 return true;
             }
             unlikely();
-            if self.mode == Mode::Stream {
+            if self.mode == Mode::Bypass {
                 for i in 0..N {
-                    results[i].stream(self.output(i, offset));
+                    results[i].store_bypassing(self.output(i, offset));
                 }
                 for index in 0..self.read_once {
                     Vector::<I, W>::prefetch::<true>(

@@ -21,8 +21,8 @@ impl Kernel for CopyAndFetch {
             while offset < end {
                 Vector::<I, WIDE>::prefetch::<false>(ahead.wrapping_add(offset));
                 let vector = Vector::<I, WIDE>::load(from.add(offset));
-                if mode == Mode::Stream {
-                    vector.stream(to.add(offset))
+                if mode == Mode::Bypass {
+                    vector.store_bypassing(to.add(offset))
                 } else {
                     vector.store(to.add(offset))
                 }

@@ -4,8 +4,8 @@ use core::ops::Range;
 
 use super::vector::{Vector, align_spills};
 use super::{Job, Kernel, Setup};
+use crate::program::Multiplier;
 use crate::simd::isa::{Isa, Register};
-use crate::simd::program::Multiplier;
 
 /// The most rows whose tables are looked up as the kernel goes. Each takes a scalar register.
 pub(in crate::simd) const MAX_LOOKED_UP: usize = 6;

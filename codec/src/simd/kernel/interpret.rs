@@ -5,9 +5,9 @@ use core::mem::MaybeUninit;
 use super::copy::Deliver;
 use super::vector::Vector;
 use super::{Job, Kernel, Mode};
+use crate::program::sweeps::{Form, MAX_ROWS, Sweep, Sweeps};
 use crate::simd::isa::Isa;
-use crate::simd::program::sweeps::{Form, MAX_ROWS, Sweep, Sweeps};
-use crate::simd::scratch::Rows;
+use crate::simd::kernel::scratch::Rows;
 
 /// With wider rows, the shards push the scratch out of the first-level cache.
 pub(in crate::simd) const MAX_WIDTH: usize = 512;

@@ -16,6 +16,7 @@ pub(super) mod horner;
 pub(super) mod interpret;
 pub(super) mod locate;
 pub(super) mod map;
+pub(super) mod scratch;
 pub(super) mod spread;
 mod sweep;
 pub(super) mod transform;
@@ -25,7 +26,7 @@ mod vector;
 pub(super) mod wide;
 
 use super::isa::Kernel;
-use super::job::{Job, Mode};
+use crate::simd::border::job::{Job, Mode};
 use dense::FreeRow;
 
 /// What a kernel that makes a single pass is told of its matrix. All but `dense` need only `columns`.

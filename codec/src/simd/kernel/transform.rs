@@ -7,9 +7,9 @@ use super::butterfly::Butterflies;
 use super::sweep::{factors, forward4, get, inverse4, multiply, put, two_runs};
 use super::vector::Vector;
 use super::{Job, Kernel, Mode};
+use crate::program::steps::{Step, Steps};
 use crate::simd::isa::Isa;
-use crate::simd::program::steps::{Step, Steps};
-use crate::simd::scratch::{Rows, zeros};
+use crate::simd::kernel::scratch::{Rows, zeros};
 
 /// Needs `scratch` to have `steps.rows()` rows, each a multiple of the step wide.
 pub(in crate::simd) struct Transform<'a> {
@@ -219,8 +219,8 @@ impl Block {
                     for i in 0..4 {
                         let Some(output) = outputs[i] else { continue };
                         let to = to[i].add(at);
-                        if job.mode == Mode::Stream {
-                            values[i].stream(to);
+                        if job.mode == Mode::Bypass {
+                            values[i].store_bypassing(to);
                             continue;
                         }
                         Vector::<I, W>::prefetch::<false>(to.wrapping_add(width));

@@ -7,8 +7,8 @@
 
 use core::ops::{BitOr, BitXor, BitXorAssign};
 
+use crate::simd::border::line::{CACHE_LINE, Line};
 use crate::simd::isa::{Isa, Register, prefetch};
-use crate::simd::line::{CACHE_LINE, Line};
 
 pub(super) struct Vector<I: Isa, const W: usize>([I::Register; W]);
 
@@ -55,10 +55,10 @@ impl<I: Isa, const W: usize> Vector<I, W> {
     }
 
     #[cfg_attr(optimized, inline(always))]
-    pub(super) unsafe fn stream(self, to: *mut u8) {
+    pub(super) unsafe fn store_bypassing(self, to: *mut u8) {
         for i in 0..W {
             // SAFETY: the caller vouches for `W` aligned registers at `to`, and for the fence.
-            unsafe { self.0[i].stream(to.add(i * I::Register::BYTES)) }
+            unsafe { self.0[i].store_bypassing(to.add(i * I::Register::BYTES)) }
         }
     }
 

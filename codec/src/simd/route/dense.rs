@@ -6,12 +6,12 @@ use bytemuck::Zeroable;
 
 use super::pass::Pass;
 use crate::gf::MatrixView;
+use crate::program::{Multiplier, Work};
+use crate::simd::border::job::Job;
+use crate::simd::border::line::Line;
 use crate::simd::isa::{InstructionSet, Traits};
-use crate::simd::job::Job;
 use crate::simd::kernel::Setup;
 use crate::simd::kernel::dense::{Dense, FreeRow, MAX_LOOKED_UP, Short};
-use crate::simd::line::Line;
-use crate::simd::program::{Multiplier, Work};
 
 /// How much input one block may cover, so that the groups after the first find it in cache.
 const BLOCK_INPUT_BYTES: usize = 128 * 1024;

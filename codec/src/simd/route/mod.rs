@@ -14,6 +14,7 @@ macro_rules! specialize {
 }
 
 pub(super) mod dense;
+pub(super) mod driver;
 mod pass;
 mod registers;
 mod search;
@@ -28,16 +29,16 @@ pub(super) use search::Search;
 use super::isa::InstructionSet;
 #[cfg(jit)]
 use super::jit::{Generated, MAX_SPILL_BYTES};
-use super::job::Job;
 use super::kernel::interpret::Interpret;
 use super::kernel::transform::Transform;
-use super::program::steps::Steps;
-use super::program::sweeps::Sweeps;
-use super::program::{Pattern, Program};
-use super::scratch::Rows;
-#[cfg(jit)]
-use super::scratch::with_bytes;
 use crate::gf::MatrixView;
+use crate::program::steps::Steps;
+use crate::program::sweeps::Sweeps;
+use crate::program::{Pattern, Program};
+use crate::simd::border::job::Job;
+use crate::simd::kernel::scratch::Rows;
+#[cfg(jit)]
+use crate::simd::kernel::scratch::with_bytes;
 use dense::DenseRoute;
 use pass::Pass;
 use staged::Staged;

@@ -1,7 +1,7 @@
 //! A kernel that makes a single pass, found ahead of time so that a call is one jump.
 
+use crate::simd::border::job::Job;
 use crate::simd::isa::Entry;
-use crate::simd::job::Job;
 use crate::simd::kernel::Setup;
 
 #[derive(Clone, Copy)]

@@ -1,12 +1,12 @@
 //! Routes for the matrices whose whole product a static kernel holds in registers.
 
 use super::pass::Pass;
+use crate::program::{Pattern, Work};
 use crate::simd::isa::{InstructionSet, Traits};
 use crate::simd::kernel::Setup;
 use crate::simd::kernel::fft4::Fft4;
 use crate::simd::kernel::horner::Horner;
 use crate::simd::kernel::tree::{GROUP, MANY, Tree};
-use crate::simd::program::{Pattern, Work};
 
 /// The kernel for a matrix of this pattern and size.
 pub(super) fn pass(set: InstructionSet, pattern: Pattern, rows: usize, columns: usize) -> Pass {

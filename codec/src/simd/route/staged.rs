@@ -7,10 +7,10 @@ use core::mem::MaybeUninit;
 
 use super::{Method, Route, dense};
 use crate::MAX_SHARDS;
-use crate::simd::job::{Job, Mode};
+use crate::program::{Origin, Pattern, Recipe, Work};
+use crate::simd::border::job::{Job, Mode};
 use crate::simd::kernel::copy::Deliver;
-use crate::simd::program::{Origin, Pattern, Recipe, Work};
-use crate::simd::scratch::{self, Rows, SCRATCH_BYTES, zeros};
+use crate::simd::kernel::scratch::{self, Rows, SCRATCH_BYTES, zeros};
 
 /// The scratch holds a row for each syndrome, which the second encoding's rows replace; a row for
 /// the encoder's unwanted outputs; the solutions, if it encodes again; and the encoder's own rows.

@@ -1,9 +1,9 @@
 //! What the static FFT kernel costs. Each step is a loop of its own, so their times add up.
 
+use crate::program::Work;
+use crate::program::steps::Step;
 use crate::simd::isa::Traits;
-use crate::simd::program::Work;
-use crate::simd::program::steps::Step;
-use crate::simd::scratch;
+use crate::simd::kernel::scratch;
 
 /// Decoding a step, finding its rows and loading its constants.
 const STEP_INSTRUCTIONS: usize = 48;

@@ -6,7 +6,8 @@ use super::fenced::Fenced;
 use crate::common::{Random, reference};
 use crate::gf::MatrixView;
 use crate::simd::route::Route;
-use crate::simd::{Backend, Inputs, Outputs, Task, driver};
+use crate::simd::route::driver;
+use crate::simd::{Backend, Inputs, Outputs, Task};
 
 const CANARY: u8 = 0xc3;
 /// How far to either side of an output the canaries reach: further than any step.
@@ -23,7 +24,7 @@ enum Placement {
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Operation {
     Store,
-    Stream,
+    Bypass,
     /// Stores in two parts, the second first.
     StoreSplit,
     Add,
@@ -76,7 +77,7 @@ impl Harness {
                     shard(buffer, placement, index, len).copy_from_slice(&data[..len]);
                 }
                 // Short shards are never streamed.
-                let operations = [Store, StoreSplit, Add, Compare, Stream];
+                let operations = [Store, StoreSplit, Add, Compare, Bypass];
                 for &operation in &operations[..if len < 4096 { 4 } else { 5 }] {
                     let right = self.is_right(backend, route, operation, placement, len);
                     let (rows, columns) = (self.outputs.len(), self.inputs.len());
@@ -160,7 +161,7 @@ impl Harness {
         }
         match operation {
             Operation::Store => run(Task::store(&inputs, &mut outputs).unwrap()),
-            Operation::Stream => run(Task::store(&inputs, &mut outputs).unwrap().streamed()),
+            Operation::Bypass => run(Task::store(&inputs, &mut outputs).unwrap().bypassing()),
             Operation::StoreSplit => {
                 let (first, second) = Task::store(&inputs, &mut outputs)
                     .unwrap()

@@ -10,10 +10,11 @@ use harness::Harness;
 use alloc::sync::Arc;
 
 use super::isa::tables::AFFINE;
-use super::program::Pattern;
 use super::route::{Route, Search};
-use super::{Backend, Hints, Origin, Points, Recipe, Syndrome};
+use super::{Backend, Hints};
 use crate::common::{Random, backends, reference};
+use crate::program::Pattern;
+use crate::program::{Origin, Points, Recipe, Syndrome};
 
 /// Long enough to be aligned, streamed, and cut into several blocks of scratch.
 const LONG: usize = 4096 + 300;

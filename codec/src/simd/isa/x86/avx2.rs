@@ -4,11 +4,11 @@ use core::arch::x86_64::*;
 
 use super::split_table::split_table_isa;
 use super::ssse3::Xmm;
+use crate::program::{Machine, Multiplier, Ports};
+use crate::simd::border::job::Job;
 use crate::simd::isa::tables::nibbles;
 use crate::simd::isa::tower::{Logarithms, Lookup};
 use crate::simd::isa::{Isa, Kernel, REDUCTION, Register, Traits};
-use crate::simd::job::Job;
-use crate::simd::program::{Machine, Multiplier, Ports};
 
 pub(in crate::simd) struct Avx2;
 
@@ -62,7 +62,7 @@ impl Register for Ymm {
     }
 
     #[cfg_attr(optimized, inline(always))]
-    unsafe fn stream(self, to: *mut u8) {
+    unsafe fn store_bypassing(self, to: *mut u8) {
         // SAFETY: the caller vouches for AVX2, the aligned pointer and the fence.
         unsafe { _mm256_stream_si256(to.cast(), self.0) }
     }

@@ -7,10 +7,10 @@ use core::arch::x86_64::*;
 
 use super::avx2::{Avx2, Ymm};
 use super::avx512::{Avx512, Zmm};
+use crate::program::{Machine, Multiplier};
+use crate::simd::border::job::Job;
 use crate::simd::isa::tables::{AFFINE, AFFINE_ADDEND, bit_matrix};
 use crate::simd::isa::{Elements, Isa, Kernel, REDUCTION, Register, Traits};
-use crate::simd::job::Job;
-use crate::simd::program::{Machine, Multiplier};
 
 #[derive(Clone, Copy)]
 pub(in crate::simd) struct BitMatrix<R>(R);

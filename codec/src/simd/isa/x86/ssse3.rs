@@ -3,11 +3,11 @@
 use core::arch::x86_64::*;
 
 use super::split_table::split_table_isa;
+use crate::program::{Machine, Multiplier, Ports};
+use crate::simd::border::job::Job;
 use crate::simd::isa::tables::nibbles;
 use crate::simd::isa::tower::{Logarithms, Lookup};
 use crate::simd::isa::{Isa, Kernel, REDUCTION, Register, Traits, partial};
-use crate::simd::job::Job;
-use crate::simd::program::{Machine, Multiplier, Ports};
 
 pub(in crate::simd) struct Ssse3;
 
@@ -49,7 +49,7 @@ impl Register for Xmm {
     }
 
     #[cfg_attr(optimized, inline(always))]
-    unsafe fn stream(self, to: *mut u8) {
+    unsafe fn store_bypassing(self, to: *mut u8) {
         // SAFETY: the caller vouches for SSSE3, the aligned pointer and the fence.
         unsafe { _mm_stream_si128(to.cast(), self.0) }
     }

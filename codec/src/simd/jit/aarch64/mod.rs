@@ -9,8 +9,8 @@ use core::mem::offset_of;
 
 use super::constants::Constants;
 use super::plan::Plan;
-use crate::simd::job::{Job, Mode};
-use crate::simd::program::routine::{Instruction, Memory, Operation, Source};
+use crate::program::routine::{Instruction, Memory, Operation, Source};
+use crate::simd::border::job::{Job, Mode};
 use encode::{Assembler, Condition, Opcode, STACK};
 
 // The three arguments stay where they arrive.

@@ -4,8 +4,8 @@ use yaxpeax_arch::{Decoder, U8Reader};
 use yaxpeax_arm::armv8::a64::InstDecoder;
 
 use super::encode::{Assembler, Condition, Opcode, STACK};
+use crate::program::{Machine, Multiplier, Ports};
 use crate::simd::jit::tests::functions;
-use crate::simd::program::{Machine, Multiplier, Ports};
 
 /// `bti c`, under its older name.
 const LANDING: &str = "hint #0x22";

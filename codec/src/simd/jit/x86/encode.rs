@@ -48,7 +48,7 @@ impl Opcode {
 
     pub(super) const LOAD: Self = Self::new(2, 1, 0x6f, [false, true]);
     pub(super) const STORE: Self = Self::new(2, 1, 0x7f, [false, true]);
-    pub(super) const STREAM: Self = Self::new(1, 1, 0xe7, [false; 2]);
+    pub(super) const STORE_BYPASSING: Self = Self::new(1, 1, 0xe7, [false; 2]);
     pub(super) const BROADCAST_16: Self = Self { bytes: 16, ..Self::new(1, 2, 0x5a, [false; 2]) };
     pub(super) const BROADCAST_8: Self = Self { bytes: 8, ..Self::new(1, 2, 0x59, [false, true]) };
     pub(super) const XOR: Self = Self::new(1, 1, 0xef, [false, true]);

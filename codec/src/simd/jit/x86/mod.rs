@@ -9,10 +9,10 @@ use core::mem::offset_of;
 
 use super::constants::Constants;
 use super::plan::Plan;
+use crate::program::routine::{Constant, Instruction, Memory, Operation, Source};
+use crate::simd::border::job::{Job, Mode};
+use crate::simd::border::line::CACHE_LINE;
 use crate::simd::isa::tables::AFFINE_ADDEND;
-use crate::simd::job::{Job, Mode};
-use crate::simd::line::CACHE_LINE;
-use crate::simd::program::routine::{Constant, Instruction, Memory, Operation, Source};
 use encode::{Address, Assembler, Condition, Gpr, Opcode, Operand};
 
 /// How far ahead a shard is asked for. Further loses on shards of a page, and asking for outputs
@@ -178,7 +178,7 @@ impl Writer<'_> {
         let to = self.shard(Side::Output, output, lane);
         match self.mode {
             Mode::Store => self.asm.vector(Opcode::STORE, value, 0, Operand::Memory(to)),
-            Mode::Stream => self.asm.vector(Opcode::STREAM, value, 0, Operand::Memory(to)),
+            Mode::Bypass => self.asm.vector(Opcode::STORE_BYPASSING, value, 0, Operand::Memory(to)),
             Mode::Add => {
                 if self.in_addend.replace(output) != Some(output) {
                     self.asm.load(ADDEND, ADDENDS.plus(8 * usize::from(output)));
@@ -233,7 +233,7 @@ impl Writer<'_> {
         let is_read = side == Side::Input || matches!(self.mode, Mode::Add | Mode::Compare);
         if is_read && *asked & line == 0 {
             *asked |= line;
-            let streams = self.mode == Mode::Stream;
+            let streams = self.mode == Mode::Bypass;
             let distance = if streams { STREAMING_DISTANCE } else { PREFETCH_DISTANCE };
             self.asm.prefetch(at(offset + distance), streams && self.plan.reads_once);
         }

@@ -74,7 +74,7 @@ fn vector_instructions() {
             let Operand::Memory(address) = last else { continue };
             for (opcode, expected) in [
                 (Opcode::STORE, format!("vmovdqu{all} {text},{v}{a}")),
-                (Opcode::STREAM, format!("vmovntdq {text},{v}{a}")),
+                (Opcode::STORE_BYPASSING, format!("vmovntdq {text},{v}{a}")),
                 (
                     Opcode::BROADCAST_16,
                     format!("vbroadcasti{} {v}{a},{text}", if evex { "32x4" } else { "128" }),

@@ -6,8 +6,8 @@
 use core::marker::PhantomData;
 
 use super::Locate;
+use crate::simd::border::line::CACHE_LINE;
 use crate::simd::isa::{Elements, Isa, Register};
-use crate::simd::line::CACHE_LINE;
 
 /// Holding one proves that the CPU supports `I`.
 pub(super) struct Words<'a, I> {

@@ -11,8 +11,8 @@ pub(in crate::simd) use shards::unit;
 
 use super::{Job, Kernel, Mode};
 use crate::gf::extension::Element;
+use crate::program::wide::{Butterflies, Direction, WideStep, WideSteps};
 use crate::simd::isa::{Isa, Register};
-use crate::simd::program::wide::{Butterflies, Direction, WideStep, WideSteps};
 use pair::{Any, InSubfield, One};
 
 /// The job stores or compares. Its range may have any even length. It must start at a multiple of

@@ -3,11 +3,11 @@
 use super::Block;
 use super::pair::{Constant, Pair, factor};
 use crate::gf::extension::Element;
+use crate::program::wide::Butterflies;
 use crate::simd::isa::Isa;
 use crate::simd::kernel::butterfly::Butterflies as TwoLevels;
 use crate::simd::kernel::sweep::{get, put};
 use crate::simd::kernel::vector::Vector;
-use crate::simd::program::wide::Butterflies;
 
 /// Each method needs a CPU that supports `I`, and arguments from a checked step.
 impl<I: Isa> Block<'_, I> {

@@ -4,11 +4,11 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use super::{Method, Route, Search};
+use crate::program::routine::Routine;
+use crate::program::{Machine, Program, build, take_least};
+use crate::simd::border::line::CACHE_LINE;
 use crate::simd::isa::{MAX_READ_ONCE, reading_once_pays};
 use crate::simd::jit::{self, Generated, Plan};
-use crate::simd::line::CACHE_LINE;
-use crate::simd::program::routine::Routine;
-use crate::simd::program::{Machine, Program, build, take_least};
 
 /// Past this many coefficients, the static dense kernel's short loop is the faster.
 const MAX_DENSE: usize = 64;

@@ -8,12 +8,12 @@ use alloc::vec::Vec;
 
 use super::{Method, Route, dense, transform};
 use crate::gf::MatrixView;
+use crate::program::steps::{self, Step, Steps};
+use crate::program::sweeps::Sweeps;
+use crate::program::{Cauchy, Pattern, Points, Program, Recipe, build, candidates, schedule};
 use crate::simd::isa::InstructionSet;
 use crate::simd::kernel::interpret::MAX_WIDTH;
-use crate::simd::program::steps::{self, Step, Steps};
-use crate::simd::program::sweeps::Sweeps;
-use crate::simd::program::{Cauchy, Pattern, Points, Program, Recipe, build, candidates, schedule};
-use crate::simd::scratch::{self, SCRATCH_BYTES, SMALL_SCRATCH_BYTES};
+use crate::simd::kernel::scratch::{self, SCRATCH_BYTES, SMALL_SCRATCH_BYTES};
 
 /// The cycles that a product must take in all, by its best route so far, to repay each search.
 const STAGED_CYCLES: f32 = 2_500.0;

@@ -1,0 +1,125 @@
+//! A matrix, with the cheapest known route for multiplying shards by it.
+
+#[cfg(jit)]
+mod cache;
+mod fresh;
+mod pieces;
+mod slices;
+
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+
+pub(crate) use pieces::{NextPiece, expect_soon};
+
+use super::route::{Hints, Route, Search};
+use super::{Backend, Task};
+use crate::gf::MatrixView;
+use crate::program::Recipe;
+use crate::simd::route::driver;
+
+pub(crate) struct Product {
+    backend: Backend,
+    /// The backend's, kept at hand for small calls.
+    step: usize,
+    coefficients: Vec<u8>,
+    route: Arc<Route>,
+}
+
+/// A code's encoder, and the ways to write a product in terms of it.
+pub(crate) type Rebuild<'a> = (&'a Product, &'a dyn Fn(MatrixView<'_>) -> Vec<Recipe>);
+
+impl Product {
+    pub(crate) fn new(
+        backend: Backend,
+        coefficients: Vec<u8>,
+        (rows, columns): (usize, usize),
+        hints: Hints<'_>,
+        rebuild: Option<Rebuild<'_>>,
+    ) -> Self {
+        let matrix = MatrixView::new(&coefficients, rows, columns);
+        let rebuild = rebuild.map(|(encoder, recipes)| (&encoder.route, recipes));
+        let generates = backend.can_generate();
+        let search = Search::new(backend.set, matrix, hints, generates);
+        let route = match search.is_thorough() {
+            #[cfg(jit)]
+            true => {
+                let key = cache::Key {
+                    set: backend.set,
+                    generates,
+                    size: (rows, columns),
+                    small_tasks: hints.small_tasks,
+                    encoder_is_generated: rebuild.map(|(encoder, _)| encoder.is_generated()),
+                };
+                cache::route(key, &coefficients, || search.cheapest(rebuild))
+            }
+            _ => Arc::new(search.cheapest(rebuild)),
+        };
+        Self { backend, step: backend.traits().step, coefficients, route }
+    }
+
+    /// The same product by every route there is.
+    #[cfg(any(test, feature = "__routes"))]
+    pub(crate) fn alternatives(&self, hints: Hints<'_>, rebuild: Option<Rebuild<'_>>) -> Vec<Self> {
+        let rebuild = rebuild.map(|(encoder, recipes)| (&encoder.route, recipes));
+        let routes =
+            Search::new(self.backend.set, self.matrix(), hints, self.backend.can_generate())
+                .all(rebuild);
+        let by = |route| Self {
+            coefficients: self.coefficients.clone(),
+            route: Arc::new(route),
+            ..*self
+        };
+        routes.into_iter().map(by).collect()
+    }
+
+    #[cfg(any(test, feature = "__routes"))]
+    pub(crate) fn route_name(&self) -> &'static str {
+        self.route.name()
+    }
+
+    pub(crate) fn is_generated(&self) -> bool {
+        self.route.is_generated()
+    }
+
+    #[inline]
+    pub(crate) fn backend(&self) -> Backend {
+        self.backend
+    }
+
+    #[inline]
+    pub(crate) fn coefficients(&self) -> &[u8] {
+        &self.coefficients
+    }
+
+    #[inline]
+    pub(crate) fn matrix(&self) -> MatrixView<'_> {
+        let (rows, columns) = self.route.size();
+        MatrixView::new(&self.coefficients, rows, columns)
+    }
+
+    /// An estimate of the cycles that `len` columns take.
+    #[inline]
+    pub(crate) fn cycles(&self, len: usize) -> usize {
+        let registers = len >> self.backend.traits().machine.register_bytes.trailing_zeros();
+        (self.route.cycles() * registers as f32) as usize
+    }
+
+    /// Returns false if the task is a comparison and found a difference. Panics unless the task has
+    /// an input for each column and an output for each row.
+    pub(crate) fn run(&self, task: Task<'_>) -> bool {
+        let (job, route) = (task.job(self.route.size()), &*self.route);
+        // SAFETY: the task makes the job valid for the route, and the route is this matrix's.
+        unsafe {
+            if driver::is_direct(job, route.size(), self.step) {
+                route.run(job)
+            } else {
+                self.run_in_parts(&task)
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn run_in_parts(&self, task: &Task<'_>) -> bool {
+        driver::run(self.backend.set, self.matrix(), Some(&self.route), task)
+    }
+}
