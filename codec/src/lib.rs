@@ -70,6 +70,8 @@ mod locator;
 #[forbid(unsafe_code)]
 pub mod parallel;
 #[forbid(unsafe_code)]
+mod reserve;
+#[forbid(unsafe_code)]
 mod scan;
 #[forbid(unsafe_code)]
 mod shards;

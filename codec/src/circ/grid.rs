@@ -9,7 +9,7 @@ use crate::error::{check_count, count_whole};
 use crate::lengths::common_len;
 use crate::simd::Line;
 use crate::stripe::empty_slots;
-use crate::{Error, MAX_SHARDS, ReedSolomon, ShardsMut};
+use crate::{Error, MAX_SHARDS, ReedSolomon, ShardsMut, reserve};
 
 /// A word or a frame, by number.
 #[derive(Clone, Copy, PartialEq)]
@@ -169,12 +169,9 @@ pub(super) struct Window {
 impl Window {
     /// Zeroed. `frames` must be more than the latency, and their length must not overflow.
     pub(super) fn new(circ: &Circ, frames: usize) -> Result<Self, Error> {
-        let (mut lines, count) =
-            (Vec::new(), (frames * circ.frame_len()).div_ceil(size_of::<Line>()));
+        let count = (frames * circ.frame_len()).div_ceil(size_of::<Line>());
         let refusal = Error::OutOfMemory { shards: frames, shard_len: circ.frame_len() };
-        lines.try_reserve_exact(count).map_err(|_| refusal)?;
-        lines.resize(count, Line::zeroed());
-        Ok(Self { lines, frames })
+        Ok(Self { lines: reserve::filled(Line::zeroed(), count, refusal)?, frames })
     }
 
     /// Where frame or word `number` of the stream lies.

@@ -7,7 +7,7 @@ use super::Circ;
 use super::grid::Stripe;
 use super::look::Look;
 use super::provenance::{Evidence, Provenance};
-use crate::Error;
+use crate::{Error, reserve};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Trust {
@@ -315,12 +315,7 @@ impl Ledger {
 }
 
 fn filled<T: Clone>(value: T, count: usize) -> Result<Vec<T>, Error> {
-    let mut values = Vec::new();
-    values
-        .try_reserve_exact(count)
-        .map_err(|_| Error::OutOfMemory { shards: count, shard_len: size_of::<T>() })?;
-    values.resize(count, value);
-    Ok(values)
+    reserve::filled(value, count, Error::OutOfMemory { shards: count, shard_len: size_of::<T>() })
 }
 
 fn guess_of(stripe: Stripe) -> Trust {

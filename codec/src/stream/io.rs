@@ -2,14 +2,16 @@
 
 use std::io::{self, ErrorKind, IoSlice, Read, Seek, SeekFrom, Write};
 
-/// Makes room for `len` bytes in all. A lack of memory is an error, and not the process's end.
+/// Makes room for `len` bytes in all.
 pub(super) fn reserve(buffer: &mut Vec<u8>, len: usize) -> Result<(), crate::Error> {
     let refusal = crate::Error::OutOfMemory { shards: 1, shard_len: len };
-    buffer.try_reserve_exact(len.saturating_sub(buffer.len())).map_err(|_| refusal)
+    crate::reserve::room(buffer, len.saturating_sub(buffer.len()), refusal)
 }
 
 pub(super) fn resize(buffer: &mut Vec<u8>, len: usize) -> Result<(), crate::Error> {
-    reserve(buffer, len).map(|()| buffer.resize(len, 0))
+    reserve(buffer, len)?;
+    buffer.resize(len, 0);
+    Ok(())
 }
 
 /// Fills `buffer` unless the input ends first, and returns how much it read.

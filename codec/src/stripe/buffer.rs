@@ -8,7 +8,7 @@ use bytemuck::Zeroable;
 
 use crate::error::check_count;
 use crate::simd::Line;
-use crate::{Error, MAX_SHARDS};
+use crate::{Error, MAX_SHARDS, reserve};
 
 const PAGE: usize = 4096;
 /// A load waits for a recent store to the same offset in any other page. With shards only one line
@@ -51,9 +51,8 @@ impl ShardBuffer {
         let gap = if shard_len >= PAGE { GAP_LINES } else { 0 };
         let stride = (shard_len.div_ceil(size_of::<Line>()) + gap) | 1;
         let total = stride.saturating_mul(shards);
-        let mut lines = Vec::new();
-        lines.try_reserve_exact(total).map_err(|_| Error::OutOfMemory { shards, shard_len })?;
-        lines.resize(total, Line::zeroed());
+        let lines =
+            reserve::filled(Line::zeroed(), total, Error::OutOfMemory { shards, shard_len })?;
         Ok(Self { lines, stride, shard_len })
     }
 

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::{ReedSolomon, ShardBuffer};
 use crate::error::check_count;
 use crate::simd::{Inputs, Outputs};
-use crate::{Error, Shards, ShardsMut};
+use crate::{Error, Shards, ShardsMut, reserve};
 
 /// Data shard j holds the bytes from j·L on, where L is the shards' length, and zeros past the end.
 /// The shards do not record how many bytes there were: store that beside them.
@@ -108,6 +108,6 @@ impl ReedSolomon {
 
 pub(super) fn try_with_capacity(len: usize) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();
-    bytes.try_reserve_exact(len).map_err(|_| Error::OutOfMemory { shards: 1, shard_len: len })?;
+    reserve::room(&mut bytes, len, Error::OutOfMemory { shards: 1, shard_len: len })?;
     Ok(bytes)
 }

@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
-use crate::Error;
 use crate::simd::{Line, PointerTables, WideProduct, WideTask};
+use crate::{Error, reserve};
 
 #[derive(Default)]
 pub(crate) struct Memory {
@@ -19,11 +19,11 @@ impl Scratch {
     pub(crate) fn parts(&mut self, parts: usize, lines: usize) -> Result<&mut [Line], Error> {
         let total = parts.saturating_mul(lines);
         if self.0.len() < total {
+            // The old lines go first, so that both are never held.
             self.0 = Vec::new();
             let refusal =
                 Error::OutOfMemory { shards: parts, shard_len: lines * size_of::<Line>() };
-            self.0.try_reserve_exact(total).map_err(|_| refusal)?;
-            self.0.resize(total, Line::ZERO);
+            self.0 = reserve::filled(Line::ZERO, total, refusal)?;
         }
         Ok(&mut self.0[..total])
     }
