@@ -5,8 +5,7 @@ use core::fmt;
 use super::Circ;
 use super::code::MAX_SPAN_LEN;
 use super::grid::{Stripe, Window};
-use super::ledger::{Frame, Trust};
-use super::solver::Solver;
+use super::solver::{Onsets, Outcome, Solver};
 use crate::error::{check_below, check_parameter};
 use crate::{Error, MAX_SHARDS, scan};
 
@@ -40,6 +39,7 @@ pub struct Decoder {
     circ: Circ,
     window: Window,
     solver: Solver,
+    onsets: Onsets,
     lost_lanes: [bool; MAX_SHARDS],
     /// Whole frames taken, and the bytes of the next.
     frames: u64,
@@ -106,6 +106,7 @@ impl Circ {
             circ: self.clone(),
             window: Window::new(self, frames)?,
             solver: Solver::new(self, frames)?,
+            onsets: Onsets::new(frames)?,
             lost_lanes: [false; MAX_SHARDS],
             frames: 0,
             filled: 0,
@@ -172,11 +173,8 @@ impl Decoder {
         let (circ, last) = (&self.circ, self.window.slot(self.frames - 1));
         let (ledger, units) =
             (&self.solver.ledger, self.window.frame(circ, last).chunks(circ.unit_len));
-        let Frame { look, corrected, .. } = ledger.frames[last];
-        let is_suspect = corrected || look.patchy || look.blank.is_some();
-        let is_sound = |lane| !is_suspect && ledger.trust(Stripe::Frame(last), lane) == Trust::Good;
         let mut units = units.take(circ.word_units() - 1).enumerate();
-        if units.any(|(lane, unit)| is_sound(lane) && !scan::is_zero(unit)) {
+        if units.any(|(lane, unit)| ledger.is_sound(last, lane) && !scan::is_zero(unit)) {
             return Err(Error::Truncated { frames: self.frames });
         }
         Ok(())
@@ -189,13 +187,13 @@ impl Decoder {
         }
         let (slot, lane, len) = (self.window.slot(self.word), self.lane, self.circ.unit_len);
         if lane == 0 {
-            self.solver.close(slot);
-            self.may_be_fooled = self.solver.ledger.may_be_fooled(slot);
+            self.solver.ledger.close(slot);
+            self.may_be_fooled = self.onsets.may_have_fooled(&self.solver.ledger, slot);
         }
         let offset = self.word * self.circ.word_len() as u64 + (lane * len) as u64;
-        let ledger = &self.solver.ledger;
-        let lost = ledger.is_lost(slot, lane);
-        let checked = ledger.is_checked(slot, lane) && !self.may_be_fooled;
+        let outcome = self.solver.ledger.outcome(slot, lane);
+        let lost = outcome == Outcome::Lost;
+        let checked = outcome == Outcome::Checked && !self.may_be_fooled;
         self.lane += 1;
         if self.lane == self.circ.data_units() {
             (self.word, self.lane) = (self.word + 1, 0);
@@ -208,7 +206,7 @@ impl Decoder {
     /// The units, data or parity, that have been rebuilt or corrected so far.
     #[must_use]
     pub fn repaired_units(&self) -> u64 {
-        self.solver.ledger.repaired_units
+        self.solver.ledger.repaired_units()
     }
 
     fn is_ready(&self) -> bool {
@@ -230,14 +228,16 @@ impl Decoder {
         }
         let len = len.min(circ.frame_len() - start);
         let place = &mut self.window.frame(circ, slot)[start..start + len];
-        if let Some(bytes) = bytes.filter(|_| len == circ.frame_len() && circ.has_long_units()) {
-            take_frame(circ, &mut self.window, bytes, slot);
-        } else if let Some(bytes) = bytes {
-            place.copy_from_slice(&bytes[..len]);
-        } else {
-            place.fill(0);
-            for lane in start / circ.unit_len..(start + len).div_ceil(circ.unit_len) {
-                self.solver.ledger.preset(slot * circ.lanes() + lane, Trust::Erased);
+        match bytes {
+            Some(bytes) if len == circ.frame_len() && circ.has_long_units() => {
+                take_frame(circ, &mut self.window, bytes, slot);
+            }
+            Some(bytes) => place.copy_from_slice(&bytes[..len]),
+            None => {
+                place.fill(0);
+                for lane in start / circ.unit_len..(start + len).div_ceil(circ.unit_len) {
+                    self.solver.ledger.preset_erased(slot * circ.lanes() + lane);
+                }
             }
         }
         self.filled += len;
@@ -250,24 +250,24 @@ impl Decoder {
 
     fn decode_frame(&mut self, slot: usize) -> Result<(), Error> {
         let (circ, solver) = (&self.circ, &mut self.solver);
-        let word = self
-            .frames
-            .checked_sub(circ.latency_frames() as u64)
-            .map(|word| self.window.slot(word));
+        let completed = self.frames.checked_sub(circ.latency_frames() as u64);
+        let completed = completed.map(|word| self.window.slot(word));
         let mut grid = self.window.grid(circ);
         for lane in 0..circ.lanes() {
             let unit = slot * circ.lanes() + lane;
             // The words before the stream's first are known.
             if lane < circ.word_units() && self.frames < (lane * circ.delay) as u64 {
                 grid.unit(slot, lane).fill(0);
-                solver.ledger.preset(unit, Trust::Firm);
+                solver.ledger.preset_known(unit);
             } else if self.lost_lanes[lane] {
-                solver.ledger.preset(unit, Trust::Erased);
+                solver.ledger.preset_erased(unit);
             }
         }
         solver.try_frame(&mut grid, slot)?;
-        solver.ledger.note_onset(slot);
-        word.map_or(Ok(()), |word| solver.try_word(&mut grid, word))?;
+        self.onsets.note(&solver.ledger, slot);
+        if let Some(word) = completed {
+            solver.try_word(&mut grid, word)?;
+        }
         solver.iterate(&mut grid)
     }
 }

@@ -18,6 +18,23 @@ pub(super) enum Stripe {
     Frame(usize),
 }
 
+/// Which of the two a stripe is.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    Word,
+    Frame,
+}
+
+impl Stripe {
+    #[inline]
+    pub(super) fn kind(self) -> Kind {
+        match self {
+            Self::Word(_) => Kind::Word,
+            Self::Frame(_) => Kind::Frame,
+        }
+    }
+}
+
 pub(super) struct Grid<'a> {
     circ: &'a Circ,
     store: Store<'a>,

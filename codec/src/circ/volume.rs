@@ -4,8 +4,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::grid::{Grid, Stripe};
-use super::ledger::{Trust, Verdict};
-use super::solver::Solver;
+use super::solver::{Ledger, Outcome, Solver};
 use super::{Circ, Erasures, Report};
 use crate::{Error, ShardsMut};
 
@@ -109,7 +108,7 @@ impl Circ {
     }
 
     /// Whether a copy of `data` would leave the cache before it was read, in units that repay
-    /// writing past it.
+    /// bypassing the cache.
     pub(super) fn is_large(&self, data: &[u8]) -> bool {
         data.len() >= if cfg!(fuzzing) { 0 } else { 8 << 20 } && self.has_long_units()
     }
@@ -124,7 +123,7 @@ impl Circ {
         let data_len = data.as_ref().map_or(frames * self.word_len(), |data| data.len());
         self.check_fit(frames, 0, data_len)?;
         let mut solver = Solver::new(self, frames)?;
-        erasures.visit(self, frames, |unit| solver.ledger.preset(unit, Trust::Erased))?;
+        erasures.visit(self, frames, |unit| solver.ledger.preset_erased(unit))?;
 
         let is_large = data.as_ref().is_some_and(|data| self.is_large(data));
         let mut copy_out = |grid: &mut Grid<'_>, word: usize| {
@@ -156,28 +155,35 @@ impl Circ {
             }
             if let Some(word) = step.checked_sub(latency) {
                 solver.try_word(&mut grid, word)?;
-                match solver.ledger.words[word].verdict {
-                    Verdict::Checked => copy_out(&mut grid, word),
-                    _ => unsettled.push(word),
+                if solver.ledger.is_final(word) {
+                    copy_out(&mut grid, word);
+                } else {
+                    unsettled.push(word);
                 }
             }
         }
         solver.iterate(&mut grid)?;
-        unsettled.into_iter().for_each(|word| copy_out(&mut grid, word));
-        Ok(self.report(solver, data_len))
+        for word in unsettled {
+            copy_out(&mut grid, word);
+        }
+        Ok(self.report(solver.ledger, frames, data_len))
     }
 
-    fn report(&self, mut solver: Solver, data_len: usize) -> Report {
-        let frames = solver.ledger.words.len();
+    fn report(&self, mut ledger: Ledger, frames: usize, data_len: usize) -> Report {
         // Twice, so that a dropout counts against the words before the one that reveals it.
-        (0..frames).chain(0..frames).for_each(|word| solver.close(word));
-        let ledger = solver.ledger;
+        for word in (0..frames).chain(0..frames) {
+            ledger.close(word);
+        }
         let (mut lost, mut unchecked) = (Vec::<Range<usize>>::new(), Vec::new());
         for word in 0..frames {
-            for lane in (0..self.data_units()).filter(|&lane| !ledger.is_checked(word, lane)) {
+            for lane in 0..self.data_units() {
+                let ranges = match ledger.outcome(word, lane) {
+                    Outcome::Checked => continue,
+                    Outcome::Unchecked => &mut unchecked,
+                    Outcome::Lost => &mut lost,
+                };
                 let start = word * self.word_len() + lane * self.unit_len;
                 let end = data_len.min(start + self.unit_len);
-                let ranges = if ledger.is_lost(word, lane) { &mut lost } else { &mut unchecked };
                 match ranges.last_mut() {
                     _ if start >= end => {}
                     Some(last) if last.end == start => last.end = end,
@@ -185,6 +191,6 @@ impl Circ {
                 }
             }
         }
-        Report { lost, unchecked, repaired_units: ledger.repaired_units as usize }
+        Report { lost, unchecked, repaired_units: ledger.repaired_units() as usize }
     }
 }

@@ -45,6 +45,11 @@ impl Evidence {
         }
     }
 
+    #[inline]
+    pub(super) fn is_check(self) -> bool {
+        !matches!(self, Self::None(_))
+    }
+
     /// What becomes of a unit of the stripe.
     #[inline]
     pub(super) fn apply(self, before: Provenance, written: bool) -> Provenance {
