@@ -23,11 +23,19 @@ pub fn cosets(field: &Field, n: usize) -> Result<Vec<Vec<usize>>, Error> {
     check_code_len(n)?;
     require("length", n, !n.is_multiple_of(field.characteristic()), "coprime to the field's size")?;
     let mut seen = vec![false; n];
-    let coset = |first| {
-        let orbit = core::iter::successors(Some(first), |member| Some(member * field.size() % n));
-        Vec::from_iter(orbit.take_while(|&member| !core::mem::replace(&mut seen[member], true)))
-    };
-    Ok((0..n).map(coset).filter(|coset| !coset.is_empty()).collect())
+    let mut cosets = Vec::new();
+    for first in 0..n {
+        let (mut coset, mut member) = (Vec::new(), first);
+        while !seen[member] {
+            seen[member] = true;
+            coset.push(member);
+            member = member * field.size() % n;
+        }
+        if !coset.is_empty() {
+            cosets.push(coset);
+        }
+    }
+    Ok(cosets)
 }
 
 /// The least monic polynomial over `base` that has `element`, of the field `extension`, for a root.

@@ -88,11 +88,13 @@ pub fn quadratic_residue(field: &Field, length: usize) -> Result<CyclicCode, Err
     let exists = is_odd_prime && sum[field.size() % length] == 1;
     // That sum takes one value of the field at the residues' roots, and another at the others'.
     let roots_of_unity = Polynomial::of(field, vec![1; length]);
-    for value in field.elements().filter(|_| exists) {
-        sum[0] = field.minus(0, value);
-        let generator = roots_of_unity.gcd(&Polynomial::of(field, sum.clone()))?;
-        if generator.degree() == Some(length / 2) {
-            return CyclicCode::new(&generator, length);
+    if exists {
+        for value in field.elements() {
+            sum[0] = field.minus(0, value);
+            let generator = roots_of_unity.gcd(&Polynomial::of(field, sum.clone()))?;
+            if generator.degree() == Some(length / 2) {
+                return CyclicCode::new(&generator, length);
+            }
         }
     }
     let requirement = "an odd prime of which the field's size is a quadratic residue";

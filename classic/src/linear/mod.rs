@@ -203,11 +203,13 @@ impl BlockCode for LinearCode {
         let radius = self.radius()?;
         // A table is made once, so it may cost as much as many searches.
         let is_cheap = Table::work(self, radius) <= 64.0 * self.enumeration_work();
-        let codeword =
-            match is_cheap.then(|| self.table.get_or_init(|| Box::new(Table::new(self, radius)))) {
-                Some(Ok(table)) => table.correct(self, word)?,
-                _ => self.codeword_within(word, radius)?,
-            };
+        let codeword = if is_cheap
+            && let Ok(table) = self.table.get_or_init(|| Box::new(Table::new(self, radius)))
+        {
+            table.correct(self, word)?
+        } else {
+            self.codeword_within(word, radius)?
+        };
         codeword.map(|codeword| self.decoded(word, codeword)).ok_or(Error::BeyondRepair { radius })
     }
 

@@ -65,9 +65,9 @@ pub(super) fn read(
     });
     result.map_err(|mut failure| {
         let bytes = ranges_text(input.unreadable());
-        failure
-            .details
-            .extend((!bytes.is_empty()).then(|| format!("read errors at bytes {bytes}")));
+        if !bytes.is_empty() {
+            failure.details.push(format!("read errors at bytes {bytes}"));
+        }
         failure
     })
 }

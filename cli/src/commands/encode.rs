@@ -102,9 +102,9 @@ impl Job<'_> {
         for path in &leftovers {
             summary.warn(format_args!("{}: removed with the rest of its set", path.display()));
         }
-        Homes::new(paths.iter().copied().enumerate())
-            .crowding(m)
-            .inspect(|line| summary.warn(line));
+        if let Some(line) = Homes::new(paths.iter().copied().enumerate()).crowding(m) {
+            summary.warn(line);
+        }
         if m == 0 {
             summary.warn("warning: with no parity, damage can be found but not repaired");
         }

@@ -38,7 +38,13 @@ struct Outcome {
 
 impl Outcome {
     fn keep<T>(&mut self, result: Result<T, Failure>) -> Option<T> {
-        result.map_err(|failure| self.failures.push(failure)).ok()
+        match result {
+            Ok(value) => Some(value),
+            Err(failure) => {
+                self.failures.push(failure);
+                None
+            }
+        }
     }
 
     /// `summary` is the examination's.
@@ -128,14 +134,18 @@ fn repair_set(
     };
     for placement in &placements {
         let opened = open_new(placement, group, &files.sources, arguments.force, sync);
-        targets.extend(outcome.keep(opened).map(|mending| (placement.shard, mending)));
+        if let Some(mending) = outcome.keep(opened) {
+            targets.push((placement.shard, mending));
+        }
     }
     let new = targets.len();
     for (file, &(shard, _)) in group.files.iter().enumerate() {
         let damage = files.damage(&report, file);
         if !damage.is_none() {
             let opened = Mending::new(&damage, arguments.force);
-            targets.extend(outcome.keep(opened).map(|mending| (shard, mending)));
+            if let Some(mending) = outcome.keep(opened) {
+                targets.push((shard, mending));
+            }
         }
     }
 
@@ -161,7 +171,9 @@ fn repair_set(
             });
             if outcome.keep(finished).is_some_and(|len| len > 0 || is_whole) {
                 summary.warn(format_args!("{}: wrote shard {shard}", path.display()));
-                placed.extend((index < new).then(|| (shard, path.clone())));
+                if index < new {
+                    placed.push((shard, path.clone()));
+                }
                 outcome.repaired.push(path);
             }
         }
@@ -170,7 +182,9 @@ fn repair_set(
         let homes = Homes::new(
             group.files.iter().chain(&placed).map(|(shard, path)| (*shard, path.as_path())),
         );
-        homes.crowding(group.info.parity_shards()).inspect(|line| summary.warn(line));
+        if let Some(line) = homes.crowding(group.info.parity_shards()) {
+            summary.warn(line);
+        }
     }
     Ok(outcome.report(summary))
 }
@@ -195,16 +209,20 @@ fn open_new(
     let has_room = |metadata: std::fs::Metadata| {
         (force && is_disk(&metadata)) || metadata.len() == group.info.file_len()
     };
-    let in_place = (*slot == Slot::Wreck && path.metadata().is_ok_and(has_room))
-        .then(|| Mending::wreck(path, others));
-    in_place
-        .and_then(Result::ok)
-        .map_or_else(|| Output::sibling(path, *slot != Slot::Free, others).map(Mending::Anew), Ok)
+    if *slot == Slot::Wreck
+        && path.metadata().is_ok_and(has_room)
+        && let Ok(in_place) = Mending::wreck(path, others)
+    {
+        return Ok(in_place);
+    }
+    Output::sibling(path, *slot != Slot::Free, others).map(Mending::Anew)
 }
 
 /// A new file would then have gaps that the old one does not.
 fn check_no_new_losses(path: &Path, is_as_before: bool) -> Result<(), Failure> {
-    is_as_before
-        .then_some(())
-        .ok_or_else(|| Failure::io(path)("it read differently the second time"))
+    if is_as_before {
+        Ok(())
+    } else {
+        Err(Failure::io(path)("it read differently the second time"))
+    }
 }

@@ -72,9 +72,10 @@ impl Scrub {
         for path in &self.barren {
             summary.say(format_args!("warning: found no shard or archive in {}", path.display()));
         }
-        Ok(summary.followed_by(match self.is_single {
-            true => examine(&self.subjects[0]).1?,
-            false => Summary::of_many(self.subjects.iter().map(examine)),
+        Ok(summary.followed_by(if self.is_single {
+            examine(&self.subjects[0]).1?
+        } else {
+            Summary::of_many(self.subjects.iter().map(examine))
         }))
     }
 }

@@ -25,8 +25,10 @@ impl Commit {
 
     /// Fails if what any of them would replace is not what was there when it was opened.
     pub(crate) fn begin(outputs: Vec<Output>, sync: bool) -> Result<Self, Failure> {
-        for output in outputs.iter().filter(|_| sync) {
-            sync_file(&output.file).map_err(Failure::io(&output.path))?;
+        if sync {
+            for output in &outputs {
+                sync_file(&output.file).map_err(Failure::io(&output.path))?;
+            }
         }
         let staged =
             || outputs.iter().filter_map(|output| Some((&output.path, output.staged.as_ref()?)));
@@ -59,7 +61,7 @@ impl Commit {
         let remove = |path: &PathBuf| fs::remove_file(path).map_err(Failure::io(path));
         outcome = outcome.and_then(|()| obsolete.iter().try_for_each(remove));
         drop(self.locks);
-        named.retain(|_| self.sync);
-        outcome.and(sync_names(named))
+        let synced = if self.sync { sync_names(named) } else { Ok(()) };
+        outcome.and(synced)
     }
 }

@@ -70,5 +70,5 @@ pub(crate) fn make_folder(path: &Path, sync: bool) -> Result<(), Failure> {
     fs::create_dir_all(path).map_err(Failure::io(path))?;
     let sync_parent =
         |folder: &&Path| sync_folder(folder_of(folder), File::open(folder).ok().as_ref());
-    new.iter().filter(|_| sync).try_for_each(sync_parent)
+    if sync { new.iter().try_for_each(sync_parent) } else { Ok(()) }
 }

@@ -18,9 +18,10 @@ pub(crate) struct Identity {
 impl Identity {
     pub(crate) fn new(_: &Path, metadata: &Metadata) -> Self {
         use std::os::unix::fs::MetadataExt;
-        let numbers = match is_device(metadata) {
-            true => (u64::MAX - u64::from(is_disk(metadata)), metadata.rdev()),
-            false => (metadata.dev(), metadata.ino()),
+        let numbers = if is_device(metadata) {
+            (u64::MAX - u64::from(is_disk(metadata)), metadata.rdev())
+        } else {
+            (metadata.dev(), metadata.ino())
         };
         Self { numbers, path: None }
     }

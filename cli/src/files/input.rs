@@ -51,9 +51,10 @@ impl Input {
     /// What was read from a file that changed meanwhile may be part old and part new.
     pub(crate) fn check_unchanged(&self) -> Result<(), Failure> {
         let path = &self.source.path;
-        match self.source.is_unchanged(&Source::new(path, &self.file)?) {
-            true => Ok(()),
-            false => Err(Failure::io(path)("it changed while it was being read")),
+        if self.source.is_unchanged(&Source::new(path, &self.file)?) {
+            Ok(())
+        } else {
+            Err(Failure::io(path)("it changed while it was being read"))
         }
     }
 }

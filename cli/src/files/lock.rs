@@ -43,7 +43,9 @@ pub(super) fn open_locked(path: &Path) -> Result<io::Result<File>, Failure> {
     #[cfg(not(windows))]
     {
         let opened = File::options().write(true).open(path);
-        opened.iter().try_for_each(|file| lock_file(file, path))?;
+        if let Ok(file) = &opened {
+            lock_file(file, path)?;
+        }
         Ok(opened)
     }
 }

@@ -27,9 +27,10 @@ impl Mending {
             damage.check_nothing_else_is_there()?;
         }
         let (path, is_regular) = (&source.path, source.kind != Kind::Disk);
-        let opened = match report.is_shifted(file) {
-            true => Err(io::Error::other("its records are shifted, and cannot be moved in place")),
-            false => lock::open_locked(path)?,
+        let opened = if report.is_shifted(file) {
+            Err(io::Error::other("its records are shifted, and cannot be moved in place"))
+        } else {
+            lock::open_locked(path)?
         };
         match opened {
             Ok(opened) => {
@@ -93,10 +94,14 @@ impl Mending {
     pub(crate) fn finish(self, sources: &[Source], sync: bool) -> Result<(), Failure> {
         match self {
             Self::InPlace { source, file, cut_to, .. } => {
-                let cut = cut_to.filter(|&len| len < source.len());
-                cut.map_or(Ok(()), |len| file.set_len(len))
-                    .and_then(|()| if sync { sync_file(&file) } else { Ok(()) })
-                    .map_err(Failure::io(&source.path))?;
+                if let Some(len) = cut_to
+                    && len < source.len()
+                {
+                    file.set_len(len).map_err(Failure::io(&source.path))?;
+                }
+                if sync {
+                    sync_file(&file).map_err(Failure::io(&source.path))?;
+                }
                 source.check_not_replaced()
             }
             Self::Anew(output) => {

@@ -62,7 +62,9 @@ impl Output {
     /// Refuses a path that is one of `inputs`, or that exists unless it may `replace` it.
     pub(crate) fn staged(path: &Path, replace: bool, inputs: &[Source]) -> Result<Self, Failure> {
         let old = Source::at(path);
-        old.iter().try_for_each(|old| refuse_inputs(old, inputs))?;
+        if let Some(old) = &old {
+            refuse_inputs(old, inputs)?;
+        }
         let output = Self::beside(path, replace, old.clone())?;
         if let Some(old) = &old {
             access::inherit(&output.file, old);

@@ -59,11 +59,14 @@ impl Source {
     }
 
     fn described(path: &Path, identity: Identity, metadata: Metadata) -> Self {
-        let kind = match () {
-            () if metadata.is_file() => Kind::File,
-            () if metadata.is_dir() => Kind::Folder,
-            () if is_disk(&metadata) => Kind::Disk,
-            () => Kind::Stream,
+        let kind = if metadata.is_file() {
+            Kind::File
+        } else if metadata.is_dir() {
+            Kind::Folder
+        } else if is_disk(&metadata) {
+            Kind::Disk
+        } else {
+            Kind::Stream
         };
         let stamp = metadata.is_file().then(|| Stamp {
             len: metadata.len(),
@@ -103,9 +106,10 @@ impl Source {
 
     /// Fails if its name now means another file, or none.
     pub(crate) fn check_not_replaced(&self) -> Result<(), Failure> {
-        match Identity::of(&self.path).as_ref() == Some(&self.identity) {
-            true => Ok(()),
-            false => Err(changed(&self.path)),
+        if Identity::of(&self.path).as_ref() == Some(&self.identity) {
+            Ok(())
+        } else {
+            Err(changed(&self.path))
         }
     }
 }

@@ -71,7 +71,9 @@ fn rename(temporary: TempPath, target: &Path) -> io::Result<()> {
 /// `persist` would clear the file's attributes.
 #[cfg(windows)]
 fn rename(mut temporary: TempPath, target: &Path) -> io::Result<()> {
-    super::windows::replace(&temporary, target).map(|()| temporary.disable_cleanup(true))
+    super::windows::replace(&temporary, target)?;
+    temporary.disable_cleanup(true);
+    Ok(())
 }
 
 fn is_absent(path: &Path) -> bool {

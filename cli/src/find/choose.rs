@@ -122,10 +122,12 @@ impl Survey {
                     .map(|(path, failure)| Subject::Unreadable(path, failure)),
             );
         }
-        match subjects.is_empty() {
-            true if self.groups.is_empty() => Err(self.nothing("shard files or archives")),
-            true => Err(self.listing("no set matches --set")),
-            false => Ok((subjects, strangers)),
+        if !subjects.is_empty() {
+            Ok((subjects, strangers))
+        } else if self.groups.is_empty() {
+            Err(self.nothing("shard files or archives"))
+        } else {
+            Err(self.listing("no set matches --set"))
         }
     }
 
@@ -151,9 +153,8 @@ impl Survey {
     /// By name if any has that name, and otherwise by identity.
     fn matching(&self, wanted: Wanted<'_>) -> Vec<usize> {
         let is_name = self.groups.iter().any(|group| wanted.is_name(group.stem()));
-        let matches = |group: &Group| match is_name {
-            true => wanted.is_name(group.stem()),
-            false => wanted.allows_id(&group.info.id()),
+        let matches = |group: &Group| {
+            if is_name { wanted.is_name(group.stem()) } else { wanted.allows_id(&group.info.id()) }
         };
         (0..self.groups.len()).filter(|&index| matches(&self.groups[index])).collect()
     }
@@ -172,7 +173,7 @@ impl Survey {
         let is_leftover = |group: &Group| {
             let folders = match group.key() {
                 Some(key) => usable.get(key),
-                None => Some(&all).filter(|_| group.shards() == 1),
+                None => (group.shards() == 1).then_some(&all),
             };
             2 * group.shards() <= group.info.data_shards()
                 && folders.is_some_and(|folders| {

@@ -175,7 +175,9 @@ struct Counted<'f> {
 
 impl Read for Counted<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.file.read(buffer).inspect(|&len| self.bar.inc(len as u64))
+        let len = self.file.read(buffer)?;
+        self.bar.inc(len as u64);
+        Ok(len)
     }
 }
 

@@ -107,7 +107,9 @@ impl Survey {
             self.groups[index].files.push((header.index(), path.into()));
             if len.is_some_and(|len| len > header.set().file_len()) {
                 self.add_unknown(Unknown { path: path.into(), len, is_named, is_claimed: true });
-                self.archives.extend(archive_follows(&header, file).then(|| path.into()));
+                if archive_follows(&header, file) {
+                    self.archives.push(path.into());
+                }
             }
         } else if (is_named || scope != Scope::Shards)
             && is_archive(path, file, is_named).map_err(failure)?
@@ -170,9 +172,12 @@ impl Survey {
 
     pub(crate) fn report_skipped(&self, summary: &mut Summary) {
         let failed = self.skipped.iter().map(|skipped| skipped.failure.message.clone());
-        let unused = self.in_vain().map(|file| match is_ours(&file.path) {
-            true => format!("{}: nothing in it is readable", file.path.display()),
-            false => format!("{}: not a shard", file.path.display()),
+        let unused = self.in_vain().map(|file| {
+            if is_ours(&file.path) {
+                format!("{}: nothing in it is readable", file.path.display())
+            } else {
+                format!("{}: not a shard", file.path.display())
+            }
         });
         let skipped = Vec::from_iter(failed.chain(unused));
         let lines = some_of(skipped.iter().map(|message| format!("skipped {message}")));

@@ -39,11 +39,14 @@ pub(super) fn walk(paths: &[PathBuf], recursive: bool, mut visit: impl FnMut(Ent
         if !is_wanted || !seen.insert(identity) {
             continue;
         }
-        match metadata.is_dir().then(|| list(&path)) {
-            None => visit(Entry { path, metadata: Ok(metadata), is_named }),
-            Some(Ok(files)) => pending.extend(files.into_iter().rev().map(|file| (file, false))),
+        if !metadata.is_dir() {
+            visit(Entry { path, metadata: Ok(metadata), is_named });
+            continue;
+        }
+        match list(&path) {
+            Ok(files) => pending.extend(files.into_iter().rev().map(|file| (file, false))),
             // It may hold anything, so it matters as much as a path that was given.
-            Some(Err(error)) => visit(Entry { path, metadata: Err(error), is_named: true }),
+            Err(error) => visit(Entry { path, metadata: Err(error), is_named: true }),
         }
     }
 }

@@ -73,7 +73,9 @@ impl Encoder {
 
     /// Ends the input. The rest of the frames can then be pulled.
     pub fn finish(&mut self) {
-        self.left.get_or_insert(self.circ.latency_frames() + usize::from(self.filled > 0));
+        if self.left.is_none() {
+            self.left = Some(self.circ.latency_frames() + usize::from(self.filled > 0));
+        }
     }
 
     /// The next frame, if it is ready.

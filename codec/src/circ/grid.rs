@@ -142,7 +142,9 @@ impl<'a> Grid<'a> {
                 let (mut wrapped, mut rest_start) = (Some(wrapped), first * frame_len);
                 for (lane, slot) in slots.iter_mut().enumerate() {
                     let start = (first + lane * step) * frame_len + lane * len;
-                    if let Some(wrapped) = wrapped.take_if(|_| start >= total) {
+                    if start >= total
+                        && let Some(wrapped) = wrapped.take()
+                    {
                         (rest, rest_start) = (wrapped, total);
                     }
                     (*slot, rest) = rest[start - rest_start..].split_at_mut(len);

@@ -108,7 +108,9 @@ impl Code {
         erased: Option<&[u8]>,
         mut report: impl FnMut(usize, Outcome),
     ) -> Result<Summary, Error> {
-        erased.map_or(Ok(()), |flags| check_buffer("erasure flags", words.len(), flags.len()))?;
+        if let Some(flags) = erased {
+            check_buffer("erasure flags", words.len(), flags.len())?;
+        }
         let mut summary = Summary::default();
         let report = &mut |word, outcome| {
             if summary.count(outcome) {

@@ -107,8 +107,8 @@ impl<'a> Builder<'a> {
         let mut flags = alloc::vec![false; word_len];
         for &position in positions {
             check_below("parity position", position, word_len)?;
-            let repeated = core::mem::replace(&mut flags[position], true);
-            check_parameter("parity position", position, !repeated, "given only once")?;
+            check_parameter("parity position", position, !flags[position], "given only once")?;
+            flags[position] = true;
         }
         Ok(flags)
     }

@@ -112,8 +112,11 @@ impl Code {
         let (mut seen, mut distinct, mut count) = ([false; 256], [0; 256], 0);
         for &position in erasures {
             check_below("erasure position", position, word.len())?;
-            distinct[count] = position as u8;
-            count += usize::from(!core::mem::replace(&mut seen[position], true));
+            if !seen[position] {
+                seen[position] = true;
+                distinct[count] = position as u8;
+                count += 1;
+            }
         }
         let mut errata = Errata::new();
         self.diagnose(word, &distinct[..count], usize::MAX, &mut errata)

@@ -129,11 +129,11 @@ impl Decoding<'_> {
         let (layout, [copy, erasures]) = (self.layout, &mut [[0; 256]; 2]);
         let flags =
             self.erased.map_or(&[][..], |flags| layout.word(flags, word, layout.word_len, copy));
-        let count = erasures
-            .iter_mut()
-            .zip(scan::nonzero(flags))
-            .map(|(slot, at)| *slot = at as u8)
-            .count();
+        let mut count = 0;
+        for (slot, at) in erasures.iter_mut().zip(scan::nonzero(flags)) {
+            *slot = at as u8;
+            count += 1;
+        }
         let (bytes, mut errata) =
             (layout.word(self.words, word, layout.word_len, copy), Errata::new());
         if self.code.diagnose(bytes, &erasures[..count], usize::MAX, &mut errata).is_none() {

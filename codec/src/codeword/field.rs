@@ -64,12 +64,16 @@ impl Field {
 
     #[inline]
     pub(super) fn map_inward(&self, backend: Backend, bytes: &mut [u8]) {
-        self.maps.iter().for_each(|maps| maps.inward.apply(backend, bytes));
+        if let Some(maps) = &self.maps {
+            maps.inward.apply(backend, bytes);
+        }
     }
 
     #[inline]
     pub(super) fn map_outward(&self, backend: Backend, bytes: &mut [u8]) {
-        self.maps.iter().for_each(|maps| maps.outward.apply(backend, bytes));
+        if let Some(maps) = &self.maps {
+            maps.outward.apply(backend, bytes);
+        }
     }
 
     /// `bytes` in the kernels' field, in `buffer` if that differs.

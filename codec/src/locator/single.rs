@@ -109,6 +109,7 @@ impl Locator {
             let mut values = [0; 256];
             for (position, &value) in self.powers.combine(reversed, &mut values).iter().enumerate()
             {
+                // No branch, since the roots fall where none could be predicted.
                 found[count] = position as u8;
                 count += usize::from(value == 0);
             }

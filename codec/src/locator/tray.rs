@@ -18,9 +18,10 @@ impl<'a> Tray<'a> {
     pub(crate) fn new(backend: Backend, word_len: usize, residual: &'a mut [Line]) -> Self {
         // Rough cycles for one word.
         let (gathering, decoding) = (30 + residual.len(), word_len * residual.len() / 12);
-        let dense = match LaneLocator::pays(backend, LANES) {
-            true => (LANES * decoding / (decoding + gathering)).max(4) as u32,
-            false => u32::MAX,
+        let dense = if LaneLocator::pays(backend, LANES) {
+            (LANES * decoding / (decoding + gathering)).max(4) as u32
+        } else {
+            u32::MAX
         };
         Self { residual, numbers: [0; LANES], len: 0, dense }
     }

@@ -18,7 +18,9 @@ pub(super) fn run<B: Send>(
     // its channels, and its neighbours then end too.
     let [(to_reader, free), (to_coder, filled), (to_writer, coded)] =
         [(); 3].map(|()| bounded::<B>(buffers.len()));
-    buffers.into_iter().for_each(|buffer| drop(to_reader.send(buffer)));
+    for buffer in buffers {
+        _ = to_reader.send(buffer);
+    }
     scope(|scope| {
         let coder = Builder::new().name("shardweave-code".into()).spawn_scoped(scope, move || {
             for mut buffer in filled {
@@ -33,7 +35,7 @@ pub(super) fn run<B: Send>(
             Builder::new().name("shardweave-write".into()).spawn_scoped(scope, move || {
                 for mut buffer in coded {
                     write(&mut buffer)?;
-                    drop(to_reader.send(buffer));
+                    _ = to_reader.send(buffer);
                 }
                 Ok(())
             });

@@ -89,6 +89,8 @@ pub(super) fn note(ranges: &mut Vec<Range<u64>>, range: Range<u64>) {
 pub(super) fn merged(mut ranges: Vec<Range<u64>>) -> Vec<Range<u64>> {
     ranges.sort_unstable_by_key(|range| range.start);
     let mut result = Vec::new();
-    ranges.into_iter().for_each(|range| note(&mut result, range));
+    for range in ranges {
+        note(&mut result, range);
+    }
     result
 }

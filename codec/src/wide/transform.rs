@@ -63,7 +63,9 @@ impl Transforms {
             }
             Some(_) => self.combine(row, None, row + half, half, twiddle),
         }
-        into.into_iter().for_each(|to| self.combine(to, Some(to), row, 2 * half, 1));
+        if let Some(to) = into {
+            self.combine(to, Some(to), row, 2 * half, 1);
+        }
     }
 
     /// Gives each term the value on its point, times its factor, of the polynomial in the rows from
@@ -86,7 +88,10 @@ impl Transforms {
         self.push(division.top, Direction::Forward, [from, row]);
         if division.is_leaf {
             division.below().for_each(|pass| self.push(pass, Direction::Forward, [row, row]));
-            return terms.iter().for_each(|&term| self.store(term, row + term.point - point));
+            for &term in terms {
+                self.store(term, row + term.point - point);
+            }
+            return;
         }
         for part in terms.chunk_by(|a, b| a.point >> below == b.point >> below) {
             let row = row + ((part[0].point - point) >> below << below);
@@ -135,19 +140,12 @@ impl Transforms {
     #[inline]
     fn store(&mut self, term: Term, row: u32) {
         let factor = factor(term);
-        self.steps.extend(term.held.map(|to| WideStep::Combine {
-            to,
-            addend: None,
-            from: row,
-            rows: 1,
-            factor,
-        }));
-        self.steps.extend(term.shard.map(|output| WideStep::Store {
-            output,
-            row,
-            factor,
-            ahead: 0,
-        }));
+        if let Some(to) = term.held {
+            self.steps.push(WideStep::Combine { to, addend: None, from: row, rows: 1, factor });
+        }
+        if let Some(output) = term.shard {
+            self.steps.push(WideStep::Store { output, row, factor, ahead: 0 });
+        }
     }
 }
 

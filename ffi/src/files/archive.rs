@@ -5,7 +5,7 @@ use std::io::Read;
 use codec::stream::{Archive, ArchiveOptions, Error, SkipUnreadable};
 
 use super::callbacks::*;
-use super::report::{conclude, is_partial, shardweave_report};
+use super::report::{Place, conclude, is_partial, shardweave_report};
 use crate::status::*;
 
 /// Reads `content` to its end, and writes it as an archive: the file of the command `shardweave protect`.
@@ -55,7 +55,7 @@ pub unsafe extern "C" fn shardweave_archive_recover(
         let (output, is_partial) = (Writer::new(output, abort)?, is_partial(flags)?);
         let mut archive = open(archive, abort)?;
         let result = if is_partial { archive.salvage(output) } else { archive.recover(output) };
-        conclude(abort, result, &[Ok(0)], report)
+        conclude(abort, result, &[Place::InReport(0)], report)
     })
 }
 
@@ -74,7 +74,7 @@ pub unsafe extern "C" fn shardweave_archive_verify(
 ) -> shardweave_status {
     // SAFETY: the caller vouches for the pointers and the function.
     Abort::guard(|abort| unsafe {
-        conclude(abort, open(archive, abort)?.verify(), &[Ok(0)], report)
+        conclude(abort, open(archive, abort)?.verify(), &[Place::InReport(0)], report)
     })
 }
 
@@ -94,7 +94,7 @@ pub unsafe extern "C" fn shardweave_archive_repair(
     // SAFETY: the caller vouches for the pointers and the functions.
     Abort::guard(|abort| unsafe {
         let output = Writer::new(output, abort)?;
-        conclude(abort, open(archive, abort)?.repair(output), &[Ok(0)], report)
+        conclude(abort, open(archive, abort)?.repair(output), &[Place::InReport(0)], report)
     })
 }
 

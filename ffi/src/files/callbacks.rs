@@ -75,12 +75,14 @@ impl Abort {
     }
 
     pub(super) fn check(&self) -> Result<(), Refusal> {
-        match self.is_asked() {
-            true => {
-                Err(Refusal::because(SHARDWEAVE_ERROR_IO, &"a read callback ended the call", None))
-            }
-            false => Ok(()),
+        if self.is_asked() {
+            return Err(Refusal::because(
+                SHARDWEAVE_ERROR_IO,
+                &"a read callback ended the call",
+                None,
+            ));
         }
+        Ok(())
     }
 
     fn is_asked(&self) -> bool {

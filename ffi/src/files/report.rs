@@ -33,8 +33,13 @@ pub struct shardweave_range {
     pub end: u64,
 }
 
-/// Where an input is in the stream layer's report, or else its length: it is then all damage.
-pub(super) type Place = Result<usize, u64>;
+/// Where to find the damage of one of the caller's inputs.
+pub(super) enum Place {
+    /// It has this number in the codec's report.
+    InReport(usize),
+    /// It holds nothing of the set, so it is all damage.
+    Unused { len: u64 },
+}
 
 /// Gives the caller a report on these inputs, and fails if content is lost.
 ///
@@ -54,8 +59,8 @@ pub(super) unsafe fn conclude(
     };
     let range = |range: &Range<u64>| shardweave_range { start: range.start, end: range.end };
     let damage = inputs.iter().map(|place| match *place {
-        Ok(file) => report.damage(file).iter().map(range).collect(),
-        Err(len) => vec![range(&(0..len))],
+        Place::InReport(file) => report.damage(file).iter().map(range).collect(),
+        Place::Unused { len } => vec![range(&(0..len))],
     });
     let (lost, missing) = (report.lost().iter().map(range), report.missing_shards().to_vec());
     if !out.is_null() {

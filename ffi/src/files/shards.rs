@@ -204,12 +204,19 @@ unsafe fn open(
     let mut files = files.collect::<Result<Vec<_>, _>>()?;
     let (mut headers, mut fault) = (Vec::new(), None::<Error>);
     for file in &mut files {
-        headers.push(ShardHeader::read(file).map_err(|error| fault = Some(error)).ok().flatten());
+        match ShardHeader::read(file) {
+            Ok(header) => headers.push(header),
+            Err(error) => {
+                headers.push(None);
+                fault = Some(error);
+            }
+        }
     }
     let Some(info) = headers.iter().flatten().map(ShardHeader::set).next().cloned() else {
         return Err(fault.map_or(SHARDWEAVE_ERROR_FORMAT.into(), Refusal::from));
     };
-    if let Some(file) = headers.iter().position(|own| own.iter().any(|own| *own.set() != info)) {
+    let is_other = |own: &Option<ShardHeader>| own.as_ref().is_some_and(|own| *own.set() != info);
+    if let Some(file) = headers.iter().position(is_other) {
         let message = format_args!("file {file} is of another set than those before it");
         return Err(Refusal::because(SHARDWEAVE_ERROR_MIXED_SETS, &message, None));
     }
@@ -218,10 +225,10 @@ unsafe fn open(
         match header.map(|header| header.index()).or_else(|| info.identify(&mut file)) {
             Some(shard) => {
                 set.add(shard, file)?;
-                places.push(Ok(added));
+                places.push(Place::InReport(added));
                 added += 1;
             }
-            None => places.push(Err(file.len.max(info.file_len()))),
+            None => places.push(Place::Unused { len: file.len.max(info.file_len()) }),
         }
     }
     Ok(Opened { info, set, places })

@@ -78,10 +78,12 @@ impl Decoder {
         let frames = count_whole("F2 frames", F2_LEN, f2.len())?;
         let needed = frames.saturating_sub(DELAY_FRAMES - self.lead) * F1_LEN;
         check_buffer("F1 frames", needed, f1.len().min(needed))?;
-        erased.map_or(Ok(()), |flags| check_buffer("erasure flags", f2.len(), flags.len()))?;
-        unreliable
-            .as_ref()
-            .map_or(Ok(()), |flags| check_buffer("reliability flags", f1.len(), flags.len()))?;
+        if let Some(flags) = erased {
+            check_buffer("erasure flags", f2.len(), flags.len())?;
+        }
+        if let Some(flags) = &unreliable {
+            check_buffer("reliability flags", f1.len(), flags.len())?;
+        }
 
         let (mut taken, mut given) = (0, 0);
         while taken < frames {
@@ -142,7 +144,9 @@ impl Decoder {
         }
         self.rows
             .store(self.cd.backend(), View::new(columns, f1_delay), f1, |byte| POSITIONS[byte]);
-        flags.iter_mut().for_each(|flags| flags.fill(0));
+        if let Some(flags) = &mut flags {
+            flags.fill(0);
+        }
         let unreliable = &self.notes.unreliable;
         if scan::is_zero(bytemuck::cast_slice(&unreliable[columns.start - 2..columns.end])) {
             return;
@@ -152,9 +156,9 @@ impl Decoder {
                 let marks = POSITIONS.map(|at| (unreliable[column - reorder(at)] >> at & 1) as u8);
                 self.statistics.unreliable_bytes +=
                     marks.iter().map(|&mark| u64::from(mark)).sum::<u64>();
-                flags
-                    .iter_mut()
-                    .for_each(|flags| flags[frame * F1_LEN..][..F1_LEN].copy_from_slice(&marks));
+                if let Some(flags) = &mut flags {
+                    flags[frame * F1_LEN..][..F1_LEN].copy_from_slice(&marks);
+                }
             }
         }
     }

@@ -188,9 +188,9 @@ impl ArchiveInfo {
         let (data_len, id, hash, frame) =
             (fields.u64(), fields.next(), fields.next(), fields.u64());
         let ending = (data_len != UNKNOWN_LEN).then_some(Ending { data_len, hash });
-        ending
-            .map_or(Ok(()), |_| format::check_data_len(data_len))
-            .map_err(Error::InvalidHeader)?;
+        if ending.is_some() {
+            format::check_data_len(data_len).map_err(Error::InvalidHeader)?;
+        }
         Ok(Some((
             Self { id, geometry: geometry.check().map_err(Error::InvalidHeader)?, ending },
             frame,

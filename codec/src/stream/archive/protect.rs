@@ -87,10 +87,12 @@ impl ArchiveOptions {
 
         let mut done = false;
         let read = |volume: &mut Volume| {
-            if !done {
-                volume.is_last = input.next_volume(geometry, &mut volume.content)?;
+            if done {
+                return Ok(false);
             }
-            Ok(!mem::replace(&mut done, volume.is_last))
+            volume.is_last = input.next_volume(geometry, &mut volume.content)?;
+            done = volume.is_last;
+            Ok(true)
         };
         let (mut hasher, mut data_len) = (format::Hasher::default(), 0);
         let code = |volume: &mut Volume| {

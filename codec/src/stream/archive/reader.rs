@@ -1,7 +1,6 @@
 //! Gathers an archive's records into volumes, with erasures for all that is unsound or absent.
 
 use std::io::Read;
-use std::mem;
 
 use super::header::Ending;
 use super::records::Records;
@@ -43,7 +42,11 @@ impl<R: Read> Reader<R> {
     }
 
     pub(super) fn claim(&mut self) -> Result<(), Error> {
-        if mem::replace(&mut self.claimed, true) { Err(Error::AlreadyRead) } else { Ok(()) }
+        if self.claimed {
+            return Err(Error::AlreadyRead);
+        }
+        self.claimed = true;
+        Ok(())
     }
 
     /// Passes over volumes of which nothing is left. Returns false if there is no more to decode.

@@ -19,14 +19,21 @@ const MAX_LOOKAHEAD: u64 = 8192;
 const MAX_OTHERS: usize = 16;
 const CHUNK_LEN: u64 = 256 << 10;
 
+/// What `peek` has found, and `take` has not yet taken.
+#[derive(Clone, Copy)]
+enum Peeked {
+    NotYet,
+    Record(Place),
+    End,
+}
+
 pub(super) struct Records<R> {
     pub(super) info: ArchiveInfo,
     pub(super) ignores_tail: bool,
     window: Window<R>,
     /// Where the next record would be, in line with the one before.
     next: Place,
-    /// What `peek` has found, and `take` has not yet taken.
-    peeked: Option<Option<Place>>,
+    peeked: Peeked,
     /// Every byte before this offset is known as sound or as damage.
     judged: u64,
     /// Where the records go on in their old line. Any that are out of line before it may be copies
@@ -46,7 +53,7 @@ impl<R: Read> Records<R> {
             ignores_tail: false,
             window,
             next: Place { frame: 0, offset: 0 },
-            peeked: None,
+            peeked: Peeked::NotYet,
             judged,
             anchor: None,
             report,
@@ -60,7 +67,7 @@ impl<R: Read> Records<R> {
 
     /// The next frame of which anything is left. Its header may tell `info` the archive's ending.
     pub(super) fn peek(&mut self) -> Result<Option<u64>, Error> {
-        if self.peeked.is_none() {
+        if let Peeked::NotYet = self.peeked {
             let place = self.locate()?;
             if let Some(place) = place
                 && let Some((info, at)) = self.window.header(place.offset)?
@@ -69,9 +76,12 @@ impl<R: Read> Records<R> {
             {
                 self.info.ending = self.info.ending.or(info.ending);
             }
-            self.peeked = Some(place);
+            self.peeked = place.map_or(Peeked::End, Peeked::Record);
         }
-        Ok(self.peeked.flatten().map(|place| place.frame))
+        match self.peeked {
+            Peeked::Record(place) => Ok(Some(place.frame)),
+            Peeked::NotYet | Peeked::End => Ok(None),
+        }
     }
 
     /// Appends the units of the frame that `peek` gave, and calls `erase` with each unsound one's
@@ -81,7 +91,8 @@ impl<R: Read> Records<R> {
         units: &mut Vec<u8>,
         mut erase: impl FnMut(usize),
     ) -> Result<bool, Error> {
-        let Some(place) = self.peeked.take().flatten() else { return Ok(false) };
+        let peeked = mem::replace(&mut self.peeked, Peeked::NotYet);
+        let Peeked::Record(place) = peeked else { return Ok(false) };
         let geometry = self.info.geometry;
         let has_header = self.window.has_header(&self.info, place)?;
         if !place.is_original(geometry.record_len()) {

@@ -80,9 +80,12 @@ impl<R: Read> Archive<R> {
     /// As [`recover`](Self::recover).
     pub fn repair(&mut self, mut output: impl Write + Send) -> Result<Report, Error> {
         let mut rewrite = rewriter(self.info())?;
-        let report = self.run(|volume| match volume.is_whole {
-            true => rewrite(volume, &mut |_, record| output.write_all(record)),
-            false => Ok(()),
+        let report = self.run(|volume| {
+            if volume.is_whole {
+                rewrite(volume, &mut |_, record| output.write_all(record))
+            } else {
+                Ok(())
+            }
         })?;
         output.flush().map_err(Error::write(0))?;
         report.require_whole()
@@ -123,8 +126,10 @@ impl<R: Read> Archive<R> {
             })
         })?;
         patch.finish();
-        let copy = |error: &io::Error| io::Error::new(error.kind(), error.to_string());
-        patch.failure().map(copy).map(Error::write(0)).map_or(Ok(report), Err)
+        match patch.failure() {
+            Some(error) => Err(Error::write(0)(io::Error::new(error.kind(), error.to_string()))),
+            None => Ok(report),
+        }
     }
 
     fn write_content(

@@ -67,9 +67,13 @@ pub(super) fn search<R: Read>(
             continue;
         };
         from = offset + 1;
-        let header = ArchiveInfo::parse(window.get(offset, HEADER_LEN)?);
-        let Ok(Some((info, frame))) = header.map_err(|error| refusal = Some(error)) else {
-            continue;
+        let (info, frame) = match ArchiveInfo::parse(window.get(offset, HEADER_LEN)?) {
+            Ok(Some(header)) => header,
+            Ok(None) => continue,
+            Err(error) => {
+                refusal = Some(error);
+                continue;
+            }
         };
         let (place, record_len) = (Place { frame, offset }, info.geometry.record_len());
         let next = place.plus(1, record_len);

@@ -34,14 +34,16 @@ impl<R: Read + Seek> Source<R> {
         if !self.has_header(info, 0) {
             self.report.damage.push(header_at(0));
         }
-        let trailer = if self.stripes < info.stripes() {
-            Some(info.record(self.stripes).start..expected)
-        } else {
-            let start = expected - HEADER_LEN as u64;
-            (!self.has_header(info, start)).then(|| header_at(start))
-        };
-        self.tail = trailer.into_iter().chain((len > expected).then_some(expected..len)).collect();
+        self.tail.clear();
+        let trailer = expected - HEADER_LEN as u64;
+        if self.stripes < info.stripes() {
+            self.tail.push(info.record(self.stripes).start..expected);
+        } else if !self.has_header(info, trailer) {
+            self.tail.push(header_at(trailer));
+        }
         if len > expected {
+            self.tail.push(expected..len);
+            // Only to note another set that follows.
             self.has_header(info, expected);
         }
         // After a removal it still has the last stripes. It must have half, to bound the work.

@@ -128,10 +128,12 @@ impl<'s> Mender<'s> {
             let blocks =
                 stripe.records.iter_mut().map(|record| &mut record[..info.block_len_in(number)]);
             match self.plans.get(&stripe.present, usize::MAX)?.correct(blocks) {
-                Ok(correction) => correction.wrong_shards().for_each(|shard| {
-                    note(&mut self.wrong[shard], info.record(number));
-                    good -= 1;
-                }),
+                Ok(correction) => {
+                    for shard in correction.wrong_shards() {
+                        note(&mut self.wrong[shard], info.record(number));
+                        good -= 1;
+                    }
+                }
                 Err(crate::Error::StripeBeyondRepair { .. }) => {
                     stripe.present.fill(false);
                     good = 0;

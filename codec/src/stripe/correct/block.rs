@@ -11,7 +11,7 @@ use super::CorrectionPlan;
 use super::column::ColumnDecoder;
 use super::errors::ErrorRows;
 use super::report::{self, Damage};
-use super::scattered::Scattered;
+use super::scattered::{Refused, Scattered};
 use super::suspects::Suspects;
 use crate::locator::Errata;
 use crate::scan::{first_nonzero, is_zero, nonzero, or_into};
@@ -39,8 +39,15 @@ pub(super) struct Diagnosis<'p> {
     /// If not, the kernels only find out whether the block can be mended.
     wants_errors: bool,
     suspects: Option<Suspects>,
-    /// Made when it is first needed, if the code allows.
-    scattered: Option<Option<Scattered>>,
+    lanes: Lanes,
+}
+
+/// The decoder across lanes, which is made when it is first needed.
+enum Lanes {
+    NotMade,
+    /// The code is not one for it.
+    Impossible,
+    Ready(Scattered),
 }
 
 impl<'p> Diagnosis<'p> {
@@ -61,7 +68,7 @@ impl<'p> Diagnosis<'p> {
             errors: ErrorRows::new(matrix.rows() + matrix.columns()),
             wants_errors: false,
             suspects: None,
-            scattered: None,
+            lanes: Lanes::NotMade,
         })
     }
 
@@ -90,7 +97,7 @@ impl<'p> Diagnosis<'p> {
         while column < len {
             let start = column;
             if let Some(suspects) = &mut self.suspects {
-                let errors = Some(&mut self.errors).filter(|_| wants_errors);
+                let errors = wants_errors.then_some(&mut self.errors);
                 column = suspects.explain(&self.residual, column..len, errors)?;
             }
             if column < len {
@@ -98,8 +105,10 @@ impl<'p> Diagnosis<'p> {
                 column = self.decode_columns(column..len, block.start, seeks_run)?;
             }
         }
-        let at_once = self.suspects.as_ref().filter(|_| self.dirt.is_empty());
-        Ok(Some(at_once.map_or(&[], Suspects::positions)))
+        match &self.suspects {
+            Some(suspects) if self.dirt.is_empty() => Ok(Some(suspects.positions())),
+            _ => Ok(Some(&[])),
+        }
     }
 
     /// Takes the errors of a block that `suspects` explain from `plan`, which rebuilds those.
@@ -134,11 +143,13 @@ impl<'p> Diagnosis<'p> {
         let (mut column, mut may_scatter) = (columns.start, max_errors > 0);
         while let Some(clean) = first_nonzero(&self.dirt[column..]) {
             column += clean;
-            if !seeks_run
-                && core::mem::take(&mut may_scatter)
-                && let Some(result) = self.decode_in_lanes(column..columns.end)
-            {
-                return result.map(|()| columns.end).map_err(refusal);
+            if !seeks_run && may_scatter {
+                may_scatter = false;
+                match self.decode_in_lanes(column..columns.end) {
+                    Ok(true) => return Ok(columns.end),
+                    Ok(false) => {}
+                    Err(Refused { column }) => return Err(refusal(column)),
+                }
             }
             residual.iter_mut().zip(&self.residual).for_each(|(byte, row)| *byte = row[column]);
             let may_blame = |(position, _)| (self.may_blame)(self.plan.shard_at(position));
@@ -164,25 +175,25 @@ impl<'p> Diagnosis<'p> {
         Ok(columns.end)
     }
 
-    /// As [`Scattered::decode`], unless the code is not one for it or too few columns are dirty.
-    fn decode_in_lanes(&mut self, columns: Range<usize>) -> Option<Result<(), usize>> {
+    /// As [`Scattered::decode`]. Returns false if the code is not one for it, or too few columns are dirty.
+    fn decode_in_lanes(&mut self, columns: Range<usize>) -> Result<bool, Refused> {
         let (plan, dirty) =
             (self.plan, nonzero(&self.dirt[columns.clone()]).take(MANY_COLUMNS).count());
-        let is_made = self.scattered.is_some();
+        let is_made = !matches!(self.lanes, Lanes::NotMade);
         if !(LaneLocator::pays(plan.check.product.backend(), dirty)
             && (is_made || dirty == MANY_COLUMNS))
         {
-            return None;
+            return Ok(false);
         }
-        let may_blame = |position| (self.may_blame)(plan.shard_at(position));
-        let make = || Scattered::new(&plan.check.product, plan.max_errors, may_blame);
-        let errors = Some(&mut self.errors).filter(|_| self.wants_errors);
-        Some(self.scattered.get_or_insert_with(make).as_mut()?.decode(
-            &self.residual,
-            &self.dirt,
-            columns,
-            errors,
-        ))
+        if !is_made {
+            let may_blame = |position| (self.may_blame)(plan.shard_at(position));
+            let made = Scattered::new(&plan.check.product, plan.max_errors, may_blame);
+            self.lanes = made.map_or(Lanes::Impossible, Lanes::Ready);
+        }
+        let Lanes::Ready(scattered) = &mut self.lanes else { return Ok(false) };
+        let errors = self.wants_errors.then_some(&mut self.errors);
+        scattered.decode(&self.residual, &self.dirt, columns, errors)?;
+        Ok(true)
     }
 
     /// Mends `block`, which must be the last one found dirty.

@@ -30,9 +30,11 @@ impl<'a> ColumnDecoder<'a> {
     ) -> Result<Self, Error> {
         let (k, r) = (matrix.columns(), matrix.rows());
         let mut source_by_ratio = [0; 256];
-        for source in (0..k).filter(|_| max_errors > 0) {
-            let ratio = gf::quotient(matrix.at(1, source), matrix.at(0, source));
-            source_by_ratio[usize::from(ratio)] = source as u8;
+        if max_errors > 0 {
+            for source in 0..k {
+                let ratio = gf::quotient(matrix.at(1, source), matrix.at(0, source));
+                source_by_ratio[usize::from(ratio)] = source as u8;
+            }
         }
         let several = if max_errors < 2 {
             Several::Never

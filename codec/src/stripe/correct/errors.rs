@@ -18,7 +18,8 @@ impl ErrorRow {
     /// A new row is zero, unless the caller `overwrites` all of it.
     #[inline]
     fn open(&mut self, len: usize, overwrites: bool) -> &mut [u8] {
-        if !core::mem::replace(&mut self.in_use, true) {
+        if !self.in_use {
+            self.in_use = true;
             if !overwrites {
                 self.bytes.clear();
             }

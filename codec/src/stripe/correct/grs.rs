@@ -17,9 +17,10 @@ pub(super) fn places(matrix: MatrixView<'_>) -> Option<Vec<Place>> {
     let mut taken = [false; 257];
     for &[a, b] in &vectors {
         let direction = gf::div(a, b).map_or(256, usize::from);
-        if core::mem::replace(&mut taken[direction], true) {
+        if taken[direction] {
             return None;
         }
+        taken[direction] = true;
     }
     // With v = d·(x, 1) in the new basis, a(i,j) = 1 / (dᵢ·dⱼ·(xᵢ ⊕ xⱼ)).
     let free = taken.iter().position(|&taken| !taken)?;

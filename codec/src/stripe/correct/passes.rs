@@ -73,15 +73,18 @@ impl CorrectionPlan {
         }
         // Backwards, since what was read last is still in the cache.
         for Span { columns, suspects } in spans.into_iter().rev() {
-            let rebuild = (!suspects.is_empty() && columns.len() >= REBUILD_LEN).then(|| {
+            let rebuild = if !suspects.is_empty() && columns.len() >= REBUILD_LEN {
                 let targets = suspects.iter().map(|&position| self.shard_at(position)).collect();
-                self.codec.plan_for_len(&self.present, targets, columns.len())
-            });
-            let rebuild = rebuild.transpose()?;
+                Some(self.codec.plan_for_len(&self.present, targets, columns.len())?)
+            } else {
+                None
+            };
             for block in pieces(columns, diagnosis.width()).rev() {
                 match &rebuild {
                     Some(rebuild) => diagnosis.rebuild(shards, &block, rebuild, &suspects)?,
-                    None => drop(diagnosis.examine(shards, &block, true)?),
+                    None => {
+                        diagnosis.examine(shards, &block, true)?;
+                    }
                 }
                 diagnosis.apply(shards, &block, &mut damage);
             }

@@ -84,8 +84,9 @@ impl ReedSolomon {
         if max_errors > 0 && !self.known_mds && !is_grs() {
             return Err(Error::CannotLocate);
         }
-        let rebuild = (!targets.is_empty()).then(|| self.plan_for_len(present, targets, len));
-        let (rebuild, present) = (rebuild.transpose()?, present.to_vec());
+        let rebuild =
+            if targets.is_empty() { None } else { Some(self.plan_for_len(present, targets, len)?) };
+        let present = present.to_vec();
         let matrix = check.product.matrix();
         let is_checked =
             |&source: &usize| (0..matrix.rows()).any(|row| matrix.at(row, source) != 0);

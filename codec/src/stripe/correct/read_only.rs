@@ -43,7 +43,10 @@ impl ReedSolomon {
         let mut shards = Vec::from_iter(shards.iter().map(|shard| shard.as_ref().map(S::as_ref)));
         let mut present = Vec::from_iter(shards.iter().map(Option::is_some));
         self.check_selection(&present, wanted)?;
-        wanted.iter().for_each(|&shard| (shards[shard], present[shard]) = (None, false));
+        for &shard in wanted {
+            shards[shard] = None;
+            present[shard] = false;
+        }
         let len = common_len(shards.iter().copied())?;
         let plan = self.plan_correction_for_len(&present, Vec::new(), 0, len)?;
         plan.check_read_only(&shards, len)?;
@@ -68,7 +71,11 @@ impl CorrectionPlan {
         let (mut offset, mut end) = (0, len);
         while end - offset > 1 {
             let middle = offset.midpoint(end);
-            *if agree(offset, middle)? { &mut offset } else { &mut end } = middle;
+            if agree(offset, middle)? {
+                offset = middle;
+            } else {
+                end = middle;
+            }
         }
         Err(Error::StripeBeyondRepair {
             offset,

@@ -64,11 +64,24 @@ impl Damage {
     }
 }
 
+/// Damage that the next cell of `GAP` bytes may continue.
+#[derive(Clone, Copy)]
+struct OpenRange {
+    first: usize,
+    /// Where its last cell starts, and a bit for each wrong byte there.
+    cell: usize,
+    wrong: u64,
+}
+
+impl OpenRange {
+    fn end(self) -> usize {
+        self.cell + self.wrong.ilog2() as usize + 1
+    }
+}
+
 /// Notes where `errors`, which lie in `shard` from `offset` on, are not zero.
 pub(super) fn note(damage: &mut Vec<Damage>, shard: usize, offset: usize, errors: &[u8]) {
-    // The first wrong byte of the open range; and its last cell's start, and wrong bytes.
-    let mut open: Option<(usize, usize, u64)> = None;
-    let end = |start: usize, wrong: u64| start + wrong.ilog2() as usize + 1;
+    let mut open: Option<OpenRange> = None;
     // No gap fits between two wrong bytes of one cell, nor of two halves that touch.
     for (index, cell) in errors.chunks(GAP).enumerate() {
         let (start, wrong) = (offset + index * GAP, nonzero_bits(cell));
@@ -76,18 +89,19 @@ pub(super) fn note(damage: &mut Vec<Damage>, shard: usize, offset: usize, errors
             continue;
         }
         let mut first = start + wrong.trailing_zeros() as usize;
-        if let Some((opened, last, before)) = open {
-            let touches = last + GAP == start && before >> 32 != 0 && wrong << 32 != 0;
-            if touches || first - end(last, before) < GAP {
-                first = opened;
+        if let Some(open) = open {
+            let touches = open.cell + GAP == start && open.wrong >> 32 != 0 && wrong << 32 != 0;
+            if touches || first - open.end() < GAP {
+                first = open.first;
             } else {
-                damage.push(Damage { shard, range: opened..end(last, before) });
+                damage.push(Damage { shard, range: open.first..open.end() });
             }
         }
-        open = Some((first, start, wrong));
+        open = Some(OpenRange { first, cell: start, wrong });
     }
-    damage
-        .extend(open.map(|(first, last, wrong)| Damage { shard, range: first..end(last, wrong) }));
+    if let Some(open) = open {
+        damage.push(Damage { shard, range: open.first..open.end() });
+    }
 }
 
 /// Sorts the notes, and joins those that the blocks they were taken in had cut apart.

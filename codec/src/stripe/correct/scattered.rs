@@ -9,6 +9,11 @@ use crate::locator::Tray;
 use crate::simd::{LaneLocator, Limits, Line, Product, REFUSED, set_bits};
 use crate::{Backend, ShardBuffer};
 
+/// The first column that is beyond repair, or has an error where none is allowed.
+pub(super) struct Refused {
+    pub(super) column: usize,
+}
+
 pub(super) struct Scattered {
     backend: Backend,
     locator: LaneLocator,
@@ -37,21 +42,21 @@ impl Scattered {
     }
 
     /// Writes the errors of those `columns` whose `dirt` is not zero, if it is given rows for them.
-    /// Fails with the first column that is beyond repair, or has an error where none is allowed.
     pub(super) fn decode(
         &mut self,
         residual: &ShardBuffer,
         dirt: &[u8],
         columns: Range<usize>,
         mut errors: Option<&mut ErrorRows>,
-    ) -> Result<(), usize> {
+    ) -> Result<(), Refused> {
         let Self { locator, limits, innocent, .. } = self;
         let (waiting, scratch) = self.lines.split_at_mut(residual.shard_count());
         let mut decode = |tray: &Tray<'_>| {
             let count = tray.numbers().len();
-            let verdicts = match errors.is_none() && innocent.is_empty() {
-                true => locator.judge(tray.residual(), count, *limits, scratch),
-                false => locator.locate(tray.residual(), count, *limits, false, scratch),
+            let verdicts = if errors.is_none() && innocent.is_empty() {
+                locator.judge(tray.residual(), count, *limits, scratch)
+            } else {
+                locator.locate(tray.residual(), count, *limits, false, scratch)
             };
             let blamed = innocent.iter().map(|&position| tray.nonzero(&scratch[position]));
             let refused =
@@ -63,7 +68,10 @@ impl Scattered {
                     }
                 }
             }
-            set_bits(refused).next().map_or(Ok(()), |lane| Err(tray.numbers()[lane]))
+            match set_bits(refused).next() {
+                Some(lane) => Err(Refused { column: tray.numbers()[lane] }),
+                None => Ok(()),
+            }
         };
         let mut tray = Tray::new(self.backend, self.positions, waiting);
         let rows = (0..residual.shard_count()).map(|row| &residual[row][columns.clone()]);

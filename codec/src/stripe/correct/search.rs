@@ -57,8 +57,11 @@ fn guess(
 ) -> Option<()> {
     let (k, r) = (matrix.columns(), matrix.rows());
     let mut unknowns = [0; MAX_UNKNOWNS];
-    let count =
-        unknowns.iter_mut().zip((0..k).filter(|&j| !trusted(j))).map(|(slot, j)| *slot = j).count();
+    let mut count = 0;
+    for (slot, j) in unknowns.iter_mut().zip((0..k).filter(|&j| !trusted(j))) {
+        *slot = j;
+        count += 1;
+    }
     let unknowns = &unknowns[..count];
 
     // Each trusted surplus shard gives one equation. No minor of an MDS matrix is zero.

@@ -80,7 +80,9 @@ impl Suspects {
                 (end, self.window) = (next, (next - done) / 2);
             }
         }
-        if let Some(errors) = errors.filter(|_| start < done) {
+        if let Some(errors) = errors
+            && start < done
+        {
             let mut pivots = Inputs::new();
             let mut rows = Outputs::new();
             pivots.extend(0, self.rows(residual, true, start..done));
