@@ -59,7 +59,7 @@ impl Failure {
     }
 
     /// Names the input or the output that the error concerns.
-    pub(crate) fn stream(error: Error, input: &Path, outputs: &[&Path]) -> Self {
+    pub(crate) fn of_files(error: Error, input: &Path, outputs: &[&Path]) -> Self {
         let (status, path) = match &error {
             Error::Codec(shardweave::Error::OutOfMemory { .. }) => {
                 return Self::io(input)("not enough memory");

@@ -37,7 +37,7 @@ pub(super) fn open<'a>(
         Err(Error::NotAnArchive) if wanted.0.is_some() => {
             Err(Failure::usage(format_args!("{}: no archive in it matches --set", path.display())))
         }
-        Err(error) => Err(Failure::stream(error, &path, &[])),
+        Err(error) => Err(Failure::of_files(error, &path, &[])),
     }
 }
 
@@ -60,7 +60,7 @@ pub(super) fn read(
                 let need = mebibytes(info.memory());
                 Err(Failure::io(&path)(format!("not enough memory: it needs up to {need}")))
             }
-            Err(error) => Err(Failure::stream(error, &path, &[output])),
+            Err(error) => Err(Failure::of_files(error, &path, &[output])),
         }
     });
     result.map_err(|mut failure| {

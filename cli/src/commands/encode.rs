@@ -23,7 +23,7 @@ pub(super) fn encode(arguments: &Encode, sync: bool) -> Result<Summary, Failure>
     if let Some(block_len) = arguments.block_size {
         options = options.block_len(block_len);
     }
-    options.check().map_err(|error| Failure::stream(error, &files[0], &[]))?;
+    options.check().map_err(|error| Failure::of_files(error, &files[0], &[]))?;
     if folders.iter().any(|folder| is_standard(folder)) {
         return Err(Failure::usage("shards cannot go to standard output"));
     }
@@ -85,7 +85,7 @@ impl Job<'_> {
         let info = self
             .options
             .encode(input.reader(), &mut Vec::from_iter(outputs.iter().map(Output::file)));
-        let info = info.map_err(|error| Failure::stream(error, file, &paths))?;
+        let info = info.map_err(|error| Failure::of_files(error, file, &paths))?;
         input.check_unchanged()?;
         let commit = Commit::begin(outputs, self.sync)?;
         let mut leftovers = leftovers(folders, stem, &paths)?;

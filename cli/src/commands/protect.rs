@@ -34,7 +34,7 @@ pub(super) fn protect(arguments: &Protect, sync: bool) -> Result<Summary, Failur
     let is_reused = written().is_some_and(|own| own.kind == Kind::Disk) && holds_archive(path);
 
     let info = options.protect(input.reader(), output.file());
-    let info = info.map_err(|error| Failure::stream(error, file, &[path]))?;
+    let info = info.map_err(|error| Failure::of_files(error, file, &[path]))?;
     input.check_unchanged()?;
     if is_reused {
         erase_rival(output.file()).map_err(Failure::io(path))?;

@@ -155,7 +155,7 @@ fn repair_set(
             Vec::from_iter(targets.iter().map(|(shard, mending)| (*shard, mending.patch())));
         let first = &group.files[0].1;
         let result = files.set(group.files.len())?.mend(&mut patches);
-        let again = result.map_err(|error| Failure::stream(error, first, &[]))?;
+        let again = result.map_err(|error| Failure::of_files(error, first, &[]))?;
         check_no_new_losses(first, report.lost() == again.lost())?;
         let written = |(_, patch): &(usize, Patch<_>)| match patch.failure() {
             Some(error) => Err(format!("cannot write: {error}")),

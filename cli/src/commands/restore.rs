@@ -31,7 +31,7 @@ pub(super) fn decode(arguments: &Decode, sync: bool) -> Result<Summary, Failure>
     };
     let report = match result {
         Err(Error::BeyondRepair(report)) => *report,
-        result => result.map_err(|error| Failure::stream(error, &paths[0], &[&output.path]))?,
+        result => result.map_err(|error| Failure::of_files(error, &paths[0], &[&output.path]))?,
     };
     files.report_damage(&report, &mut summary);
     finish(restore, output, &report, sync, summary)

@@ -24,7 +24,7 @@ pub(super) fn verify(arguments: &Subjects) -> Result<Summary, Failure> {
 pub(super) fn examine_set(files: &mut OpenGroup<'_>) -> Result<(Report, Summary), Failure> {
     let (group, mut summary) = (files.group, Summary::new());
     let result = files.set(group.files.len())?.verify();
-    let report = result.map_err(|error| Failure::stream(error, &group.files[0].1, &[]))?;
+    let report = result.map_err(|error| Failure::of_files(error, &group.files[0].1, &[]))?;
     summary.say(group.describe());
     summary.set("set", set_json(&group.info));
     files.report_damage(&report, &mut summary);

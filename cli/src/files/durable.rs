@@ -10,7 +10,7 @@ use crate::failure::Failure;
 /// A pipe, a terminal and some file systems' folders have nothing to sync.
 pub(super) fn sync_file(file: &File) -> io::Result<()> {
     #[cfg(windows)]
-    if super::windows::is_stream(file) {
+    if super::windows::is_pipe(file) {
         return Ok(());
     }
     let can_hold = |metadata: fs::Metadata| is_stored(&metadata) || metadata.is_dir();

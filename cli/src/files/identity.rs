@@ -53,7 +53,7 @@ impl Identity {
         fs::metadata(path).ok().map(|metadata| Self::new(path, &metadata))
     }
 
-    /// As `==`, but without the drive, which a standard stream does not tell.
+    /// As `==`, but without the drive, which standard output does not tell.
     pub(super) fn may_be(&self, other: &Self) -> bool {
         self == other || (self.numbers == other.numbers && self.numbers != (0, 0))
     }
@@ -69,15 +69,15 @@ pub(crate) fn is_standard_output(path: &Path) -> bool {
         })
 }
 
-/// A standard stream as a file, with no buffer and no search for line ends.
+/// Standard input or output as a file, with no buffer and no search for line ends.
 #[cfg(unix)]
-pub(super) fn duplicate(stream: impl std::os::fd::AsFd) -> io::Result<File> {
-    Ok(stream.as_fd().try_clone_to_owned()?.into())
+pub(super) fn duplicate(handle: impl std::os::fd::AsFd) -> io::Result<File> {
+    Ok(handle.as_fd().try_clone_to_owned()?.into())
 }
 
 #[cfg(windows)]
-pub(super) fn duplicate(stream: impl std::os::windows::io::AsHandle) -> io::Result<File> {
-    Ok(stream.as_handle().try_clone_to_owned()?.into())
+pub(super) fn duplicate(handle: impl std::os::windows::io::AsHandle) -> io::Result<File> {
+    Ok(handle.as_handle().try_clone_to_owned()?.into())
 }
 
 pub(crate) fn folder_of(path: &Path) -> &Path {

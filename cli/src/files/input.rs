@@ -67,7 +67,7 @@ pub(crate) struct ArchiveInput {
 
 enum Medium {
     Stored { file: DiskFile, start: u64 },
-    Stream(File),
+    Pipe(File),
 }
 
 impl ArchiveInput {
@@ -77,16 +77,16 @@ impl ArchiveInput {
             let mut file = DiskFile::new(file).map_err(Failure::io(path))?;
             Medium::Stored { start: file.stream_position().map_err(Failure::io(path))?, file }
         } else {
-            Medium::Stream(file)
+            Medium::Pipe(file)
         };
         Ok(Self { source, medium })
     }
 
-    /// From the start again, unless it is a stream.
+    /// From the start again, unless it is a pipe.
     pub(crate) fn reader(&mut self) -> Result<Box<dyn Read + '_>, Failure> {
         let bar = progress_of(&self.source);
         Ok(match &mut self.medium {
-            Medium::Stream(file) => Box::new(bar.wrap_read(file)),
+            Medium::Pipe(file) => Box::new(bar.wrap_read(file)),
             Medium::Stored { file, start } => {
                 let sought = file.seek(SeekFrom::Start(*start));
                 let file = sought.and_then(|_| SkipUnreadable::new(file));
@@ -98,7 +98,7 @@ impl ArchiveInput {
     pub(crate) fn unreadable(&self) -> &[Range<u64>] {
         match &self.medium {
             Medium::Stored { file, .. } => file.unreadable(),
-            Medium::Stream(_) => &[],
+            Medium::Pipe(_) => &[],
         }
     }
 }

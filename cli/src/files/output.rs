@@ -32,7 +32,7 @@ impl Output {
     /// As `staged`, but for standard output, pipes and devices.
     pub(crate) fn new(path: &Path, replace: bool, inputs: &[Source]) -> Result<Self, Failure> {
         #[cfg(windows)]
-        if let Some(file) = super::windows::open_stream(path) {
+        if let Some(file) = super::windows::open_pipe(path) {
             return Ok(Self { path: path.into(), file, staged: None });
         }
         let file = match fs::metadata(path) {

@@ -26,8 +26,8 @@ pub(crate) enum Kind {
     Folder,
     /// A block device.
     Disk,
-    /// A pipe, a socket or a character device.
-    Stream,
+    /// Or what is as good as one: a socket or a character device.
+    Pipe,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -43,8 +43,8 @@ impl Source {
         let identity = Identity::of_open(path, file).map_err(Failure::io(path))?;
         // A console has no metadata there, and a pipe's says that it is a regular file.
         #[cfg(windows)]
-        if super::windows::is_stream(file) {
-            let (path, kind) = (path.into(), Kind::Stream);
+        if super::windows::is_pipe(file) {
+            let (path, kind) = (path.into(), Kind::Pipe);
             return Ok(Self { path, kind, identity, stamp: None, permissions: None });
         }
         Ok(Self::described(path, identity, file.metadata().map_err(Failure::io(path))?))
@@ -66,7 +66,7 @@ impl Source {
         } else if is_disk(&metadata) {
             Kind::Disk
         } else {
-            Kind::Stream
+            Kind::Pipe
         };
         let stamp = metadata.is_file().then(|| Stamp {
             len: metadata.len(),

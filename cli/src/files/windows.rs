@@ -15,7 +15,7 @@ const ERROR_SHARING_VIOLATION: i32 = 32;
 
 /// Its volume and its index there. Some network drives give every file the same index.
 pub(super) fn numbers(file: &File) -> Option<(u64, u64)> {
-    let found = information(file).ok().filter(|_| !is_stream(file))?;
+    let found = information(file).ok().filter(|_| !is_pipe(file))?;
     let index = Some(found.file_index()).filter(|index| ![0, u64::MAX].contains(index))?;
     Some((found.volume_serial_number(), index))
 }
@@ -26,15 +26,15 @@ pub(super) fn numbers_at(path: &Path) -> Option<(u64, u64)> {
 }
 
 /// A pipe, the console or `NUL`.
-pub(super) fn is_stream(file: &File) -> bool {
+pub(super) fn is_pipe(file: &File) -> bool {
     typ(file).is_ok_and(|kind| kind.is_char() || kind.is_pipe())
 }
 
 /// Opens a name such as `NUL`, which has no metadata.
-pub(super) fn open_stream(path: &Path) -> Option<File> {
+pub(super) fn open_pipe(path: &Path) -> Option<File> {
     let full = std::path::absolute(path).ok()?;
     let is_device = full.as_os_str().as_encoded_bytes().starts_with(br"\\.\");
-    is_device.then(|| File::options().write(true).open(path).ok())?.filter(is_stream)
+    is_device.then(|| File::options().write(true).open(path).ok())?.filter(is_pipe)
 }
 
 /// The form with `\\?\`. The standard library adds that by itself, but `tempfile` does not.

@@ -108,7 +108,7 @@ impl OpenGroup<'_> {
         {
             let end = if source.kind == Kind::Disk { info.file_len() } else { u64::MAX };
             set.add(*shard, Counted { file, end, bar: bar.clone() })
-                .map_err(|error| Failure::stream(error, path, &[]))?;
+                .map_err(|error| Failure::of_files(error, path, &[]))?;
         }
         Ok(set)
     }

@@ -91,7 +91,7 @@ impl Survey {
         if !is_stored(metadata) {
             return Err(Failure::io(path)("it is neither a file nor a block device"));
         }
-        let failure = |error| Failure::stream(error, path, &[]);
+        let failure = |error| Failure::of_files(error, path, &[]);
         let mut file = File::open(path).and_then(DiskFile::new).map_err(Failure::io(path))?;
         let len = (!is_disk(metadata)).then_some(metadata.len());
         let header = match ShardHeader::read(&mut file) {

@@ -1,10 +1,10 @@
-//! Why a stream call failed.
+//! Why a call on files failed.
 
 use std::{fmt, io};
 
 use super::Report;
 
-/// Why a stream call failed. Whatever it had written by then is incomplete, and must be discarded.
+/// Why a call on files failed. Whatever it had written by then is incomplete, and must be discarded.
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {

@@ -1,4 +1,4 @@
-//! Whole files and streams, as self-describing shard files or as one CIRC archive.
+//! Whole files, or what comes through a pipe, as self-describing shard files or as one CIRC archive.
 //!
 //! Every block has a checksum, so damage becomes an erasure, and the content's XXH3-128 hash confirms
 //! the result. Each call overlaps reading, coding and writing on two threads of its own, with a few

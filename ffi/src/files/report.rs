@@ -1,4 +1,4 @@
-//! `shardweave_report`: the damage that reading found; and the statuses of the stream layer's errors.
+//! `shardweave_report`: the damage that reading found; and the statuses of errors on files.
 
 use std::ops::Range;
 
