@@ -72,6 +72,8 @@ pub mod parallel;
 #[forbid(unsafe_code)]
 mod program;
 #[forbid(unsafe_code)]
+mod reserve;
+#[forbid(unsafe_code)]
 mod scan;
 #[forbid(unsafe_code)]
 mod shards;

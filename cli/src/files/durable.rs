@@ -10,7 +10,7 @@ use crate::failure::Failure;
 /// A pipe, a terminal and some file systems' folders have nothing to sync.
 pub(super) fn sync_file(file: &File) -> io::Result<()> {
     #[cfg(windows)]
-    if super::windows::is_stream(file) {
+    if super::windows::is_pipe(file) {
         return Ok(());
     }
     let can_hold = |metadata: fs::Metadata| is_stored(&metadata) || metadata.is_dir();
@@ -70,5 +70,5 @@ pub(crate) fn make_folder(path: &Path, sync: bool) -> Result<(), Failure> {
     fs::create_dir_all(path).map_err(Failure::io(path))?;
     let sync_parent =
         |folder: &&Path| sync_folder(folder_of(folder), File::open(folder).ok().as_ref());
-    new.iter().filter(|_| sync).try_for_each(sync_parent)
+    if sync { new.iter().try_for_each(sync_parent) } else { Ok(()) }
 }

@@ -51,9 +51,10 @@ impl Input {
     /// What was read from a file that changed meanwhile may be part old and part new.
     pub(crate) fn check_unchanged(&self) -> Result<(), Failure> {
         let path = &self.source.path;
-        match self.source.is_unchanged(&Source::new(path, &self.file)?) {
-            true => Ok(()),
-            false => Err(Failure::io(path)("it changed while it was being read")),
+        if self.source.is_unchanged(&Source::new(path, &self.file)?) {
+            Ok(())
+        } else {
+            Err(Failure::io(path)("it changed while it was being read"))
         }
     }
 }
@@ -66,7 +67,7 @@ pub(crate) struct ArchiveInput {
 
 enum Medium {
     Stored { file: DiskFile, start: u64 },
-    Stream(File),
+    Pipe(File),
 }
 
 impl ArchiveInput {
@@ -76,16 +77,16 @@ impl ArchiveInput {
             let mut file = DiskFile::new(file).map_err(Failure::io(path))?;
             Medium::Stored { start: file.stream_position().map_err(Failure::io(path))?, file }
         } else {
-            Medium::Stream(file)
+            Medium::Pipe(file)
         };
         Ok(Self { source, medium })
     }
 
-    /// From the start again, unless it is a stream.
+    /// From the start again, unless it is a pipe.
     pub(crate) fn reader(&mut self) -> Result<Box<dyn Read + '_>, Failure> {
         let bar = progress_of(&self.source);
         Ok(match &mut self.medium {
-            Medium::Stream(file) => Box::new(bar.wrap_read(file)),
+            Medium::Pipe(file) => Box::new(bar.wrap_read(file)),
             Medium::Stored { file, start } => {
                 let sought = file.seek(SeekFrom::Start(*start));
                 let file = sought.and_then(|_| SkipUnreadable::new(file));
@@ -97,7 +98,7 @@ impl ArchiveInput {
     pub(crate) fn unreadable(&self) -> &[Range<u64>] {
         match &self.medium {
             Medium::Stored { file, .. } => file.unreadable(),
-            Medium::Stream(_) => &[],
+            Medium::Pipe(_) => &[],
         }
     }
 }

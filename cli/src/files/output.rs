@@ -32,7 +32,7 @@ impl Output {
     /// As `staged`, but for standard output, pipes and devices.
     pub(crate) fn new(path: &Path, replace: bool, inputs: &[Source]) -> Result<Self, Failure> {
         #[cfg(windows)]
-        if let Some(file) = super::windows::open_stream(path) {
+        if let Some(file) = super::windows::open_pipe(path) {
             return Ok(Self { path: path.into(), file, staged: None });
         }
         let file = match fs::metadata(path) {
@@ -62,7 +62,9 @@ impl Output {
     /// Refuses a path that is one of `inputs`, or that exists unless it may `replace` it.
     pub(crate) fn staged(path: &Path, replace: bool, inputs: &[Source]) -> Result<Self, Failure> {
         let old = Source::at(path);
-        old.iter().try_for_each(|old| refuse_inputs(old, inputs))?;
+        if let Some(old) = &old {
+            refuse_inputs(old, inputs)?;
+        }
         let output = Self::beside(path, replace, old.clone())?;
         if let Some(old) = &old {
             access::inherit(&output.file, old);

@@ -26,8 +26,8 @@ pub(crate) enum Kind {
     Folder,
     /// A block device.
     Disk,
-    /// A pipe, a socket or a character device.
-    Stream,
+    /// Or what is as good as one: a socket or a character device.
+    Pipe,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -43,8 +43,8 @@ impl Source {
         let identity = Identity::of_open(path, file).map_err(Failure::io(path))?;
         // A console has no metadata there, and a pipe's says that it is a regular file.
         #[cfg(windows)]
-        if super::windows::is_stream(file) {
-            let (path, kind) = (path.into(), Kind::Stream);
+        if super::windows::is_pipe(file) {
+            let (path, kind) = (path.into(), Kind::Pipe);
             return Ok(Self { path, kind, identity, stamp: None, permissions: None });
         }
         Ok(Self::described(path, identity, file.metadata().map_err(Failure::io(path))?))
@@ -59,11 +59,14 @@ impl Source {
     }
 
     fn described(path: &Path, identity: Identity, metadata: Metadata) -> Self {
-        let kind = match () {
-            () if metadata.is_file() => Kind::File,
-            () if metadata.is_dir() => Kind::Folder,
-            () if is_disk(&metadata) => Kind::Disk,
-            () => Kind::Stream,
+        let kind = if metadata.is_file() {
+            Kind::File
+        } else if metadata.is_dir() {
+            Kind::Folder
+        } else if is_disk(&metadata) {
+            Kind::Disk
+        } else {
+            Kind::Pipe
         };
         let stamp = metadata.is_file().then(|| Stamp {
             len: metadata.len(),
@@ -103,9 +106,10 @@ impl Source {
 
     /// Fails if its name now means another file, or none.
     pub(crate) fn check_not_replaced(&self) -> Result<(), Failure> {
-        match Identity::of(&self.path).as_ref() == Some(&self.identity) {
-            true => Ok(()),
-            false => Err(changed(&self.path)),
+        if Identity::of(&self.path).as_ref() == Some(&self.identity) {
+            Ok(())
+        } else {
+            Err(changed(&self.path))
         }
     }
 }

@@ -108,7 +108,7 @@ impl OpenGroup<'_> {
         {
             let end = if source.kind == Kind::Disk { info.file_len() } else { u64::MAX };
             set.add(*shard, Counted { file, end, bar: bar.clone() })
-                .map_err(|error| Failure::stream(error, path, &[]))?;
+                .map_err(|error| Failure::of_files(error, path, &[]))?;
         }
         Ok(set)
     }
@@ -175,7 +175,9 @@ struct Counted<'f> {
 
 impl Read for Counted<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.file.read(buffer).inspect(|&len| self.bar.inc(len as u64))
+        let len = self.file.read(buffer)?;
+        self.bar.inc(len as u64);
+        Ok(len)
     }
 }
 

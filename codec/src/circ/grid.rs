@@ -9,13 +9,30 @@ use crate::error::{check_count, count_whole};
 use crate::lengths::common_len;
 use crate::simd::Line;
 use crate::stripe::empty_slots;
-use crate::{Error, MAX_SHARDS, ReedSolomon, ShardsMut};
+use crate::{Error, MAX_SHARDS, ReedSolomon, ShardsMut, reserve};
 
 /// A word or a frame, by number.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Stripe {
     Word(usize),
     Frame(usize),
+}
+
+/// Which of the two a stripe is.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    Word,
+    Frame,
+}
+
+impl Stripe {
+    #[inline]
+    pub(super) fn kind(self) -> Kind {
+        match self {
+            Self::Word(_) => Kind::Word,
+            Self::Frame(_) => Kind::Frame,
+        }
+    }
 }
 
 pub(super) struct Grid<'a> {
@@ -125,7 +142,9 @@ impl<'a> Grid<'a> {
                 let (mut wrapped, mut rest_start) = (Some(wrapped), first * frame_len);
                 for (lane, slot) in slots.iter_mut().enumerate() {
                     let start = (first + lane * step) * frame_len + lane * len;
-                    if let Some(wrapped) = wrapped.take_if(|_| start >= total) {
+                    if start >= total
+                        && let Some(wrapped) = wrapped.take()
+                    {
                         (rest, rest_start) = (wrapped, total);
                     }
                     (*slot, rest) = rest[start - rest_start..].split_at_mut(len);
@@ -169,12 +188,9 @@ pub(super) struct Window {
 impl Window {
     /// Zeroed. `frames` must be more than the latency, and their length must not overflow.
     pub(super) fn new(circ: &Circ, frames: usize) -> Result<Self, Error> {
-        let (mut lines, count) =
-            (Vec::new(), (frames * circ.frame_len()).div_ceil(size_of::<Line>()));
+        let count = (frames * circ.frame_len()).div_ceil(size_of::<Line>());
         let refusal = Error::OutOfMemory { shards: frames, shard_len: circ.frame_len() };
-        lines.try_reserve_exact(count).map_err(|_| refusal)?;
-        lines.resize(count, Line::zeroed());
-        Ok(Self { lines, frames })
+        Ok(Self { lines: reserve::filled(Line::zeroed(), count, refusal)?, frames })
     }
 
     /// Where frame or word `number` of the stream lies.
