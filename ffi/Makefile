@@ -11,8 +11,8 @@ BUILD := $(LIB_DIR)/c-tests
 
 PORTABLE := cd circ classic codeword files gf lrc plans rs vectored wide
 POSIX := pool strain
-# They read /proc, load the shared library themselves, and make coroutines.
-LINUX := $(if $(filter Linux,$(shell uname -s)),jit-static isal-stack)
+# They read /proc, load the shared library themselves, count allocations, and make coroutines.
+LINUX := $(if $(filter Linux,$(shell uname -s)),jit-static no-malloc-static isal-stack)
 
 CFLAGS ?= -O2
 CXXFLAGS ?= -O2
@@ -30,6 +30,7 @@ test-portable: $(PORTABLE:%=$(BUILD)/%-shared$(EXE)) $(BUILD)/wrapper$(EXE) $(BU
 	for test in $(filter-out %/isal-results$(EXE),$^); do $(RUNNER) $$test || exit 1; done
 	$(RUNNER) $(BUILD)/isal-results$(EXE) >$(BUILD)/results.txt
 	tr -d '\r' <$(BUILD)/results.txt | diff isal/tests/results.txt -
+	SHARDWEAVE_BYPASS_CACHE=1 $(RUNNER) $(BUILD)/isal-results$(EXE) | tr -d '\r' | diff isal/tests/results.txt -
 
 test-posix: $(POSIX:%=$(BUILD)/%-shared)
 	for test in $^; do $(RUNNER) $$test || exit 1; done

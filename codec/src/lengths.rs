@@ -138,7 +138,7 @@ impl Lengths {
 /// Outputs never outvote inputs that agree with each other, and empty buffers outvote nothing.
 #[cold]
 fn blame(lists: [Lengths; 2], read: usize) -> Result<usize, Error> {
-    let first = lists[usize::from(lists[0].count == 0)].first.len;
+    let first = if lists[0].count > 0 { lists[0].first.len } else { lists[1].first.len };
     let candidates = lists.map(|list| list.candidates());
     let candidates = || candidates.as_flattened().iter();
     let votes = |len: usize| {

@@ -65,6 +65,8 @@ pub mod gf;
 #[forbid(unsafe_code)]
 mod lengths;
 #[forbid(unsafe_code)]
+mod list;
+#[forbid(unsafe_code)]
 mod locator;
 #[cfg(feature = "parallel")]
 #[forbid(unsafe_code)]
@@ -75,6 +77,8 @@ mod program;
 mod reserve;
 #[forbid(unsafe_code)]
 mod scan;
+#[forbid(unsafe_code)]
+mod selection;
 #[forbid(unsafe_code)]
 mod shards;
 mod simd;
@@ -94,7 +98,8 @@ pub use stripe::{
     ShardBuffer, ShardIter, ShardIterMut, Unfinished, decode, encode,
 };
 
-#[cfg(any(test, feature = "__routes"))]
+#[doc(hidden)]
+pub use simd::Uninit as __Uninit;
 #[doc(hidden)]
 pub use stripe::routes as __routes;
 

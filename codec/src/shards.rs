@@ -1,5 +1,7 @@
 //! What counts as a list of shards.
 
+pub(crate) use sealed::{Blank, SlicesMut};
+
 /// The most shards a stripe can have, data and parity together.
 pub const MAX_SHARDS: usize = 256;
 
@@ -32,12 +34,21 @@ impl<'a, S: AsRef<[u8]> + ?Sized + 'a, I: IntoIterator<Item = &'a S>> Shards<'a>
 impl<'a, S: AsMut<[u8]> + ?Sized + 'a, I: IntoIterator<Item = &'a mut S>> ShardsMut<'a> for I {}
 
 mod sealed {
+    use core::mem::MaybeUninit;
+
+    /// A buffer that is to be overwritten, and never read.
+    pub enum Blank<'a> {
+        Old(&'a mut [u8]),
+        Fresh(&'a mut [MaybeUninit<u8>]),
+    }
+
     pub trait Slices<'a> {
         fn slices(self) -> impl Iterator<Item = &'a [u8]>;
     }
 
     pub trait SlicesMut<'a> {
         fn slices_mut(self) -> impl Iterator<Item = &'a mut [u8]>;
+        fn blanks(self) -> impl Iterator<Item = Blank<'a>>;
     }
 
     impl<'a, S: AsRef<[u8]> + ?Sized + 'a, I: IntoIterator<Item = &'a S>> Slices<'a> for I {
@@ -51,6 +62,11 @@ mod sealed {
         #[inline]
         fn slices_mut(self) -> impl Iterator<Item = &'a mut [u8]> {
             self.into_iter().map(S::as_mut)
+        }
+
+        #[inline]
+        fn blanks(self) -> impl Iterator<Item = Blank<'a>> {
+            self.slices_mut().map(Blank::Old)
         }
     }
 }

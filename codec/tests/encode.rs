@@ -85,6 +85,32 @@ fn updates_accumulate_to_the_parity_of_the_new_data() {
 }
 
 #[test]
+fn deltas_accumulate_on_all_parity_at_once_and_on_each_node() {
+    let mut random = Random(5);
+    for backend in backends() {
+        for (matrix, k, m) in
+            [(Matrix::Native, 4, 2), (Matrix::Cauchy, 10, 5), (Matrix::Zfec, 5, 13)]
+        {
+            let codec = codec(matrix, k, m, backend);
+            let mut data = stripe(&codec, 5000, &mut random);
+            let mut together = data.split_off(k);
+            let mut apart = together.clone();
+            for len in [0, 1, 31, 256, 4097, 5000] {
+                let (shard, offset) = (random.below(k), random.below(5001 - len));
+                let delta = random.bytes(len);
+                data[shard][offset..].iter_mut().zip(&delta).for_each(|(byte, flip)| *byte ^= flip);
+                codec.update_delta(shard, offset, &delta, &mut together).unwrap();
+                for (row, parity) in apart.iter_mut().enumerate() {
+                    codec.update_delta_one(shard, offset, &delta, row, parity).unwrap();
+                }
+            }
+            let expected = common::reference::product(&common::parity_rows(&codec), &data);
+            assert!(together == expected && apart == expected, "{backend}: {matrix}");
+        }
+    }
+}
+
+#[test]
 fn any_kind_of_buffer_will_do() {
     let codec = ReedSolomon::with_matrix(2, 1, Matrix::Power).unwrap();
     let (mut arrays, mut flat, mut boxes) = ([[0; 2]], [0; 2], vec![Box::<[u8]>::from([0; 2])]);

@@ -33,11 +33,50 @@ fn hot_calls_allocate_nothing() {
                 plan.rebuild_stripe(&mut shards).unwrap();
                 assert!(check.correct(&mut shards).unwrap().damage().is_empty());
                 let (data, parity) = shards.split_at_mut(k);
-                codec.update(0, 0, &data[0], &data[1], parity).unwrap();
+                codec.update(0, 0, &data[0], &data[1], &mut *parity).unwrap();
+                codec.update_delta(0, 0, &data[0], &mut *parity).unwrap();
+                codec.update_delta_one(0, 0, &data[0], 1, &mut parity[1]).unwrap();
                 job.add(0, &data[0]).unwrap();
                 job.merge(&other).unwrap();
             });
             assert_eq!(used.count_total, 0, "{name} {k}+{m}");
+        }
+    }
+}
+
+/// Short shards take the dense kernel, and long ones go through the encoder.
+#[test]
+fn one_off_rebuilds_of_up_to_128_shards_allocate_nothing() {
+    let mut random = Random(2);
+    let mut codecs = vec![ReedSolomon::lrc(12, 2, 2).unwrap()];
+    for (matrix, _) in MATRICES {
+        let shapes = SHAPES.into_iter().chain([(127, 1), (2, 126), (16, 16)]);
+        let shapes = shapes.filter(|&(k, m)| matrix != shardweave::Matrix::Power || k.min(m) <= 4);
+        codecs.extend(shapes.map(|(k, m)| codec(matrix, k, m, Backend::detect().unwrap())));
+    }
+    for codec in codecs {
+        let most = if codec.matrix().is_some() { codec.parity_shards() } else { 3 };
+        for (len, losses) in [(1, most), (128, most), (1019, 1), (1019, most), (70_001, most)] {
+            let expected = stripe(&codec, len, &mut random);
+            let lost = random.choose(losses, expected.len());
+            let (damaged, present) = damage(&expected, &lost);
+            let [mut all, mut data, mut some] = [(); 3].map(|()| damaged.clone());
+            let found = Vec::from_iter(damaged.iter().zip(&present).map(|(s, &p)| p.then_some(s)));
+            let mut apart = vec![vec![0; len]; lost.len()];
+            let used = measure(|| {
+                codec.reconstruct(&mut all, &present).unwrap();
+                codec.reconstruct_data(&mut data, &present).unwrap();
+                codec.reconstruct_some(&mut some, &present, &lost[..1]).unwrap();
+                codec.rebuild(&found, &lost, &mut apart).unwrap();
+            });
+            assert_eq!(used.count_total, 0, "{codec:?}, {len} bytes");
+            let k = codec.data_shards();
+            assert!(all == expected && data[..k] == expected[..k], "{codec:?}, {len} bytes");
+            assert!(some[lost[0]] == expected[lost[0]], "{codec:?}, {len} bytes");
+            assert!(
+                lost.iter().map(|&shard| &expected[shard]).eq(&apart),
+                "{codec:?}, {len} bytes"
+            );
         }
     }
 }

@@ -126,6 +126,28 @@ fn bad_selections() {
 }
 
 #[test]
+fn bad_deltas() {
+    let codec = &codec();
+    let all = |shard, offset| {
+        move |shards: &mut Stripe| codec.update_delta(shard, offset, &[1; 2], &mut shards[4..])
+    };
+    let one = |shard, offset, row| {
+        move |shards: &mut Stripe| {
+            codec.update_delta_one(shard, offset, &[1; 2], row, &mut shards[4])
+        }
+    };
+    assert_refused(shards(), "shard number 4 is not below 4", all(4, 0));
+    assert_refused(shards(), "shard number 4 is not below 4", one(4, 0, 0));
+    assert_refused(shards(), "shard number 2 is not below 2", one(0, 0, 2));
+    assert_refused(with_short(5), "shard 5 has 99 bytes, expected 100", all(0, 0));
+    for offset in [99, 101, usize::MAX] {
+        let message = &format!("2 bytes at offset {offset} do not fit in 100 bytes");
+        assert_refused(shards(), message, all(0, offset));
+        assert_refused(shards(), message, one(0, offset, 1));
+    }
+}
+
+#[test]
 fn bad_updates() {
     let codec = codec();
     let update = |shard, offset, new: &'static [u8]| {

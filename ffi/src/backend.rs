@@ -16,16 +16,18 @@ pub struct shardweave_backend {
     name: CString,
 }
 
-/// Each backend, and beside it the same without generated code.
-fn all() -> &'static [[shardweave_backend; 2]] {
-    static ALL: OnceLock<Vec<[shardweave_backend; 2]>> = OnceLock::new();
+/// Each backend with every choice of its two options.
+fn all() -> &'static [[shardweave_backend; 4]] {
+    static ALL: OnceLock<Vec<[shardweave_backend; 4]>> = OnceLock::new();
     let entry = |backend: Backend| shardweave_backend {
         backend,
         name: CString::new(backend.name()).unwrap_or_default(),
     };
-    ALL.get_or_init(|| {
-        Backend::available().map(|backend| [backend, backend.without_jit()].map(entry)).collect()
-    })
+    let choices = |backend: Backend| {
+        let (cached, bypassing) = (backend.bypass_cache(false), backend.bypass_cache(true));
+        [cached, cached.without_jit(), bypassing, bypassing.without_jit()].map(entry)
+    };
+    ALL.get_or_init(|| Backend::available().map(choices).collect())
 }
 
 fn entry(backend: Backend) -> Option<&'static shardweave_backend> {
@@ -56,7 +58,7 @@ pub extern "C" fn shardweave_backend_name() -> *const c_char {
 /// strings are static.
 #[unsafe(no_mangle)]
 pub extern "C" fn shardweave_backend_available(index: usize) -> *const c_char {
-    all().get(index).map_or(std::ptr::null(), |[entry, _]| entry.name.as_ptr())
+    all().get(index).map_or(std::ptr::null(), |[entry, ..]| entry.name.as_ptr())
 }
 
 /// Sets `*out` to the backend with this name.
@@ -108,12 +110,50 @@ pub unsafe extern "C" fn shardweave_backend_allows_jit(backend: *const shardweav
     unsafe { chosen(backend) }.is_ok_and(Backend::allows_jit)
 }
 
+/// Sets `*out` to the same backend, for outputs that will not be read soon if `bypass` is set, because they
+/// go to a disk or a network card. They are then written straight to memory, and the bytes are the same.
+///
+/// That is faster for stripes that are in no cache. It is slower if the outputs are already in the cache, or
+/// if the CPU reads them next, as a checksum does.
+///
+/// It applies on x86-64 to the encodes and rebuilds of a shardweave_rs, and to shardweave_gf_mul_matrix, from
+/// 4 KiB a shard. All outputs must start at the same offset in a 64-byte cache line, or they are written as
+/// usual. It is off unless the environment variable SHARDWEAVE_BYPASS_CACHE is 1.
+///
+/// Errors: NULL_POINTER, BACKEND.
+///
+/// # Safety
+///
+/// `backend` must be NULL or a backend, and `out` writable.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_backend_bypass_cache(
+    backend: *const shardweave_backend,
+    bypass: bool,
+    out: *mut *const shardweave_backend,
+) -> shardweave_status {
+    // SAFETY: the caller vouches for both.
+    guard(|| unsafe { lend(Buffer::new(out, 1)?, chosen(backend)?.bypass_cache(bypass)) })
+}
+
+/// Whether it was told to bypass the cache: see shardweave_backend_bypass_cache.
+///
+/// # Safety
+///
+/// `backend` must be NULL or a backend.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_backend_bypasses_cache(
+    backend: *const shardweave_backend,
+) -> bool {
+    // SAFETY: the caller vouches for the backend.
+    unsafe { chosen(backend) }.is_ok_and(Backend::bypasses_cache)
+}
+
 /// # Safety
 ///
 /// `out` must be writable.
 unsafe fn lend(out: Buffer<*const shardweave_backend>, backend: Backend) -> Result<(), Refusal> {
     let entry = entry(backend).ok_or(Refusal::Plain(SHARDWEAVE_ERROR_BACKEND))?;
-    // SAFETY: the contract is the same.
+    // SAFETY: the header's contract.
     unsafe { out.fill([std::ptr::from_ref(entry)]) };
     Ok(())
 }

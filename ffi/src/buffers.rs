@@ -49,7 +49,7 @@ impl<T> Buffer<T> {
     ///
     /// As `read`.
     pub(crate) unsafe fn read_optional<'a>(self) -> Option<&'a [T]> {
-        // SAFETY: the contract is the same.
+        // SAFETY: the caller vouches for the elements.
         (self.count > 0).then(|| unsafe { self.read() })
     }
 
@@ -72,11 +72,30 @@ impl<T> Buffer<T> {
     /// The elements must be writable, and no reference to them may be live.
     pub(crate) unsafe fn fill(self, values: impl IntoIterator<Item = T>) {
         let slots = Buffer { pointer: self.pointer.cast::<MaybeUninit<T>>(), count: self.count };
-        // SAFETY: the contract is the same.
+        // SAFETY: the caller vouches for the elements.
         for (slot, value) in unsafe { slots.write() }.iter_mut().zip(values) {
             slot.write(value);
         }
     }
+}
+
+/// Tells C where a list is.
+///
+/// # Safety
+///
+/// Both pointers must be NULL or writable.
+pub(crate) unsafe fn lend<T>(
+    list: &[T],
+    items: *mut *const T,
+    count: *mut usize,
+) -> Result<(), Refusal> {
+    let (items, count) = (Buffer::new(items, 1)?, Buffer::new(count, 1)?);
+    // SAFETY: neither is NULL, and the caller vouches for the rest.
+    unsafe {
+        items.fill([list.as_ptr()]);
+        count.fill([list.len()]);
+    }
+    Ok(())
 }
 
 /// Checks that no output overlaps an input or another output.

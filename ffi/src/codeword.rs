@@ -111,7 +111,7 @@ pub unsafe extern "C" fn shardweave_codeword_encode(
     words: *mut u8,
     count: usize,
 ) -> shardweave_status {
-    // SAFETY: the contract is the same.
+    // SAFETY: the header's contract.
     guard(|| unsafe { encode(code, words, count, 1) })
 }
 
@@ -136,7 +136,7 @@ pub unsafe extern "C" fn shardweave_codeword_decode(
     count: usize,
     corrected: *mut i32,
 ) -> shardweave_status {
-    // SAFETY: the contract is the same.
+    // SAFETY: the header's contract.
     guard(|| unsafe { decode(code, words, erased, count, corrected, 1) })
 }
 
@@ -151,7 +151,7 @@ pub unsafe extern "C" fn shardweave_codeword_encode_interleaved(
     words: *mut u8,
     count: usize,
 ) -> shardweave_status {
-    // SAFETY: the contract is the same.
+    // SAFETY: the header's contract.
     guard(|| unsafe { encode(code, words, count, count.max(1)) })
 }
 
@@ -168,7 +168,7 @@ pub unsafe extern "C" fn shardweave_codeword_decode_interleaved(
     count: usize,
     corrected: *mut i32,
 ) -> shardweave_status {
-    // SAFETY: the contract is the same.
+    // SAFETY: the header's contract.
     guard(|| unsafe { decode(code, words, erased, count, corrected, count.max(1)) })
 }
 
@@ -187,7 +187,7 @@ pub unsafe extern "C" fn shardweave_codeword_encode_blocks(
     block_count: usize,
     depth: usize,
 ) -> shardweave_status {
-    // SAFETY: the contract is the same.
+    // SAFETY: the header's contract.
     guard(|| unsafe { encode(code, blocks, block_count.saturating_mul(depth), depth) })
 }
 
@@ -207,7 +207,7 @@ pub unsafe extern "C" fn shardweave_codeword_decode_blocks(
     corrected: *mut i32,
 ) -> shardweave_status {
     let count = block_count.saturating_mul(depth);
-    // SAFETY: the contract is the same.
+    // SAFETY: the header's contract.
     guard(|| unsafe { decode(code, blocks, erased, count, corrected, depth) })
 }
 

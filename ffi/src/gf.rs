@@ -4,6 +4,7 @@ use codec::{MAX_SHARDS, gf};
 
 use crate::backend::{chosen, shardweave_backend};
 use crate::buffers::Buffer;
+use crate::overlap::Order;
 use crate::pointers::operands;
 use crate::status::*;
 
@@ -34,7 +35,7 @@ pub unsafe extern "C" fn shardweave_gf_mul_slice(
     output: *mut u8,
     len: usize,
 ) -> shardweave_status {
-    // SAFETY: the contract is the same, for one input and one output.
+    // SAFETY: the header's contract, for one input and one output.
     guard(|| unsafe { multiply(backend, &factor, (&input, 1), (&output, 1), len, false) })
 }
 
@@ -78,7 +79,7 @@ pub unsafe extern "C" fn shardweave_gf_mul_matrix(
     output_count: usize,
     len: usize,
 ) -> shardweave_status {
-    // SAFETY: the contract is the same.
+    // SAFETY: the header's contract.
     guard(|| unsafe {
         multiply(backend, matrix, (inputs, input_count), (outputs, output_count), len, false)
     })
@@ -99,7 +100,7 @@ pub unsafe extern "C" fn shardweave_gf_mul_add_slice(
     output: *mut u8,
     len: usize,
 ) -> shardweave_status {
-    // SAFETY: the contract is the same, for one input and one output.
+    // SAFETY: the header's contract, for one input and one output.
     guard(|| unsafe { multiply(backend, &factor, (&input, 1), (&output, 1), len, true) })
 }
 
@@ -121,7 +122,7 @@ pub unsafe extern "C" fn shardweave_gf_mul_add_matrix(
     output_count: usize,
     len: usize,
 ) -> shardweave_status {
-    // SAFETY: the contract is the same.
+    // SAFETY: the header's contract.
     guard(|| unsafe {
         multiply(backend, matrix, (inputs, input_count), (outputs, output_count), len, true)
     })
@@ -142,11 +143,15 @@ unsafe fn multiply(
     let matrix = Buffer::new(matrix, inputs.1 * outputs.1)?;
     // SAFETY: the caller vouches for the lengths, and no output overlaps the matrix.
     unsafe {
-        let (backend, (inputs, outputs)) =
-            (chosen(backend)?, operands(inputs, outputs, len, matrix.addresses())?);
+        let (backend, operands) = (
+            chosen(backend)?,
+            operands(inputs, outputs, len, matrix.addresses(), Order::OutputsLast)?,
+        );
         Ok(if add {
+            let (inputs, outputs) = operands.adding();
             backend.mul_add_matrix(matrix.read(), inputs, outputs)
         } else {
+            let (inputs, outputs) = operands.overwriting();
             backend.mul_matrix(matrix.read(), inputs, outputs)
         }?)
     }

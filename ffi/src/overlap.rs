@@ -6,10 +6,17 @@ use std::slice;
 
 use codec::MAX_SHARDS;
 
+use crate::sieve::{MAX_LEN, Sieve};
 use crate::status::*;
 
-/// Past this many comparisons of one shard with another, sorting them all is quicker.
-const MAX_PAIRS: usize = 256;
+/// Where the outputs usually are. It decides only which quick check comes first.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Order {
+    /// As parity is, after its data.
+    OutputsLast,
+    /// As lost shards are, among the survivors.
+    Any,
+}
 
 /// Checks that shards of `len` bytes can exist at these addresses, and that no output overlaps
 /// another shard or one of the `arrays`. It may panic past `MAX_SHARDS` inputs and as many outputs.
@@ -19,13 +26,19 @@ pub(crate) fn check_shards(
     outputs: impl Iterator<Item = *mut u8> + Clone,
     len: usize,
     arrays: &[Range<usize>],
+    order: Order,
 ) -> Result<(), Refusal> {
     let (read, written) =
         (inputs.clone().map(<*const u8>::addr), outputs.clone().map(<*mut u8>::addr));
-    if len == 0 || lie_apart(read, written, len, arrays) {
-        return Ok(());
-    }
-    check_closely(inputs, outputs, len, arrays)
+    let passes = len == 0
+        || match order {
+            Order::OutputsLast => {
+                lie_apart(read.clone(), written.clone(), len, arrays)
+                    || pass_sieve_out_of_line(read, written, len, arrays)
+            }
+            Order::Any => pass_sieve(read, written, len, arrays),
+        };
+    if passes { Ok(()) } else { find_fault(inputs, outputs, len, arrays) }
 }
 
 /// Where a shard starts, and whether it is written.
@@ -80,49 +93,54 @@ fn can_exist(low: usize, high: usize, len: usize) -> bool {
     low != 0 && isize::try_from(len).is_ok() && high.checked_add(len).is_some()
 }
 
-#[inline(never)]
-fn check_closely(
-    inputs: impl Iterator<Item = *const u8> + Clone,
-    outputs: impl Iterator<Item = *mut u8> + Clone,
-    len: usize,
-    arrays: &[Range<usize>],
-) -> Result<(), Refusal> {
-    let (read, written) =
-        (inputs.clone().map(<*const u8>::addr), outputs.clone().map(<*mut u8>::addr));
-    let [input_count, output_count] =
-        [read.size_hint(), written.size_hint()].map(|hint| hint.1.unwrap_or(MAX_SHARDS));
-    if output_count * (input_count + output_count / 2) <= MAX_PAIRS
-        && pass_in_pairs(read, written, len, arrays)
-    {
-        return Ok(());
-    }
-    find_fault(inputs, outputs, len, arrays)
-}
-
-/// Compares each output with everything else. True only if `find_fault` would find none.
+/// For shards in any order: compares each with four outputs at a time, with no branch. True only if
+/// `find_fault` would find none.
 #[inline(always)]
-fn pass_in_pairs(
+fn pass_sieve(
     inputs: impl Iterator<Item = usize> + Clone,
-    mut outputs: impl Iterator<Item = usize> + Clone,
+    outputs: impl Iterator<Item = usize> + Clone,
     len: usize,
     arrays: &[Range<usize>],
 ) -> bool {
-    let (low, high) = inputs.clone().fold((usize::MAX, 0), widen);
-    if !can_exist(low, high, len) {
+    if len >= MAX_LEN || arrays.iter().any(|array| array.len() >= MAX_LEN) {
         return false;
     }
-    while let Some(start) = outputs.next() {
-        // One comparison tells whether the distance is below `len`, either way.
-        let overlaps = |other: usize| (start + len - 1).wrapping_sub(other) < 2 * len - 1;
-        if !can_exist(start, start, len)
-            || inputs.clone().any(overlaps)
-            || outputs.clone().any(overlaps)
-            || arrays.iter().any(|array| start < array.end && array.start < start + len)
-        {
+    let can_exist = |start: usize| start.wrapping_sub(1) < usize::MAX - len;
+    let mut rest = outputs;
+    // Each group is compared with the outputs from its own on.
+    let mut later = rest.clone();
+    let Some(mut first) = rest.next() else { return inputs.clone().all(can_exist) };
+    loop {
+        // A short group repeats its first output.
+        let mut next = || rest.next().unwrap_or(first);
+        let mut sieve = Sieve::new([first, next(), next(), next()], len);
+        let mut meet = |start: usize| {
+            sieve.meet(start, len);
+            can_exist(start)
+        };
+        if !inputs.clone().all(&mut meet) || !later.all(meet) {
             return false;
         }
+        for array in arrays.iter().filter(|array| !array.is_empty()) {
+            sieve.meet(array.start, array.len());
+        }
+        if !sieve.each_met_only_itself() {
+            return false;
+        }
+        later = rest.clone();
+        let Some(next) = rest.next() else { return true };
+        first = next;
     }
-    true
+}
+
+#[inline(never)]
+fn pass_sieve_out_of_line(
+    inputs: impl Iterator<Item = usize> + Clone,
+    outputs: impl Iterator<Item = usize> + Clone,
+    len: usize,
+    arrays: &[Range<usize>],
+) -> bool {
+    pass_sieve(inputs, outputs, len, arrays)
 }
 
 #[inline(never)]
@@ -187,12 +205,35 @@ mod tests {
                 let (read, written) = ([a, b].into_iter(), [c, d].into_iter());
                 let quick = [
                     lie_apart(read.clone(), written.clone(), len, &arrays),
-                    pass_in_pairs(read, written, len, &arrays),
+                    pass_sieve(read, written, len, &arrays),
                 ];
                 assert!(slow || quick == [false; 2], "{:?}, {len} bytes", [a, b, c, d, array]);
                 passed = [0, 1].map(|i| passed[i] + usize::from(quick[i]));
             }
         }
-        assert!(0 < passed[0] && passed[0] < passed[1]);
+        assert!(0 < passed[0] && 0 < passed[1]);
+    }
+
+    /// Shards that touch, in a shuffled order, with each output in turn moved onto each other shard.
+    #[test]
+    fn the_sieve_passes_any_order_and_sees_every_pair() {
+        const LEN: usize = 100;
+        for (total, outputs) in [(3, 1), (6, 2), (14, 4), (14, 5), (23, 9), (23, 23)] {
+            // The low 32 bits wrap around among them, where addresses have more.
+            let first = (u32::MAX as usize).min(usize::MAX / 2) - 3 * LEN;
+            let apart = Vec::from_iter((0..total).map(|i| first + i * 101 % total * LEN));
+            let passes = |starts: &[usize]| {
+                let (written, read) = starts.split_at(outputs);
+                pass_sieve(read.iter().copied(), written.iter().copied(), LEN, &[])
+            };
+            assert!(passes(&apart));
+            for (output, other) in (0..outputs).flat_map(|a| (0..total).map(move |b| (a, b))) {
+                for start in [apart[other] + 1 - LEN, apart[other], apart[other] + LEN - 1] {
+                    let mut moved = apart.clone();
+                    moved[output] = start;
+                    assert!(output == other || !passes(&moved), "{output} on {other} of {total}");
+                }
+            }
+        }
     }
 }

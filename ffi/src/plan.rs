@@ -2,14 +2,28 @@
 
 use codec::RebuildPlan;
 
-use crate::buffers::Buffer;
-use crate::pointers::{array, create, handle, operands, release};
+use crate::buffers::lend;
+use crate::overlap::Order;
+use crate::pointers::{create, handle, operands, release};
 use crate::pool::{shardweave_pool, threads};
 use crate::rs::shardweave_rs;
+use crate::selection::{Selection, select, with_counts};
 use crate::status::*;
 
 /// How to rebuild some shards from others, for any number of stripes. It may outlive its codec.
 pub struct shardweave_plan(pub(crate) RebuildPlan);
+
+impl Selection for shardweave_plan {
+    #[inline]
+    fn sources(&self) -> &[usize] {
+        self.0.sources()
+    }
+
+    #[inline]
+    fn targets(&self) -> &[usize] {
+        self.0.targets()
+    }
+}
 
 /// Plans the rebuild of the `wanted` shards, data or parity, from those marked `present`. A wanted
 /// shard is computed from the others, even if it is marked present.
@@ -33,9 +47,9 @@ pub unsafe extern "C" fn shardweave_plan_new(
     unsafe {
         create(out, || {
             let codec = &handle(rs)?.0;
-            let (present, wanted) =
-                selection(codec.total_shards(), (present, shard_count), (wanted, wanted_count))?;
-            Ok(shardweave_plan(codec.plan(&present, wanted)?))
+            let (present, wanted) = ((present, shard_count), (wanted, wanted_count));
+            let plan = |present: &[bool], wanted: &[usize]| codec.plan(present, wanted);
+            select(codec.total_shards(), present, wanted, plan).map(shardweave_plan)
         })
     }
 }
@@ -66,7 +80,7 @@ pub unsafe extern "C" fn shardweave_plan_sources(
     count: *mut usize,
 ) -> shardweave_status {
     // SAFETY: the caller vouches for all three.
-    guard(|| unsafe { lend(handle(plan)?.0.sources(), shards, count) })
+    guard(|| unsafe { lend(handle(plan)?.sources(), shards, count) })
 }
 
 /// Sets `*shards` and `*count` to the numbers of the shards it writes, as asked for. The array
@@ -84,7 +98,7 @@ pub unsafe extern "C" fn shardweave_plan_targets(
     count: *mut usize,
 ) -> shardweave_status {
     // SAFETY: the caller vouches for all three.
-    guard(|| unsafe { lend(handle(plan)?.0.targets(), shards, count) })
+    guard(|| unsafe { lend(handle(plan)?.targets(), shards, count) })
 }
 
 /// As shardweave_rs_uses_jit, for this rebuild.
@@ -117,9 +131,10 @@ pub unsafe extern "C" fn shardweave_plan_rebuild(
 ) -> shardweave_status {
     // SAFETY: the caller vouches for the handle and the lengths.
     guard(|| unsafe {
-        let plan = with_counts(plan, source_count, target_count)?;
+        let plan = &with_counts(plan, source_count, target_count)?.0;
         let (sources, targets) =
-            operands((sources, source_count), (targets, target_count), len, 0..0)?;
+            operands((sources, source_count), (targets, target_count), len, 0..0, Order::Any)?
+                .overwriting();
         Ok(plan.rebuild(sources, targets)?)
     })
 }
@@ -141,64 +156,13 @@ pub unsafe extern "C" fn shardweave_plan_rebuild_parallel(
 ) -> shardweave_status {
     // SAFETY: the caller vouches for the handles and the lengths.
     guard(|| unsafe {
-        let plan = with_counts(plan, source_count, target_count)?;
+        let plan = &with_counts(plan, source_count, target_count)?.0;
         let (sources, targets) =
-            operands((sources, source_count), (targets, target_count), len, 0..0)?;
+            operands((sources, source_count), (targets, target_count), len, 0..0, Order::Any)?
+                .overwriting();
         Ok(match threads(pool) {
             Some(threads) => threads.rebuild(plan, sources, targets),
             None => plan.rebuild(sources, targets),
         }?)
     })
-}
-
-/// # Safety
-///
-/// `plan` must be NULL, or a handle that lives for `'a`.
-#[inline]
-unsafe fn with_counts<'a>(
-    plan: *const shardweave_plan,
-    sources: usize,
-    targets: usize,
-) -> Result<&'a RebuildPlan, Refusal> {
-    // SAFETY: the caller vouches for the handle.
-    let plan = &unsafe { handle(plan) }?.0;
-    require_count("source shards", plan.sources().len(), sources)?;
-    require_count("target shards", plan.targets().len(), targets)?;
-    Ok(plan)
-}
-
-/// # Safety
-///
-/// Both pointers must be NULL or writable.
-pub(crate) unsafe fn lend<T>(
-    list: &[T],
-    items: *mut *const T,
-    count: *mut usize,
-) -> Result<(), Refusal> {
-    let (items, count) = (Buffer::new(items, 1)?, Buffer::new(count, 1)?);
-    // SAFETY: neither is NULL, and the caller vouches for the rest.
-    unsafe {
-        items.fill([list.as_ptr()]);
-        count.fill([list.len()]);
-    }
-    Ok(())
-}
-
-/// The presence flags and the wanted shards, for a stripe of `total` shards.
-///
-/// # Safety
-///
-/// Each array must be NULL, or as long as its count for `'a`.
-pub(crate) unsafe fn selection<'a>(
-    total: usize,
-    present: (*const bool, usize),
-    wanted: (*const usize, usize),
-) -> Result<(Vec<bool>, &'a [usize]), Refusal> {
-    require_count("presence flags", total, present.1)?;
-    require(wanted.1 <= total, SHARDWEAVE_ERROR_SHARD_COUNT)?;
-    // SAFETY: the caller vouches for both. The flags are read as bytes, because a Rust `bool` other
-    // than 0 or 1 is undefined behaviour.
-    let (present, wanted) =
-        unsafe { (array(present.0.cast::<u8>(), total)?, array(wanted.0, wanted.1)?) };
-    Ok((present.iter().map(|&flag| flag != 0).collect(), wanted))
 }

@@ -1,11 +1,12 @@
 //! From C's pointers to Rust's references, after every check that can be made.
 
+use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::slice;
 
-use codec::{Shards, ShardsMut};
+use codec::{__Uninit as Uninit, Shards, ShardsMut};
 
-use crate::overlap::check_shards;
+use crate::overlap::{Order, check_shards};
 use crate::status::*;
 
 /// # Safety
@@ -75,41 +76,105 @@ pub(crate) unsafe fn input<'a>(pointer: *const u8, len: usize) -> &'a [u8] {
 /// # Safety
 ///
 /// `pointer` must have passed [`check_shards`] as an output, be writable for `len` bytes during
-/// `'a`, and be converted only once. Fresh memory may be given only to calls that use no byte before
-/// they have written it.
+/// `'a`, and be converted only once.
+pub(crate) unsafe fn blank<'a>(pointer: *mut u8, len: usize) -> &'a mut [MaybeUninit<u8>] {
+    // SAFETY: it is not NULL and overlaps nothing; the caller vouches for its length.
+    if len == 0 { &mut [] } else { unsafe { slice::from_raw_parts_mut(pointer.cast(), len) } }
+}
+
+/// For a buffer that is changed in place.
+///
+/// # Safety
+///
+/// As [`blank`]. For bytes that may be unset, see the crate's documentation.
 pub(crate) unsafe fn output<'a>(pointer: *mut u8, len: usize) -> &'a mut [u8] {
     // SAFETY: it is not NULL and overlaps nothing; the caller vouches for its length.
     if len == 0 { &mut [] } else { unsafe { slice::from_raw_parts_mut(pointer, len) } }
 }
 
-/// The slices of an array of inputs and an array of outputs, each given with its count of at most
-/// `MAX_SHARDS`. No output may overlap `other` either.
+/// An array of inputs and an array of outputs, whose buffers have been checked.
+pub(crate) struct Operands<'a> {
+    inputs: &'a [*const u8],
+    outputs: &'a [*mut u8],
+    len: usize,
+}
+
+impl<'a> Operands<'a> {
+    /// Each array comes with its count. `check` must pass only what [`check_shards`] would, given the
+    /// arrays' own addresses.
+    ///
+    /// # Safety
+    ///
+    /// Each array must be NULL or have so many elements, and each buffer `len` bytes, for `'a`.
+    #[inline(always)]
+    pub(crate) unsafe fn checked_by(
+        inputs: (*const *const u8, usize),
+        outputs: (*const *mut u8, usize),
+        len: usize,
+        check: impl FnOnce(&[*const u8], &[*mut u8], [Range<usize>; 2]) -> Result<(), Refusal>,
+    ) -> Result<Self, Refusal> {
+        // SAFETY: the caller vouches for the arrays.
+        let (inputs, outputs) =
+            unsafe { (array(inputs.0, inputs.1)?, array(outputs.0, outputs.1)?) };
+        check(inputs, outputs, [addresses(inputs), addresses(outputs)])?;
+        Ok(Self { inputs, outputs, len })
+    }
+
+    #[inline(always)]
+    pub(crate) fn inputs(&self) -> impl Shards<'a> + use<'a> {
+        let len = self.len;
+        // SAFETY: each is checked, and whoever made this vouches for its length.
+        self.inputs.iter().map(move |&shard| unsafe { input(shard, len) })
+    }
+
+    /// The inputs, and the outputs for a call that overwrites them. Those may be uninitialised.
+    #[inline(always)]
+    pub(crate) fn overwriting(self) -> (impl Shards<'a>, impl ShardsMut<'a>) {
+        let len = self.len;
+        // SAFETY: as for the inputs, and this is their only conversion.
+        let outputs = self.outputs.iter().map(move |&shard| unsafe { blank(shard, len) });
+        (self.inputs(), Uninit(outputs))
+    }
+
+    /// The inputs, and the outputs for a call that adds to them.
+    #[inline(always)]
+    pub(crate) fn adding(self) -> (impl Shards<'a>, impl ShardsMut<'a>) {
+        let len = self.len;
+        // SAFETY: as for the inputs, and this is their only conversion.
+        (self.inputs(), self.outputs.iter().map(move |&shard| unsafe { output(shard, len) }))
+    }
+}
+
+/// For counts of at most `MAX_SHARDS`. No output may overlap `other` either.
 ///
 /// # Safety
 ///
-/// Each array must be NULL or have so many elements, and each buffer `len` bytes, for `'a`.
+/// As [`Operands::checked_by`].
 #[inline(always)]
 pub(crate) unsafe fn operands<'a>(
     inputs: (*const *const u8, usize),
     outputs: (*const *mut u8, usize),
     len: usize,
     other: Range<usize>,
-) -> Result<(impl Shards<'a>, impl ShardsMut<'a>), Refusal> {
-    // SAFETY: the caller vouches for the lengths. Every buffer is checked before it becomes a slice,
-    // and becomes one once.
+    order: Order,
+) -> Result<Operands<'a>, Refusal> {
+    // SAFETY: the caller vouches for the arrays and the buffers.
     unsafe {
-        let (inputs, outputs): (&'a [_], &'a [_]) =
-            (array(inputs.0, inputs.1)?, array(outputs.0, outputs.1)?);
-        check_shards(
-            inputs.iter().copied(),
-            outputs.iter().copied(),
+        Operands::checked_by(
+            inputs,
+            outputs,
             len,
-            &[addresses(inputs), addresses(outputs), other],
-        )?;
-        Ok((
-            inputs.iter().map(move |&shard| input(shard, len)),
-            outputs.iter().map(move |&shard| output(shard, len)),
-        ))
+            #[inline(always)]
+            |inputs, outputs, [a, b]| {
+                check_shards(
+                    inputs.iter().copied(),
+                    outputs.iter().copied(),
+                    len,
+                    &[a, b, other],
+                    order,
+                )
+            },
+        )
     }
 }
 
@@ -123,8 +188,8 @@ pub(crate) unsafe fn inputs<'a>(
     inputs: (*const *const u8, usize),
     len: usize,
 ) -> Result<impl Shards<'a>, Refusal> {
-    // SAFETY: the contract is the same.
-    Ok(unsafe { operands(inputs, (std::ptr::null(), 0), len, 0..0) }?.0)
+    // SAFETY: the caller vouches for the array and the buffers.
+    Ok(unsafe { operands(inputs, (std::ptr::null(), 0), len, 0..0, Order::OutputsLast) }?.inputs())
 }
 
 pub(crate) fn addresses<T>(array: &[T]) -> Range<usize> {

@@ -3,7 +3,7 @@
 use codec::{MAX_SHARDS, Progressive};
 
 use crate::buffers::Buffer;
-use crate::overlap::check_shards;
+use crate::overlap::{Order, check_shards};
 use crate::plan::shardweave_plan;
 use crate::pointers::{addresses, array, create, handle, handle_mut, input, output, release};
 use crate::rs::shardweave_rs;
@@ -181,6 +181,7 @@ impl shardweave_progressive {
             outputs.iter().map(|output| output.pointer),
             len,
             arrays,
+            Order::OutputsLast,
         )
     }
 }
@@ -197,6 +198,12 @@ unsafe fn outputs(
     require(count <= MAX_SHARDS, SHARDWEAVE_ERROR_SHARD_COUNT)?;
     // SAFETY: the caller vouches for the count.
     let pointers = unsafe { array(pointers, count) }?;
-    check_shards([].into_iter(), pointers.iter().copied(), len, &[addresses(pointers)])?;
+    check_shards(
+        [].into_iter(),
+        pointers.iter().copied(),
+        len,
+        &[addresses(pointers)],
+        Order::OutputsLast,
+    )?;
     Ok(pointers.iter().map(|&pointer| Output { pointer, len }).collect())
 }

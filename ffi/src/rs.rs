@@ -6,8 +6,7 @@ use codec::{Matrix, ReedSolomon};
 
 use crate::backend::{chosen, name_of, shardweave_backend};
 use crate::buffers::Buffer;
-use crate::overlap::check_shards;
-use crate::pointers::{create, handle, inputs, output, release};
+use crate::pointers::{create, handle, inputs, release};
 use crate::status::*;
 
 /// A Reed-Solomon codec for stripes of k data shards and m parity shards.
@@ -31,7 +30,7 @@ pub unsafe extern "C" fn shardweave_rs_new(
     matrix: u32,
     out: *mut *mut shardweave_rs,
 ) -> shardweave_status {
-    // SAFETY: the contract is the same.
+    // SAFETY: the header's contract.
     unsafe { shardweave_rs_new_with(data_shards, parity_shards, matrix, 0, std::ptr::null(), out) }
 }
 
@@ -217,9 +216,8 @@ pub unsafe extern "C" fn shardweave_rs_parity_matrix(
         // SAFETY: the caller vouches for the handle.
         let matrix = unsafe { handle(rs) }?.0.parity_matrix();
         require(out_len >= matrix.len(), SHARDWEAVE_ERROR_LENGTH)?;
-        check_shards([].into_iter(), [out].into_iter(), matrix.len(), &[])?;
-        // SAFETY: `out` is checked, and the caller vouches for at least this many bytes.
-        unsafe { output(out, matrix.len()) }.copy_from_slice(matrix);
+        // SAFETY: the caller vouches for at least this many bytes.
+        unsafe { Buffer::new(out, matrix.len())?.fill(matrix.iter().copied()) };
         Ok(())
     })
 }

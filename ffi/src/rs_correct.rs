@@ -5,11 +5,11 @@ use std::ops::Range;
 use codec::Correction;
 
 use crate::buffers::{Buffer, check_disjoint};
-use crate::overlap::check_shards;
+use crate::overlap::{Order, check_shards};
 use crate::pointers::{addresses, array, handle, output};
 use crate::rs::shardweave_rs;
 use crate::status::*;
-use crate::survivors::Survivors;
+use crate::survivors::with_survivors;
 
 /// A stretch of one shard, from its first wrong byte to its last. It never holds 64 right bytes in a
 /// row.
@@ -129,22 +129,10 @@ pub unsafe extern "C" fn shardweave_rs_reconstruct_checked(
     guard(|| unsafe {
         let (codec, checked) = (&handle(rs)?.0, Buffer::new(checked, 1)?);
         require_count("shards", codec.total_shards(), shard_count)?;
-        let stripe = Survivors::new(shards, present, shard_count, shard_len)?;
-        let given = stripe
-            .found
-            .iter()
-            .flatten()
-            .copied()
-            .chain(stripe.targets.iter().map(|target| &**target));
-        let arrays = [
-            Buffer::new(shards, shard_count)?.addresses(),
-            Buffer::new(present, shard_count)?.addresses(),
-        ];
-        check_disjoint(
-            &Vec::from_iter(given.map(addresses).chain(arrays)),
-            &[checked.addresses()],
-        )?;
-        let correction = codec.rebuild_checked(&stripe.found, &stripe.wanted, stripe.targets)?;
+        let correction = with_survivors(shards, present, shard_count, shard_len, |stripe| {
+            check_disjoint(&Vec::from_iter(stripe.addresses()), &[checked.addresses()])?;
+            Ok(codec.rebuild_checked(stripe.found, stripe.wanted, stripe.into_targets())?)
+        })?;
         checked.fill([correction.is_checked()]);
         Ok(())
     })
@@ -200,7 +188,7 @@ impl Stripe<'_> {
         let given: Vec<usize> = (0..shards.len()).filter(is_given).collect();
         let pointers = given.iter().map(|&shard| shards[shard]);
         let others: Vec<_> = arrays.iter().chain(reports).cloned().collect();
-        check_shards([].into_iter(), pointers, len, &others)?;
+        check_shards([].into_iter(), pointers, len, &others, Order::OutputsLast)?;
 
         // SAFETY: every shard that is not NULL has been checked, and becomes a slice once.
         let slices = shards

@@ -5,9 +5,10 @@ use std::ops::{Deref, DerefMut};
 
 use crate::buffers::Buffer;
 use crate::plan::shardweave_plan;
-use crate::pointers::{array, handle, input, output};
+use crate::pointers::{array, input, output};
 use crate::rs::shardweave_rs;
 use crate::rs_code::with_shape;
+use crate::selection::with_counts;
 use crate::status::*;
 
 /// POSIX's. Only those that `lists` has checked are ever dereferenced.
@@ -86,9 +87,7 @@ pub unsafe extern "C" fn shardweave_plan_rebuild_vectored(
 ) -> shardweave_status {
     // SAFETY: the caller vouches for all of it, and each list becomes a slice once.
     guard(|| unsafe {
-        let plan = &handle(plan)?.0;
-        require_count("source shards", plan.sources().len(), source_count)?;
-        require_count("target shards", plan.targets().len(), target_count)?;
+        let plan = &with_counts(plan, source_count, target_count)?.0;
         let (sources, targets) = (lists(sources, source_count)?, lists(targets, target_count)?);
         Ok(plan
             .rebuild_vectored(sources.map(|list| list.read()), targets.map(|list| list.write()))?)

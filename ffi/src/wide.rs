@@ -6,7 +6,7 @@ use crate::backend::{chosen, shardweave_backend};
 use crate::pointers::{create, handle, release};
 use crate::pool::{shardweave_pool, threads};
 use crate::status::*;
-use crate::survivors::Survivors;
+use crate::survivors::with_survivors;
 use crate::wide_workspace::{shardweave_wide_workspace, with_workspace};
 
 /// A systematic Reed-Solomon code over GF(2^16), with the parity that the Rust crate reed-solomon-simd
@@ -28,7 +28,7 @@ pub unsafe extern "C" fn shardweave_wide_new(
     parity_shards: usize,
     out: *mut *mut shardweave_wide,
 ) -> shardweave_status {
-    // SAFETY: the contract is the same.
+    // SAFETY: the header's contract.
     unsafe { shardweave_wide_new_with(data_shards, parity_shards, std::ptr::null(), out) }
 }
 
@@ -80,7 +80,7 @@ pub unsafe extern "C" fn shardweave_wide_encode(
     shard_len: usize,
 ) -> shardweave_status {
     let (workspace, pool) = (std::ptr::null_mut(), std::ptr::null());
-    // SAFETY: the contract is the same.
+    // SAFETY: the header's contract.
     unsafe {
         shardweave_wide_encode_with(
             wide,
@@ -115,8 +115,9 @@ pub unsafe extern "C" fn shardweave_wide_encode_with(
     unsafe {
         with_workspace(workspace, |workspace| {
             let codec = with_shape(wide, data_count, parity_count)?;
-            let (data, parity) =
-                workspace.operands((data, data_count), (parity, parity_count), shard_len)?;
+            let (data, parity) = workspace
+                .operands((data, data_count), (parity, parity_count), shard_len)?
+                .overwriting();
             Ok(match threads(pool) {
                 Some(threads) => threads.encode_wide(codec, &mut workspace.memory, data, parity),
                 None => workspace.memory.encode(codec, data, parity),
@@ -142,7 +143,7 @@ pub unsafe extern "C" fn shardweave_wide_verify(
     shard_len: usize,
 ) -> shardweave_status {
     let (workspace, pool) = (std::ptr::null_mut(), std::ptr::null());
-    // SAFETY: the contract is the same.
+    // SAFETY: the header's contract.
     unsafe {
         shardweave_wide_verify_with(
             wide,
@@ -178,8 +179,8 @@ pub unsafe extern "C" fn shardweave_wide_verify_with(
         with_workspace(workspace, |workspace| {
             let (codec, none) =
                 (with_shape(wide, data_count, parity_count)?, (std::ptr::null(), 0));
-            let data = workspace.operands((data, data_count), none, shard_len)?.0;
-            let parity = workspace.operands((parity, parity_count), none, shard_len)?.0;
+            let data = workspace.operands((data, data_count), none, shard_len)?.inputs();
+            let parity = workspace.operands((parity, parity_count), none, shard_len)?.inputs();
             Ok(match threads(pool) {
                 Some(threads) => threads.verify_wide(codec, &mut workspace.memory, data, parity),
                 None => workspace.memory.verify(codec, data, parity),
@@ -210,8 +211,9 @@ pub unsafe extern "C" fn shardweave_wide_reconstruct(
     guard(|| unsafe {
         let codec = &handle(wide)?.0;
         require_count("shards", codec.total_shards(), shard_count)?;
-        let stripe = Survivors::new(shards, present, shard_count, shard_len)?;
-        Ok(codec.rebuild(&stripe.found, &stripe.wanted, stripe.targets)?)
+        with_survivors(shards, present, shard_count, shard_len, |stripe| {
+            Ok(codec.rebuild(stripe.found, stripe.wanted, stripe.into_targets())?)
+        })
     })
 }
 

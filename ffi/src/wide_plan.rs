@@ -2,9 +2,10 @@
 
 use codec::wide::Plan;
 
-use crate::plan::{lend, selection};
+use crate::buffers::lend;
 use crate::pointers::{create, handle, release};
 use crate::pool::{shardweave_pool, threads};
+use crate::selection::{Selection, select, with_counts};
 use crate::status::*;
 use crate::wide::shardweave_wide;
 use crate::wide_workspace::{shardweave_wide_workspace, with_workspace};
@@ -12,6 +13,18 @@ use crate::wide_workspace::{shardweave_wide_workspace, with_workspace};
 /// How to rebuild some shards of a wide code from k others, for any number of stripes. It may outlive
 /// its codec.
 pub struct shardweave_wide_plan(Plan);
+
+impl Selection for shardweave_wide_plan {
+    #[inline]
+    fn sources(&self) -> &[usize] {
+        self.0.sources()
+    }
+
+    #[inline]
+    fn targets(&self) -> &[usize] {
+        self.0.targets()
+    }
+}
 
 /// As shardweave_plan_new, for a wide code. Release the plan with shardweave_wide_plan_free.
 ///
@@ -31,9 +44,9 @@ pub unsafe extern "C" fn shardweave_wide_plan_new(
     unsafe {
         create(out, || {
             let codec = &handle(wide)?.0;
-            let (present, wanted) =
-                selection(codec.total_shards(), (present, shard_count), (wanted, wanted_count))?;
-            Ok(shardweave_wide_plan(codec.plan(&present, wanted)?))
+            let (present, wanted) = ((present, shard_count), (wanted, wanted_count));
+            let plan = |present: &[bool], wanted: &[usize]| codec.plan(present, wanted);
+            select(codec.total_shards(), present, wanted, plan).map(shardweave_wide_plan)
         })
     }
 }
@@ -61,7 +74,7 @@ pub unsafe extern "C" fn shardweave_wide_plan_sources(
     count: *mut usize,
 ) -> shardweave_status {
     // SAFETY: the caller vouches for all three.
-    guard(|| unsafe { lend(handle(plan)?.0.sources(), shards, count) })
+    guard(|| unsafe { lend(handle(plan)?.sources(), shards, count) })
 }
 
 /// Overwrites `targets`, in the order they were wanted, from `sources`, in the order that the plan
@@ -85,7 +98,7 @@ pub unsafe extern "C" fn shardweave_wide_plan_rebuild(
     len: usize,
 ) -> shardweave_status {
     let (workspace, pool) = (std::ptr::null_mut(), std::ptr::null());
-    // SAFETY: the contract is the same.
+    // SAFETY: the header's contract.
     unsafe {
         shardweave_wide_plan_rebuild_with(
             plan,
@@ -119,11 +132,10 @@ pub unsafe extern "C" fn shardweave_wide_plan_rebuild_with(
     // SAFETY: the caller vouches for the handles and the lengths.
     unsafe {
         with_workspace(workspace, |workspace| {
-            let plan = &handle(plan)?.0;
-            require_count("source shards", plan.sources().len(), source_count)?;
-            require_count("target shards", plan.targets().len(), target_count)?;
-            let (sources, targets) =
-                workspace.operands((sources, source_count), (targets, target_count), len)?;
+            let plan = &with_counts(plan, source_count, target_count)?.0;
+            let (sources, targets) = workspace
+                .operands((sources, source_count), (targets, target_count), len)?
+                .overwriting();
             Ok(match threads(pool) {
                 Some(threads) => {
                     threads.rebuild_wide(plan, &mut workspace.memory, sources, targets)

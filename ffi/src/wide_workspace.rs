@@ -1,10 +1,9 @@
 //! `shardweave_wide_workspace`: working memory that the caller keeps.
 
 use codec::wide::Workspace;
-use codec::{Shards, ShardsMut};
 
 use crate::overlap::{Placement, check_many_shards};
-use crate::pointers::{addresses, array, create, input, output, release};
+use crate::pointers::{Operands, create, release};
 use crate::status::*;
 
 /// Working memory for the wide calls, which otherwise allocate their own each time. It grows to fit
@@ -27,22 +26,13 @@ impl shardweave_wide_workspace {
         inputs: (*const *const u8, usize),
         outputs: (*const *mut u8, usize),
         len: usize,
-    ) -> Result<(impl Shards<'a> + use<'a>, impl ShardsMut<'a> + use<'a>), Refusal> {
-        // SAFETY: the caller vouches for the lengths. Every buffer is checked before it becomes a
-        // slice, and becomes one once.
+    ) -> Result<Operands<'a>, Refusal> {
+        // SAFETY: the caller vouches for the arrays and the buffers.
         unsafe {
-            let (inputs, outputs): (&'a [_], &'a [_]) =
-                (array(inputs.0, inputs.1)?, array(outputs.0, outputs.1)?);
-            let (read, written, arrays) = (
-                inputs.iter().copied(),
-                outputs.iter().copied(),
-                [addresses(inputs), addresses(outputs)],
-            );
-            check_many_shards(read.clone(), written.clone(), len, &arrays, &mut self.placements)?;
-            Ok((
-                read.map(move |shard| input(shard, len)),
-                written.map(move |shard| output(shard, len)),
-            ))
+            Operands::checked_by(inputs, outputs, len, |inputs, outputs, arrays| {
+                let (read, written) = (inputs.iter().copied(), outputs.iter().copied());
+                check_many_shards(read, written, len, &arrays, &mut self.placements)
+            })
         }
     }
 }

@@ -54,6 +54,50 @@ static void test_verify_and_update(const shardweave_rs *rs) {
     CHECK(verify(rs) == SHARDWEAVE_OK);
 }
 
+static void test_deltas(const shardweave_rs *rs) {
+    uint8_t delta[50];
+    randomize(delta, 50);
+    for (int i = 0; i < 50; i++) bytes[1][100 + i] ^= delta[i];
+    CHECK(shardweave_rs_update_delta(NULL, 1, 100, delta, 50, parity, M, LEN) == SHARDWEAVE_ERROR_NULL_POINTER);
+    CHECK(shardweave_rs_update_delta(rs, K, 100, delta, 50, parity, M, LEN) == SHARDWEAVE_ERROR_SHARD_NUMBER);
+    CHECK(shardweave_rs_update_delta(rs, 1, SIZE_MAX, delta, 50, parity, M, LEN) == SHARDWEAVE_ERROR_LENGTH);
+    CHECK(shardweave_rs_update_delta(rs, 1, 100, bytes[6], 50, parity, M, LEN) == SHARDWEAVE_ERROR_OVERLAP);
+    CHECK(shardweave_rs_update_delta(rs, 1, 100, delta, 50, parity, 2, LEN) == SHARDWEAVE_ERROR_SHARD_COUNT);
+    CHECK(verify(rs) == SHARDWEAVE_ERROR_MISMATCH);
+    CHECK(!shardweave_rs_update_delta(rs, 1, 100, delta, 50, parity, M, LEN) && !verify(rs));
+
+    for (int i = 0; i < 50; i++) bytes[3][7 + i] ^= delta[i];
+    CHECK(shardweave_rs_update_delta_one(rs, 3, 7, delta, 50, M, parity[0], LEN) == SHARDWEAVE_ERROR_SHARD_NUMBER);
+    CHECK(shardweave_rs_update_delta_one(rs, 3, 7, delta, 50, 0, NULL, LEN) == SHARDWEAVE_ERROR_NULL_POINTER);
+    CHECK(shardweave_rs_update_delta_one(rs, 3, 7, delta, 50, 0, parity[0], 56) == SHARDWEAVE_ERROR_LENGTH);
+    CHECK(shardweave_rs_update_delta_one(rs, 3, 7, parity[0], 50, 0, parity[0], LEN) == SHARDWEAVE_ERROR_OVERLAP);
+    for (size_t row = 0; row < M; row++) {
+        CHECK(verify(rs) == SHARDWEAVE_ERROR_MISMATCH);
+        CHECK(!shardweave_rs_update_delta_one(rs, 3, 7, delta, 50, row, parity[row], LEN));
+    }
+    CHECK(!verify(rs));
+}
+
+static void test_bypassing_the_cache(void) {
+    enum { LONG = 8192 };
+    static uint8_t stripe[N][LONG];
+    const uint8_t *const shards[N] = {stripe[0], stripe[1], stripe[2], stripe[3], stripe[4], stripe[5], stripe[6]};
+    const shardweave_backend *backend = NULL, *both = NULL, *cached = NULL;
+    shardweave_rs *rs = NULL;
+    CHECK(shardweave_backend_bypass_cache(NULL, true, NULL) == SHARDWEAVE_ERROR_NULL_POINTER);
+    CHECK(!shardweave_backend_bypass_cache(NULL, true, &backend) && shardweave_backend_bypasses_cache(backend));
+    CHECK(!shardweave_backend_without_jit(backend, &both) && shardweave_backend_bypasses_cache(both));
+    CHECK(!shardweave_backend_bypass_cache(both, false, &cached) && !shardweave_backend_bypasses_cache(cached));
+    CHECK(!shardweave_backend_allows_jit(cached));
+
+    randomize((uint8_t *)stripe, sizeof stripe);
+    CHECK(!shardweave_rs_new_with(K, M, SHARDWEAVE_MATRIX_NATIVE, 0, backend, &rs));
+    CHECK(!strcmp(shardweave_rs_backend_name(rs), shardweave_backend_name()));
+    CHECK(!shardweave_rs_encode(rs, shards, K, (uint8_t *const[M]){stripe[4], stripe[5], stripe[6]}, M, LONG));
+    CHECK(!shardweave_rs_verify(rs, shards, K, shards + K, M, LONG));
+    shardweave_rs_free(rs);
+}
+
 static void test_plan(const shardweave_rs *rs) {
     const bool present[N] = {1, 1, 1, 1, 1, 1, 1};
     const size_t wanted[] = {2, 2, N}, *shards = NULL;
@@ -117,6 +161,8 @@ int main(void) {
     CHECK(shardweave_rs_data_shards(rs) == K && shardweave_rs_parity_shards(rs) == M);
     test_construction();
     test_verify_and_update(rs);
+    test_deltas(rs);
+    test_bypassing_the_cache();
     test_plan(rs);
     test_two_nodes(rs);
 

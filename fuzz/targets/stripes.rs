@@ -35,7 +35,16 @@ impl Stripe<'_> {
         let (mut data, mut parity) = (self.good[..k].to_vec(), self.good[k..].to_vec());
         let (old, new) =
             (&self.good[shard % k][range.clone()], self.choices.random().bytes(range.len()));
-        let result = self.codec.update(shard, offset, old, &new, &mut parity);
+        let delta = Vec::from_iter(old.iter().zip(&new).map(|(old, new)| old ^ new));
+        let result = match self.choices.below(3) {
+            0 => self.codec.update_delta(shard, offset, &delta, &mut parity),
+            1 if !parity.is_empty() => {
+                parity.iter_mut().enumerate().try_for_each(|(row, parity)| {
+                    self.codec.update_delta_one(shard, offset, &delta, row, parity)
+                })
+            }
+            _ => self.codec.update(shard, offset, old, &new, &mut parity),
+        };
         let is_valid = shard < k && (parity.is_empty() || offset.saturating_add(new.len()) <= len);
         assert_eq!(result.is_ok(), is_valid);
         if is_valid && offset == range.start {

@@ -14,6 +14,8 @@ type NewPlan =
 type Product = unsafe extern "C" fn(Handle, Array, usize, Array, usize, usize) -> i32;
 type Update =
     unsafe extern "C" fn(Handle, usize, usize, *mut u8, *mut u8, usize, Array, usize, usize) -> i32;
+type UpdateDelta =
+    unsafe extern "C" fn(Handle, usize, usize, *mut u8, usize, Array, usize, usize) -> i32;
 
 /// Its entry points. The handles that it makes are never freed.
 #[derive(Clone, Copy)]
@@ -24,6 +26,7 @@ pub struct CLibrary {
     verify: Product,
     rebuild: Product,
     update: Update,
+    update_delta: UpdateDelta,
 }
 
 /// A codec or a plan, with the call to make on it.
@@ -53,6 +56,7 @@ impl CLibrary {
                 verify: *library.get(b"shardweave_rs_verify")?,
                 rebuild: *library.get(b"shardweave_plan_rebuild")?,
                 update: *library.get(b"shardweave_rs_update")?,
+                update_delta: *library.get(b"shardweave_rs_update_delta")?,
             })
         }
     }
@@ -105,6 +109,20 @@ impl Codec {
             // SAFETY: the codec is live, and each buffer has `len` bytes.
             let status = unsafe {
                 update(self.handle, 0, 0, old, new, len, parity.as_ptr(), parity.len(), len)
+            };
+            assert_eq!(status, 0);
+        }
+    }
+
+    /// `shardweave_rs_update_delta` of shard 0 by the one input, `times` times.
+    #[inline(never)]
+    pub fn update_delta(self, buffers: &mut Buffers<'_>, times: usize) {
+        let (&[delta], parity) = buffers.split() else { panic!("there must be one input") };
+        let (update, len) = (self.library.update_delta, buffers.len);
+        for _ in 0..times {
+            // SAFETY: the codec is live, and each buffer has `len` bytes.
+            let status = unsafe {
+                update(self.handle, 0, 0, delta, len, parity.as_ptr(), parity.len(), len)
             };
             assert_eq!(status, 0);
         }

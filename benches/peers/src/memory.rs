@@ -81,7 +81,7 @@ macro_rules! loops {
                     (_, false) => sweep::<_MM_HINT_T0>,
                     (_, true) => sweep::<_MM_HINT_NTA>,
                 };
-                // SAFETY: the contract is the same.
+                // SAFETY: the caller vouches for the CPU and the buffers.
                 unsafe { sweep(buffers, style, times) }
             }
 

@@ -41,6 +41,12 @@ pub(crate) enum Layout {
     Unaligned,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum BackendOption {
+    WithoutJit,
+    BypassCache,
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Case {
     pub(crate) work: Work,
@@ -52,6 +58,8 @@ pub(crate) struct Case {
     pub(crate) layout: Layout,
     /// Whether each call gets a stripe that has left the cache.
     pub(crate) cold: bool,
+    /// Of a caller in Rust.
+    pub(crate) option: Option<BackendOption>,
     /// What it aims for, if that is more than every such case does.
     pub(crate) aim: f64,
 }
@@ -59,18 +67,26 @@ pub(crate) struct Case {
 impl Case {
     pub(crate) fn new(work: Work, matrix: Matrix, (k, m): (usize, usize), len: usize) -> Self {
         let (caller, layout) = (Caller::Rust, Layout::Staggered);
-        Self { work, matrix, k, m, len, caller, layout, cold: false, aim: 0.0 }
+        Self { work, matrix, k, m, len, caller, layout, cold: false, option: None, aim: 0.0 }
     }
 
     pub(crate) fn aiming(self, aim: f64) -> Self {
         Self { aim, ..self }
     }
 
-    /// The least ratio to ISA-L. Cold data may instead reach 90% of the memory limit.
+    /// The least ratio to ISA-L. Outputs that bypass the cache may instead come near the memory limit.
     pub(crate) fn target(&self) -> Option<f64> {
         let (shape, outputs) = ((self.k, self.m), self.targets().len());
         let floor: f64 = match self.caller {
-            _ if self.cold => 1.3,
+            _ if self.bypasses_cache() => {
+                if self.k >= 10 {
+                    1.5
+                } else {
+                    1.3
+                }
+            }
+            Caller::Rust if self.cold && self.option.is_none() && self.k >= 10 => 1.2,
+            _ if self.cold => 1.0,
             Caller::DropIn if self.len < 4 * KIB => 0.0,
             Caller::DropIn if shape == (10, 4) => 1.05,
             Caller::DropIn => 1.0,
@@ -89,9 +105,27 @@ impl Case {
         Some(floor.max(self.aim)).filter(|&target| target > 0.0)
     }
 
+    pub(crate) fn bypasses_cache(&self) -> bool {
+        self.cold && self.backend().bypasses_cache()
+    }
+
+    pub(crate) fn backend(&self) -> Backend {
+        let backend = Backend::detect().unwrap();
+        match self.option {
+            None => backend,
+            Some(BackendOption::WithoutJit) => backend.without_jit(),
+            Some(BackendOption::BypassCache) => backend.bypass_cache(true),
+        }
+    }
+
     /// Its shape with this matrix, MDS or not.
     pub(crate) fn codec(&self, matrix: Matrix) -> ReedSolomon {
-        ReedSolomon::builder(self.k, self.m).matrix(matrix).allow_non_mds(true).build().unwrap()
+        self.codec_on(matrix, self.backend())
+    }
+
+    pub(crate) fn codec_on(&self, matrix: Matrix, backend: Backend) -> ReedSolomon {
+        let builder = ReedSolomon::builder(self.k, self.m).backend(backend);
+        builder.matrix(matrix).allow_non_mds(true).build().unwrap()
     }
 
     /// As C names it.
@@ -154,6 +188,8 @@ impl fmt::Display for Case {
             (self.cold, "cold"),
             (self.layout == Layout::BackToBack, "back to back"),
             (self.layout == Layout::Unaligned, "unaligned"),
+            (self.option == Some(BackendOption::WithoutJit), "static"),
+            (self.option == Some(BackendOption::BypassCache), "bypassing"),
             (self.caller == Caller::C, "from C"),
             (self.caller == Caller::DropIn, "drop-in"),
         ];

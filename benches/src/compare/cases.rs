@@ -3,7 +3,7 @@
 use shardweave::Matrix::*;
 
 use crate::case::Work::*;
-use crate::case::{Caller, Case, KIB, Layout, MIB, has_gfni};
+use crate::case::{BackendOption, Caller, Case, KIB, Layout, MIB, has_gfni};
 
 pub(crate) fn headline() -> Vec<Case> {
     let mut cases = Vec::new();
@@ -51,7 +51,7 @@ pub(crate) fn headline() -> Vec<Case> {
 }
 
 /// Cold, and aligned to pages, as a storage system's buffers are.
-fn in_pages(case: Case) -> Case {
+pub(crate) fn in_pages(case: Case) -> Case {
     Case { cold: true, layout: Layout::BackToBack, ..case }
 }
 
@@ -142,13 +142,25 @@ pub(crate) fn drop_in() -> Vec<Case> {
     cases.into_iter().map(|case| Case { caller: Caller::DropIn, ..case }).collect()
 }
 
+/// Each of a storage system's ways to call it, and what bypassing the cache costs a stripe that is in it.
 pub(crate) fn cold() -> Vec<Case> {
     let mut cases = Vec::new();
-    for matrix in [Native, Vandermonde, Cauchy] {
-        for shape in [(6, 3), (10, 4)] {
-            let case = |len| in_pages(Case::new(Encode, matrix, shape, len));
-            cases.extend([4 * KIB, 64 * KIB, MIB].map(case));
+    for shape in [(6, 3), (10, 4)] {
+        for (work, matrix) in
+            [(Encode, Native), (Encode, Vandermonde), (Encode, Cauchy), (Rebuild(shape.1), Cauchy)]
+        {
+            for len in [4 * KIB, 64 * KIB, MIB] {
+                let case = in_pages(Case::new(work, matrix, shape, len));
+                let options =
+                    [None, Some(BackendOption::WithoutJit), Some(BackendOption::BypassCache)];
+                cases.extend(options.map(|option| Case { option, ..case }));
+                if matrix == Cauchy {
+                    cases.push(Case { caller: Caller::DropIn, ..case });
+                }
+            }
         }
+        let cached = Case::new(Encode, Native, shape, 64 * KIB);
+        cases.extend([cached, Case { option: Some(BackendOption::BypassCache), ..cached }]);
     }
     cases
 }

@@ -3,7 +3,7 @@
 use std::hint::black_box;
 
 use reed_solomon_simd::{ReedSolomonDecoder, ReedSolomonEncoder};
-use shardweave::{Matrix, RebuildPlan, gf};
+use shardweave::{Backend, Matrix, RebuildPlan, gf};
 use shardweave_peers::c_library::CLibrary;
 use shardweave_peers::isal::{self, Isal};
 
@@ -50,14 +50,14 @@ fn generator(case: &Case) -> Vec<u8> {
 
 pub(crate) fn shardweave(case: Case, libraries: Libraries) -> Contender {
     match case.caller {
-        Caller::Rust => from_rust(case),
+        Caller::Rust => on_backend(case, case.backend()),
         Caller::C => from_c(case, libraries.c),
         Caller::DropIn => isal(case, libraries.drop_in),
     }
 }
 
-fn from_rust(case: Case) -> Contender {
-    let (codec, present) = (case.codec(case.matrix), case.presence());
+pub(crate) fn on_backend(case: Case, backend: Backend) -> Contender {
+    let (codec, present) = (case.codec_on(case.matrix, backend), case.presence());
     if let Work::Rebuild(_) | Work::Scattered(_) = case.work {
         return by_plan(case, codec.plan(&present, &case.targets()).unwrap());
     }

@@ -11,6 +11,7 @@ mod correction;
 mod correction_peers;
 mod duel;
 mod instructions;
+mod manners;
 mod measure;
 mod partial;
 mod patterns;
@@ -83,6 +84,8 @@ enum Suite {
     Small,
     /// Stripes that are not in the cache.
     Cold,
+    /// Every manner of touching memory, cold and cached, and the best for this CPU.
+    Manners,
     /// Updating parity for a change to one shard.
     Partial,
     /// A new pattern of losses on every call.
@@ -159,6 +162,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             Suite::Cold => stripes(cases::cold(), 2, true),
             Suite::Cliffs => stripes(cases::cliffs(), 2, false),
             Suite::DropIn => stripes(cases::drop_in(), 2, false),
+            Suite::Manners => manners::report(backend, isal, rounds),
             Suite::Partial => partial::report(&duels(), libraries),
             Suite::Patterns => patterns::report(&duels()),
             Suite::Routes => routes::report(isal, rounds, filter, arguments.verbose),

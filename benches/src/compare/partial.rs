@@ -22,7 +22,7 @@ pub(crate) fn report(table: &Table<'_>, libraries: Libraries) {
             updates(table, libraries, (k, m), len);
         }
     }
-    for len in [4 * KIB, 64 * KIB] {
+    for len in [256, 4 * KIB, 64 * KIB] {
         let (before, after) = states(&ReedSolomon::new(2, 1).unwrap(), len);
         let [ours, theirs] = [libraries.drop_in, libraries.isal].map(|library| {
             move |state: &mut ShardBuffer| {
@@ -31,9 +31,13 @@ pub(crate) fn report(table: &Table<'_>, libraries: Libraries) {
             }
         });
         let work = &format!("`xor_gen` in place, {}, drop-in", size(len));
-        let row = Row { work, baseline: "ISA-L", bytes: CALLS * len, target: Some(1.0) };
+        let row = Row { work, baseline: "ISA-L", bytes: CALLS * len, target: target(len) };
         table.row(row, &before, [&ours, &theirs], |_, state| *state == after);
     }
+}
+
+fn target(len: usize) -> Option<f64> {
+    Some(if len >= 4 * KIB { 1.0 } else { 0.7 })
 }
 
 fn updates(table: &Table<'_>, libraries: Libraries, (k, m): (usize, usize), len: usize) {
@@ -47,6 +51,14 @@ fn updates(table: &Table<'_>, libraries: Libraries, (k, m): (usize, usize), len:
         let (versions, _, parity) = parts(state);
         c_codec.update(&mut Buffers::new(versions.to_vec(), parity), CALLS);
     };
+    let delta_from_rust: Side<'_> = &|state| {
+        let (_, change, mut parity) = parts(state);
+        (0..CALLS).for_each(|_| codec.update_delta(0, 0, change, &mut parity).unwrap());
+    };
+    let delta_from_c: Side<'_> = &|state| {
+        let (_, change, parity) = parts(state);
+        c_codec.update_delta(&mut Buffers::new(vec![change], parity), CALLS);
+    };
     let [drop_in, isal] = [libraries.drop_in, libraries.isal].map(|library| {
         let mut tables = Vec::new();
         library.init_update_tables(codec.parity_matrix(), k, &mut tables);
@@ -56,13 +68,15 @@ fn updates(table: &Table<'_>, libraries: Libraries, (k, m): (usize, usize), len:
         }
     });
     // `update` also has to XOR the old and the new bytes, which ISA-L is given ready.
-    for (call, caller, ours, target) in [
-        ("update", "", from_rust, None),
-        ("update", ", from C", from_c, None),
-        ("`ec_encode_data_update`", ", drop-in", &drop_in, (len >= 4 * KIB).then_some(1.0)),
+    for (call, caller, ours) in [
+        ("update", "", from_rust),
+        ("update", ", from C", from_c),
+        ("`update_delta`", "", delta_from_rust),
+        ("`update_delta`", ", from C", delta_from_c),
+        ("`ec_encode_data_update`", ", drop-in", &drop_in),
     ] {
         let work = &format!("{call}, cauchy {k}+{m}, {}{caller}", size(len));
-        let row = Row { work, baseline: "ISA-L", bytes: CALLS * len, target };
+        let row = Row { work, baseline: "ISA-L", bytes: CALLS * len, target: target(len) };
         table.row(row, &before, [ours, &isal], |_, state| *state == after);
     }
 }

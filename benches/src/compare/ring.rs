@@ -1,5 +1,7 @@
 //! The stripes that all contenders in a case share: one that stays in the cache, or too many to.
 
+use std::cell::Cell;
+
 use shardweave_benches::noise;
 use shardweave_peers::Buffers;
 
@@ -9,6 +11,11 @@ const PAGE: usize = 4096;
 const MIN_COLD_BYTES: usize = 1 << 30;
 /// A cold ring is at least so many times the last cache.
 const CACHES: usize = 8;
+
+thread_local! {
+    /// The last cold ring's memory. Having the system map it afresh would take longer than a race.
+    static SPARE: Cell<Vec<u8>> = const { Cell::new(Vec::new()) };
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Role {
@@ -55,7 +62,11 @@ impl Ring {
         let stripes = if case.cold { cold_bytes.div_ceil(stride * roles.len()) } else { 1 };
         // An odd period, so that no two shards are alike.
         let (bytes, period) = (stripes * roles.len() * stride + 2 * PAGE, 100_003);
-        let memory = noise(1, period).repeat(bytes.div_ceil(period));
+        let (mut memory, pattern) =
+            (if case.cold { SPARE.take() } else { Vec::new() }, noise(1, period));
+        memory.clear();
+        memory.reserve(bytes + period);
+        (0..bytes.div_ceil(period)).for_each(|_| memory.extend_from_slice(&pattern));
         Self { memory, roles, len: case.len, stride, skew, stripes, next: 0 }
     }
 
@@ -101,6 +112,14 @@ impl Ring {
                 view.push(role, &mut shard[..self.len]);
             }
             work(view);
+        }
+    }
+}
+
+impl Drop for Ring {
+    fn drop(&mut self) {
+        if self.stripes > 1 {
+            SPARE.set(std::mem::take(&mut self.memory));
         }
     }
 }

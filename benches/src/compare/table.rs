@@ -2,8 +2,8 @@
 
 use crate::measure::{Field, Measurement, NAMES};
 
-/// Cold data meets its target at this share of the memory limit, whatever ISA-L does.
-const NEAR_THE_LIMIT: f64 = 0.9;
+/// Cold data that bypasses the cache meets its target at this share of the memory limit, whatever ISA-L does.
+const NEAR_THE_LIMIT: f64 = 0.95;
 
 pub(crate) fn print_head(field: Field) {
     let mut columns = NAMES[..field.contenders].to_vec();
@@ -29,7 +29,8 @@ pub(crate) fn print_row(field: Field, measurement: &Measurement) {
     }
     cells.extend((field.contenders > 2).then(|| format!("{over_fastest:.2}")));
     cells.push(format!("{over_isal:.2}"));
-    let at_the_limit = case.cold && memory_limit.is_some_and(|(_, share)| share >= NEAR_THE_LIMIT);
+    let at_the_limit =
+        case.bypasses_cache() && memory_limit.is_some_and(|(_, share)| share >= NEAR_THE_LIMIT);
     cells.push(case.target().map_or(String::new(), |target| match *over_isal < target {
         true if at_the_limit => "at the limit".to_owned(),
         true => format!("{target} missed"),

@@ -10,7 +10,7 @@ use alloc::vec::Vec;
 use super::systematic;
 use crate::gf::Place;
 use crate::program::Points;
-use crate::simd::{Hints, Inputs, LaneLocator, Line, Outputs, Product, Task};
+use crate::simd::{Hints, Inputs, LaneLocator, Line, Outputs, Product, Task, slots};
 use crate::{Backend, Error};
 
 /// Words at a time: a whole step of every backend.
@@ -72,8 +72,7 @@ impl Lanes {
         let mut aligned = Self::with_pivots(backend, &extended, is_pivot);
         let pivots = select(&extended, &aligned.is_pivot, true);
         let finish = systematic::matrix(&parity, &pivots);
-        aligned.finish =
-            Some(Product::new(backend, finish, (parity.len(), parity.len()), HINTS, None));
+        aligned.finish = Some(Product::new(backend, finish, (parity.len(), parity.len()), HINTS));
         if aligned.cycles() < plain.cycles() { (aligned, pivots) } else { (plain, parity) }
     }
 
@@ -83,7 +82,7 @@ impl Lanes {
         let points_of = |places: &[Place]| places.iter().map(|place| place.point).collect();
         let points = || Points { inputs: points_of(&others), outputs: points_of(&pivots) };
         let hints = Hints { points: Some(&points), ..HINTS };
-        let predict = Product::new(backend, matrix, (pivots.len(), others.len()), hints, None);
+        let predict = Product::new(backend, matrix, (pivots.len(), others.len()), hints);
         Self { is_pivot, predict, finish: None, locator: None }
     }
 
@@ -144,8 +143,8 @@ impl Lanes {
 
     #[inline(never)]
     fn add_prediction(&self, rows: &mut [Row]) -> Result<(), Error> {
-        let mut others = Inputs::new();
-        let mut pivots = Outputs::new();
+        let [read, written] = &mut slots();
+        let (mut others, mut pivots) = (Inputs::new(read), Outputs::new(written));
         for (row, &is_pivot) in rows.iter_mut().zip(&self.is_pivot) {
             if is_pivot { pivots.push(0, row) } else { others.push(0, row) }
         }
@@ -155,8 +154,8 @@ impl Lanes {
 
     #[inline(never)]
     fn run_finish(&self, finish: &Product, rows: &mut [Row]) -> Result<(), Error> {
-        let mut residual = Inputs::new();
-        let mut parity = Outputs::new();
+        let [read, written] = &mut slots();
+        let (mut residual, mut parity) = (Inputs::new(read), Outputs::new(written));
         let mut unused = self.rows() - 2 * finish.matrix().rows();
         for (row, &is_pivot) in rows.iter_mut().zip(&self.is_pivot) {
             if is_pivot {

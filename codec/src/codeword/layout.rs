@@ -6,7 +6,7 @@ use core::ops::Range;
 
 use super::lanes::{Row, WIDTH};
 use crate::Backend;
-use crate::simd::{Inputs, Outputs};
+use crate::simd::{Inputs, Outputs, slots};
 
 #[derive(Clone, Copy)]
 pub(super) struct Layout {
@@ -53,8 +53,9 @@ impl Layout {
     #[inline(never)]
     pub(super) fn load(self, words: &[u8], group: &Range<usize>, rows: &mut [Row]) {
         if self.depth == 1 {
-            let mut table = Outputs::new();
-            table.extend(0, rows.iter_mut().map(|row| &mut row[..group.len()]));
+            let [written] = &mut slots();
+            let mut table =
+                Outputs::of(written, rows.iter_mut().map(|row| &mut row[..group.len()]), |i| i);
             return self.backend.gather(
                 &words[self.start(group.start)..],
                 self.word_len,
@@ -92,8 +93,8 @@ impl Layout {
         position: usize,
     ) {
         if self.depth == 1 {
-            let mut table = Inputs::new();
-            table.extend(0, rows.iter().map(|row| &row[..group.len()]));
+            let [read] = &mut slots();
+            let table = Inputs::of(read, rows.iter().map(|row| &row[..group.len()]), |i| i);
             return self.backend.scatter(
                 &table,
                 &mut words[self.start(group.start) + position..],

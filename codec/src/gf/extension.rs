@@ -4,6 +4,9 @@
 //! subfield, so a low byte alone is an element of it. With θ = v₈, an element is also a + b·θ for two
 //! such bytes, where b is the stored high byte. In that form a subfield constant multiplies each byte
 //! on its own, any other takes three byte products, and no table needs more than 257 entries.
+//!
+//! The basis is from Cantor, "On Arithmetical Algorithms over Finite Fields", Journal of Combinatorial
+//! Theory A, 1989.
 
 /// The order of the multiplicative group, which is 255 · 257.
 pub(crate) const ORDER: u32 = 65535;

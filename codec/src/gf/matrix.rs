@@ -52,6 +52,12 @@ impl<'a> MatrixView<'a> {
         }
     }
 
+    /// At most so many of the first rows.
+    #[inline]
+    pub(crate) fn take_rows(&self, count: usize) -> Self {
+        Self { rows: self.rows.min(count), ..*self }
+    }
+
     /// One column, as a matrix of its own.
     #[inline]
     pub(crate) fn column(&self, column: usize) -> Self {

@@ -1,7 +1,27 @@
-//! The polynomials sₗ(y) = ∏ (y ⊕ v) over v < 2ˡ, on which the additive FFT is built.
+//! The additive FFT's polynomials and constants.
 //!
-//! Each is additive, sₗ(a ⊕ b) = sₗ(a) ⊕ sₗ(b), so it is constant on every aligned block of 2ˡ
-//! points and its derivative is a constant.
+//! An FFT turns a polynomial's coefficients into its values on n points, or back, in n·log n steps where
+//! the plain way takes n². The usual one needs roots of unity, which this field lacks for powers of two. The
+//! *additive* one takes an aligned block of points instead, such as 8 to 11, and halves it again and again.
+//!
+//! It rests on the polynomials sₗ(y) = ∏ (y ⊕ v) over v < 2ˡ. Each is additive, sₗ(a ⊕ b) = sₗ(a) ⊕ sₗ(b),
+//! so it is constant on every aligned block of 2ˡ points and its derivative is a constant. Scale it to be 1
+//! at the point 2ˡ, and write a polynomial of 2ˡ⁺¹ coefficients as low + sₗ·high. On the left half of a block
+//! sₗ is some constant t, its *twiddle*, and on the right half it is t + 1. So one *butterfly* on each pair of
+//! coefficients gives the polynomials for both halves:
+//!
+//! ```text
+//! forward(block, low ‖ high):              inverse, the same backwards:
+//!     left  = low + t·high                     inverse each half, to left and right
+//!     right = left + high                      high = left + right
+//!     forward each half                        low  = left + t·high
+//! ```
+//!
+//! For two points, s₀(y) = y. The line a + b·y on the block {2, 3} has t = 2, so its values are a + 2b and
+//! (a + 2b) + b = a + 3b: one product for both.
+//!
+//! From Lin, Chung and Han, "Novel Polynomial Basis and Its Application to Reed-Solomon Erasure Codes",
+//! FOCS 2014.
 
 use super::{mul, quotient};
 

@@ -1,4 +1,22 @@
-//! One word at a time: Berlekamp–Massey, Chien and Forney.
+//! Finds the errors of one word.
+//!
+//! A word's *syndromes* are Sₗ = Σ eₚ·uₚ·Xₚˡ over its wrong positions p, where e is the error, and X and u belong
+//! to the position. A sum of t such geometric series obeys a recurrence of length t, whose polynomial, the
+//! *locator*, is zero at each 1/Xₚ. With one error, each syndrome is X times the one before: S₁/S₀ is the
+//! position, and S₀/u the error. With more:
+//!
+//! ```text
+//! locator = the shortest recurrence that gives all the syndromes     Berlekamp–Massey
+//! positions = those whose 1/X is a root of it                        Chien's search
+//! errors = a quotient of two polynomials at each root                Forney's formula
+//! refuse unless it has as many roots as its length
+//! ```
+//!
+//! Erasures are positions that are known beforehand, and the recurrence starts from them.
+//!
+//! From Massey, "Shift-Register Synthesis and BCH Decoding", 1969; Chien, "Cyclic Decoding Procedures for
+//! Bose-Chaudhuri-Hocquenghem Codes", 1964; and Forney, "On Decoding BCH Codes", 1965; all in the IEEE
+//! Transactions on Information Theory.
 
 use alloc::vec::Vec;
 

@@ -99,7 +99,7 @@ impl<'p> Threads<'p> {
         shards: impl ShardsMut<'s>,
         present: &[bool],
     ) -> Result<(), Error> {
-        codec.reconstruct_on(shards, present, 0..codec.total_shards(), self.runner())
+        codec.reconstruct_on(shards, present, self.runner())
     }
 
     /// As [`RebuildPlan::rebuild`].

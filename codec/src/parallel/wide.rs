@@ -3,7 +3,8 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::Threads;
-use crate::simd::{WideProduct, WideTask};
+use crate::error::check_even;
+use crate::simd::{Task, WideProduct};
 use crate::wide::memory::{self, Runner, Scratch};
 use crate::wide::{Codec, Plan, Workspace};
 use crate::{Error, Shards, ShardsMut};
@@ -65,15 +66,17 @@ impl Threads<'_> {
     }
 
     fn wide_runner(self) -> impl Runner {
-        move |product: &WideProduct, task: WideTask<'_>, scratch: &mut Scratch| {
+        move |product: &WideProduct, task: Task<'_>, scratch: &mut Scratch| {
             let (outputs, inputs) = product.size();
             let threads =
                 self.threads_for(task.len().saturating_mul(inputs + outputs) / BYTES_PER_CYCLE);
             if threads == 1 {
                 return memory::run(product, task, scratch);
             }
+            check_even(task.len())?;
             let lines = product.scratch_lines(task.len().div_ceil(threads));
-            let (parts, agrees) = (task.split(threads), AtomicBool::new(true));
+            let part_len = WideProduct::part_len(&task, threads);
+            let (parts, agrees) = (task.chunks(part_len), AtomicBool::new(true));
             let (threads, scratch) = (parts.len(), scratch.parts(parts.len(), lines)?);
             self.share(threads, parts.zip(scratch.chunks_mut(lines)), |(part, scratch)| {
                 agrees.fetch_and(product.run(part, scratch), Relaxed);

@@ -1,5 +1,18 @@
-//! Assigns registers. When they run out, the value whose next use is furthest away gives up its
-//! own, sooner if memory has a copy of it.
+//! Assigns registers, in one pass over a program that has no branches.
+//!
+//! ```text
+//! for each operation, in order:
+//!     load each operand that is not in a register
+//!     free the registers of values that are never used again
+//!     take a register for the result
+//! to take a register when none is free:
+//!     choose the value whose next use is furthest away, sooner one that memory has a copy of
+//!     store it, unless memory has that copy
+//! ```
+//!
+//! The whole future is known, and then the furthest use makes the fewest loads: Belady, "A Study of Replacement
+//! Algorithms for a Virtual-Storage Computer", IBM Systems Journal, 1966. Inputs and constants are in memory
+//! already and need no store, which is why they go sooner.
 
 use alloc::vec::Vec;
 

@@ -25,11 +25,11 @@ pub(crate) fn of_cauchy(
 /// [`build::dense`].
 pub(crate) fn of_recipe(
     machine: &Machine,
-    (recipe, encoder): (&Recipe, &Program),
+    (recipe, encoder): (&Recipe<'_>, &Program),
     (columns, points): (usize, Option<&Points>),
     group: usize,
 ) -> Option<Program> {
-    let weights = recipe.weights();
+    let weights = recipe.weights;
     let mut solvers = Vec::from_iter(build::dense(machine, weights, group));
     // The inverse of a Cauchy matrix is one too, from the parity's points to the lost data's.
     if weights.rows() >= MIN_STRUCTURED_SOLVER
@@ -42,12 +42,15 @@ pub(crate) fn of_recipe(
     build::rebuild(recipe, encoder, &solver, columns)
 }
 
-fn solver_form(recipe: &Recipe, weights: MatrixView<'_>, points: &Points) -> Option<Cauchy> {
-    let inputs =
-        recipe.syndromes.iter().map(|syndrome| points.inputs.get(usize::from(syndrome.addend?)));
+fn solver_form(recipe: &Recipe<'_>, weights: MatrixView<'_>, points: &Points) -> Option<Cauchy> {
+    let inputs = recipe
+        .wiring
+        .syndromes
+        .iter()
+        .map(|syndrome| points.inputs.get(usize::from(syndrome.addend?)));
     let outputs = (0..weights.rows()).map(|solution| {
         let is_it = |origin: &Origin| matches!(*origin, Origin::Solution(index) if usize::from(index) == solution);
-        points.outputs.get(recipe.outputs.iter().position(is_it).unwrap_or(solution))
+        points.outputs.get(recipe.wiring.outputs.iter().position(is_it).unwrap_or(solution))
     });
     let inputs = inputs.map(|point| point.copied()).collect::<Option<_>>()?;
     let outputs = outputs.map(|point| point.copied()).collect::<Option<_>>()?;

@@ -1,7 +1,13 @@
 //! Recognises a Cauchy matrix with scaled rows and columns: a(i,j) = rᵢ·cⱼ / (yᵢ ⊕ xⱼ).
 //!
 //! The parity matrix of a generalised Reed-Solomon code has this form, and so has every matrix that
-//! rebuilds some of its shards from others.
+//! rebuilds some of its shards from others. Given a guess at the points x and y:
+//!
+//! ```text
+//! take r₀ = 1, so that the first row gives each cⱼ = a(0,j) · (y₀ ⊕ xⱼ)
+//! the first column then gives each rᵢ
+//! check every other coefficient
+//! ```
 
 use alloc::vec::Vec;
 
@@ -44,9 +50,11 @@ impl Cauchy {
         }
         for (j, (&x, &scale)) in points.inputs.iter().zip(&column_scales).enumerate() {
             let shard = Shard { index: u8::try_from(j).ok()?, scale };
-            if cauchy.inputs[usize::from(x ^ origin)].replace(shard).is_some() {
+            let place = &mut cauchy.inputs[usize::from(x ^ origin)];
+            if place.is_some() {
                 return None;
             }
+            *place = Some(shard);
         }
         for (i, &y) in points.outputs.iter().enumerate() {
             let (row, index, point) =

@@ -30,7 +30,7 @@ pub(crate) use cauchy::Cauchy;
 pub(crate) use cauchy::Points;
 pub(crate) use machine::{Machine, Multiplier, Ports, Work};
 pub(crate) use pattern::Pattern;
-pub(crate) use recipe::{Origin, Recipe, Syndrome};
+pub(crate) use recipe::{Origin, Recipe, Recipes, Syndrome, Visit, Wiring};
 pub(crate) use straight::Program;
 
 /// Removes the first item with the least key. The lists here are short, and every use of a sort

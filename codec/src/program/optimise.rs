@@ -1,5 +1,9 @@
-//! Makes a program cheaper by two local changes, each kept only if it lowers the count of
-//! instructions: writing a sum into its users, and moving a factor from one side of it to the other.
+//! Makes a program cheaper by two local changes, each kept only if it lowers the count of instructions.
+//!
+//! ```text
+//! writing a sum into its users      t = a + b;  u = t + b      becomes   u = a
+//! moving a factor across a sum      t = 7a + 7b;  u = t / 7    becomes   t = a + b;  u = t
+//! ```
 //!
 //! Between them they merge a scale with its neighbour, cancel a term that is added twice, and gather
 //! XORs in threes.

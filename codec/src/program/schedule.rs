@@ -1,10 +1,37 @@
-//! Turns a scaled Cauchy product into additive FFT steps.
+//! Turns a scaled Cauchy product into additive FFT steps. `gf::subspace` explains that FFT.
 //!
-//! Cut the field into aligned blocks of 2ᴸ points. The inverse FFT of a block A's inputs dₓ gives
-//! the polynomial f that is dₓ on each input's point and zero on A's other points. Then the sum of
-//! dₓ/(x ⊕ y) over A is f(y)·s′/s(y ⊕ A) for y in another block, where s vanishes on the block at
-//! the origin, and f′(y) for y in A. Both are polynomials of degree below 2ᴸ, so each block with
-//! outputs adds up their coefficients and takes one forward FFT.
+//! # The idea
+//!
+//! Each input dₓ and each output sits on a point of the field, and output y is the sum of dₓ/(x ⊕ y). That
+//! takes a product for every pair. But the sum is also a value of the polynomial through the inputs, and
+//! FFTs find that polynomial, and its values, with far fewer.
+//!
+//! Cut the field into aligned blocks of 2ᴸ points. Let f be the polynomial that is dₓ on each input's point
+//! in block A, and zero on A's other points. Let s be the polynomial that is zero on the block at the origin.
+//! By Lagrange's formula, the sum over A is
+//!
+//! - f(y)·s′/s(y ⊕ A), for y in another block. The factor, the *coupling*, is the same for all of y's block.
+//! - f′(y), for y in A itself, where f(y) is zero.
+//!
+//! Both are polynomials of degree below 2ᴸ, so their coefficients can be added up before they are evaluated:
+//!
+//! ```text
+//! for each block A with inputs:
+//!     f = inverse FFT of A's inputs, each times its scale
+//!     for each block B with outputs:
+//!         sum[B] += f′ if A is B, and otherwise coupling(A, B) · f
+//! for each block B with outputs:
+//!     outputs = forward FFT of sum[B], each times its scale
+//! ```
+//!
+//! # A small case
+//!
+//! With blocks of two points, s(y) = y·(y ⊕ 1) and s′ = 1. Put inputs a and b on the points 2 and 3, and
+//! outputs on 0 and 1. The line through the inputs is f(y) = (3a + 2b) + (a + b)·y, and the coupling is
+//! 1/s(2) = 1/6. Output 0 is f(0)/6 = a/2 + b/3, and output 1 is f(1)/6 = a/3 + b/2, as the matrix says.
+//!
+//! The FFT, and the derivative in its basis, are from Lin, Chung and Han, "Novel Polynomial Basis and Its
+//! Application to Reed-Solomon Erasure Codes", FOCS 2014.
 
 use alloc::vec::Vec;
 use core::ops::RangeInclusive;

@@ -2,9 +2,10 @@
 
 use alloc::sync::Arc;
 
+use super::equations::Node;
 use super::matrix::Layout;
 use super::{Matrix, ReedSolomon, lrc};
-use crate::simd::{Hints, Product};
+use crate::simd::Product;
 use crate::{Backend, Error, MAX_SHARDS};
 
 /// The settings for a [`ReedSolomon`], from [`ReedSolomon::builder`].
@@ -115,19 +116,19 @@ impl<'a> Builder<'a> {
         };
         let backend = self.backend.map_or_else(Backend::detect, Ok)?;
         let backend = if self.jit { backend } else { backend.without_jit() };
-        let points = || layout.points(k, 0..k, k..k + m);
-        let hints = Hints { len, points: Some(&points), ..Hints::NONE };
-        let encoder = Product::new(backend, coefficients, (m, k), hints, None);
+        let encoder = layout
+            .with_hints(k, m, len, |hints| Product::new(backend, coefficients, (m, k), hints));
         let matrix = match self.rows {
             Rows::BuiltIn(matrix) => Some(matrix),
             _ => None,
         };
+        let is_cauchy = m > 0 && matrix.is_some_and(|matrix| matrix.is_cauchy(m));
         Ok(ReedSolomon {
+            nodes: is_cauchy.then(|| Node::all(encoder.matrix(), layout)),
             encoder: Arc::new(encoder),
             layout,
             matrix,
             known_mds: matrix.is_some_and(|matrix| matrix.is_mds(k, m)),
-            is_cauchy: matrix.is_some_and(|matrix| matrix.is_cauchy(m)),
             data_shards: k,
             parity_shards: m,
         })

@@ -3,10 +3,11 @@
 use alloc::sync::Arc;
 use core::fmt;
 
+use super::equations::Node;
 use super::matrix::Layout;
 use super::{Builder, Matrix, Runner};
 use crate::error::check_count;
-use crate::simd::{Operands, Product, Slots};
+use crate::simd::{Blanks, Inputs, Product, Task, slots};
 use crate::{Backend, Error, Shards, ShardsMut};
 
 /// A Reed-Solomon codec for stripes of k data shards and m parity shards. The data shards hold your
@@ -35,8 +36,8 @@ pub struct ReedSolomon {
     pub(super) matrix: Option<Matrix>,
     /// False for a custom matrix, whatever it is.
     pub(super) known_mds: bool,
-    /// Whether the matrix is known to be a scaled Cauchy matrix on the layout's points.
-    pub(super) is_cauchy: bool,
+    /// For each shard, if the matrix is known to be a scaled Cauchy matrix on the layout's points.
+    pub(super) nodes: Option<Arc<[Node]>>,
     pub(super) data_shards: usize,
     pub(super) parity_shards: usize,
 }
@@ -211,10 +212,11 @@ impl ReedSolomon {
         parity: impl ShardsMut<'p>,
         run: impl Runner,
     ) -> Result<(), Error> {
-        let mut slots = Slots::new();
-        let operands = slots.writing(data, parity);
-        self.check_counts(operands.counts())?;
-        run(&self.encoder, operands.store()?);
+        let [read, written] = &mut slots();
+        let data = Inputs::of(read, data, |i| i);
+        let mut parity = Blanks::of(written, parity, |i| self.data_shards + i);
+        self.check_counts(data.count(), parity.count())?;
+        run(&self.encoder, Task::store(&data, &mut parity)?);
         Ok(())
     }
 
@@ -224,10 +226,12 @@ impl ReedSolomon {
         shards: impl ShardsMut<'s>,
         run: impl Runner,
     ) -> Result<(), Error> {
-        let mut slots = Slots::new();
-        let operands = slots.writing_stripe(shards, self.data_shards);
-        self.check_total(operands.counts().0 + operands.counts().1)?;
-        run(&self.encoder, operands.store()?);
+        let (k, mut shards) = (self.data_shards, shards.slices_mut().fuse());
+        let [read, written] = &mut slots();
+        let data = Inputs::of(read, shards.by_ref().take(k).map(|shard| &*shard), |i| i);
+        let mut parity = Blanks::of(written, shards, |i| k + i);
+        self.check_total(data.count().saturating_add(parity.count()))?;
+        run(&self.encoder, Task::store(&data, &mut parity)?);
         Ok(())
     }
 
@@ -238,10 +242,11 @@ impl ReedSolomon {
         parity: impl Shards<'p>,
         run: impl Runner,
     ) -> Result<(), Error> {
-        let mut slots = Slots::new();
-        let operands = slots.reading(data, parity);
-        self.check_counts(operands.counts())?;
-        self.compare(operands, run)
+        let [read, compared] = &mut slots();
+        let data = Inputs::of(read, data, |i| i);
+        let parity = Inputs::of(compared, parity, |i| self.data_shards + i);
+        self.check_counts(data.count(), parity.count())?;
+        self.compare(Task::compare(&data, &parity)?, run)
     }
 
     #[inline(always)]
@@ -250,19 +255,21 @@ impl ReedSolomon {
         shards: impl Shards<'s>,
         run: impl Runner,
     ) -> Result<(), Error> {
-        let mut slots = Slots::new();
-        let operands = slots.reading_stripe(shards, self.data_shards);
-        self.check_total(operands.counts().0 + operands.counts().1)?;
-        self.compare(operands, run)
+        let (k, mut shards) = (self.data_shards, shards.slices().fuse());
+        let [read, compared] = &mut slots();
+        let data = Inputs::of(read, shards.by_ref().take(k), |i| i);
+        let parity = Inputs::of(compared, shards, |i| k + i);
+        self.check_total(data.count().saturating_add(parity.count()))?;
+        self.compare(Task::compare(&data, &parity)?, run)
     }
 
     #[inline(always)]
-    fn compare(&self, operands: Operands<'_, false>, run: impl Runner) -> Result<(), Error> {
-        if run(&self.encoder, operands.compare()?) { Ok(()) } else { Err(Error::ParityMismatch) }
+    fn compare(&self, task: Task<'_>, run: impl Runner) -> Result<(), Error> {
+        if run(&self.encoder, task) { Ok(()) } else { Err(Error::ParityMismatch) }
     }
 
     #[inline]
-    fn check_counts(&self, (data, parity): (usize, usize)) -> Result<(), Error> {
+    pub(super) fn check_counts(&self, data: usize, parity: usize) -> Result<(), Error> {
         check_count("data shards", self.data_shards, data)?;
         check_count("parity shards", self.parity_shards, parity)
     }

@@ -7,7 +7,7 @@ use core::mem::MaybeUninit;
 use super::{RebuildPlan, ReedSolomon};
 use crate::error::check_count;
 use crate::lengths::common_len;
-use crate::simd::Inputs;
+use crate::simd::{Inputs, Uninit, numbered, slots};
 use crate::{Error, Shards};
 
 impl ReedSolomon {
@@ -30,12 +30,10 @@ impl ReedSolomon {
         data: impl Shards<'d>,
         parity: &mut [Vec<u8>],
     ) -> Result<(), Error> {
-        let mut inputs = Inputs::new();
-        inputs.extend(0, data);
-        inputs.expect_count("data shards", self.data_shards)?;
-        check_count("parity shards", self.parity_shards, parity.len())?;
-        let naming = ("parity shards", &(|row| self.data_shards + row) as _);
-        self.encoder.run_appending(&inputs, naming, parity, inputs.equal_len()?)
+        let [read] = &mut slots();
+        let data = Inputs::of(read, data, |i| i);
+        self.check_counts(data.count(), parity.len())?;
+        self.encoder.run_appending(&data, parity, |i| self.data_shards + i, data.equal_len()?)
     }
 
     /// As [`encode`](Self::encode), into uninitialised memory such as a buffer's spare capacity. If it
@@ -49,11 +47,7 @@ impl ReedSolomon {
         data: impl Shards<'d>,
         parity: impl IntoIterator<Item = &'p mut [MaybeUninit<u8>]>,
     ) -> Result<(), Error> {
-        let mut inputs = Inputs::new();
-        inputs.extend(0, data);
-        inputs.expect_count("data shards", self.data_shards)?;
-        let naming = ("parity shards", &(|row| self.data_shards + row) as _);
-        self.encoder.run_uninit(&inputs, naming, parity.into_iter())
+        self.encode(data, Uninit(parity.into_iter()))
     }
 
     /// As [`reconstruct`](Self::reconstruct), where a lost shard is `None`. It allocates the lost ones.
@@ -128,11 +122,7 @@ impl RebuildPlan {
         sources: impl Shards<'s>,
         targets: impl IntoIterator<Item = &'t mut [MaybeUninit<u8>]>,
     ) -> Result<(), Error> {
-        let mut inputs = Inputs::new();
-        inputs.extend_numbered(self.sources(), sources);
-        inputs.expect_count("source shards", self.sources().len())?;
-        let naming = ("target shards", &(|row| self.target_number(row)) as _);
-        self.product.run_uninit(&inputs, naming, targets.into_iter())
+        self.rebuild(sources, Uninit(targets.into_iter()))
     }
 
     /// A row of zeros reads no shard to take the length from, and gets `fallback_len`.
@@ -142,16 +132,11 @@ impl RebuildPlan {
         targets: &mut [Vec<u8>],
         fallback_len: usize,
     ) -> Result<(), Error> {
-        let mut inputs = Inputs::new();
-        inputs.extend_numbered(self.sources(), sources);
+        let [read] = &mut slots();
+        let inputs = Inputs::of(read, sources, numbered(self.sources()));
         inputs.expect_count("source shards", self.sources().len())?;
         check_count("target shards", self.targets().len(), targets.len())?;
         let len = if inputs.count() == 0 { fallback_len } else { inputs.equal_len()? };
-        let naming = ("target shards", &(|row| self.target_number(row)) as _);
-        self.product.run_appending(&inputs, naming, targets, len)
-    }
-
-    fn target_number(&self, row: usize) -> usize {
-        *self.targets().get(row).unwrap_or(&row)
+        self.product.run_appending(&inputs, targets, numbered(self.targets()), len)
     }
 }

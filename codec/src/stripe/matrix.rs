@@ -4,8 +4,9 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::str::FromStr;
 
-use crate::gf::{self, quotient, subspace};
+use crate::gf::{self, logarithm, quotient, subspace};
 use crate::program::Points;
+use crate::simd::Hints;
 use crate::{Error, MAX_SHARDS};
 
 /// The table of multipliers that decides which parity bytes a codec computes.
@@ -149,6 +150,17 @@ pub(super) enum Layout {
 }
 
 impl Layout {
+    /// Lends what is known of an encoder, for `len` bytes a shard.
+    pub(super) fn with_hints<T>(
+        self,
+        k: usize,
+        m: usize,
+        len: usize,
+        work: impl FnOnce(Hints<'_>) -> T,
+    ) -> T {
+        work(Hints { len, points: Some(&|| self.points(k, 0..k, k..k + m)), ..Hints::NONE })
+    }
+
     pub(super) fn points(
         self,
         k: usize,
@@ -157,6 +169,17 @@ impl Layout {
     ) -> Points {
         let point = |shard| self.point(k, shard);
         Points { inputs: inputs.map(point).collect(), outputs: outputs.map(point).collect() }
+    }
+
+    /// Every shard's point is below this, which is whole runs of logarithms.
+    #[inline]
+    pub(super) fn span(self, k: usize, m: usize) -> usize {
+        let end = match self {
+            Self::InOrder => k + m,
+            Self::ParityFirst { level } => (1 << level) + k,
+            Self::Powers => MAX_SHARDS,
+        };
+        end.next_multiple_of(logarithm::RUN)
     }
 
     #[inline]

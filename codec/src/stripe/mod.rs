@@ -14,7 +14,6 @@ mod plan;
 mod progressive;
 mod recipes;
 mod reconstruct;
-#[cfg(any(test, feature = "__routes"))]
 pub mod routes;
 mod solve;
 mod split;

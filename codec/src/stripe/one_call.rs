@@ -3,9 +3,9 @@
 use alloc::vec::Vec;
 
 use super::ReedSolomon;
-use super::split::try_with_capacity;
 use crate::Error;
 use crate::error::check_len;
+use crate::reserve;
 
 /// Splits `data` into `data_shards` shards, and adds `parity_shards` more with the native matrix.
 ///
@@ -50,7 +50,7 @@ pub fn decode<S: AsRef<[u8]>>(
         shards,
         data_shards,
         [codec.shard_len(data_len), data_len],
-        |shards, wanted, targets| codec.rebuild(shards, wanted, targets),
+        |shards, wanted, targets| codec.rebuild_planning(shards, wanted, targets),
     )
 }
 
@@ -79,11 +79,12 @@ pub(crate) fn decode_with<S: AsRef<[u8]>>(
     rebuild(&shards, &wanted, &mut computed)?;
     let mut stripe = shards;
     for (&target, bytes) in wanted.iter().zip(&computed) {
-        if stripe[target].replace(bytes).is_some_and(|stored| stored != bytes) {
+        if stripe[target].is_some_and(|stored| stored != bytes) {
             return Err(Error::ParityMismatch);
         }
+        stripe[target] = Some(bytes);
     }
-    let mut data = try_with_capacity(data_len)?;
+    let mut data = reserve::bytes(data_len)?;
     for shard in stripe[..data_shards].iter().flatten() {
         data.extend_from_slice(&shard[..shard.len().min(data_len - data.len())]);
     }
@@ -96,12 +97,6 @@ fn codec(data_shards: usize, parity_shards: usize, data_len: usize) -> Result<Re
 }
 
 pub(crate) fn zeroed(shards: usize, shard_len: usize) -> Result<Vec<Vec<u8>>, Error> {
-    (0..shards)
-        .map(|_| {
-            let mut shard = try_with_capacity(shard_len)
-                .map_err(|_| Error::OutOfMemory { shards, shard_len })?;
-            shard.resize(shard_len, 0);
-            Ok(shard)
-        })
-        .collect()
+    let zeros = |_| reserve::filled(0, shard_len, Error::OutOfMemory { shards, shard_len });
+    (0..shards).map(zeros).collect()
 }

@@ -4,11 +4,12 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::equations::Equations;
-use super::recipes::recipes;
+use super::recipes::visit_recipes;
 use super::{ReedSolomon, Runner};
-use crate::error::{check_count, check_index};
-use crate::simd::{Hints, Inputs, Outputs, Product, Slots, Task};
+use crate::list::List;
+use crate::program::Recipes;
+use crate::selection::{Selection, mark_wanted};
+use crate::simd::{Hints, Product, Task, slots};
 use crate::{Error, MAX_SHARDS, Shards, ShardsMut};
 
 /// How to rebuild some shards from others, from [`ReedSolomon::plan`].
@@ -35,19 +36,7 @@ use crate::{Error, MAX_SHARDS, Shards, ShardsMut};
 #[derive(Clone)]
 pub struct RebuildPlan {
     pub(crate) product: Arc<Product>,
-    sources: Vec<usize>,
-    targets: Vec<usize>,
-    /// For each shard of the stripe.
-    roles: Vec<Role>,
-    /// Applied in turn, these bring the targets from stripe order into `targets`' order.
-    swaps: Vec<(usize, usize)>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
-    Unused,
-    Source,
-    Target,
+    pub(super) selection: Selection,
 }
 
 impl ReedSolomon {
@@ -69,16 +58,7 @@ impl ReedSolomon {
     }
 
     pub(super) fn check_selection(&self, present: &[bool], wanted: &[usize]) -> Result<(), Error> {
-        check_count("presence flags", self.total_shards(), present.len())?;
-        let mut seen = [false; MAX_SHARDS];
-        wanted.iter().try_for_each(|&shard| {
-            check_index(shard, self.total_shards())?;
-            if core::mem::replace(&mut seen[shard], true) {
-                Err(Error::DuplicateShard { shard })
-            } else {
-                Ok(())
-            }
-        })
+        mark_wanted(present, wanted, &mut [false; MAX_SHARDS][..self.total_shards()])
     }
 
     /// Plans a checked selection, searching only for the routes that `len` bytes a shard repay.
@@ -88,61 +68,61 @@ impl ReedSolomon {
         targets: Vec<usize>,
         len: usize,
     ) -> Result<RebuildPlan, Error> {
-        let (k, n) = (self.data_shards, self.total_shards());
-        let Equations { sources, coefficients } = self.equations(present, &targets)?;
-        let points = || self.layout.points(k, sources.iter().copied(), targets.iter().copied());
-        let product = Product::new(
-            self.backend(),
-            coefficients,
-            (targets.len(), sources.len()),
-            Hints { len, points: Some(&points), ..Hints::NONE },
-            Some((&self.encoder, &|matrix| recipes(k, matrix, &sources, &targets))),
-        );
-        Ok(RebuildPlan::new(Arc::new(product), sources, targets, n))
+        let numbers = List::from_iter(targets.iter().map(|&shard| shard as u8));
+        let mut coefficients = alloc::vec![0; self.coefficients_needed(targets.len())];
+        let mut sources = List::new();
+        self.equations(present, &numbers, &mut sources, &mut coefficients)?;
+        coefficients.truncate(targets.len() * sources.len());
+        let size = (targets.len(), sources.len());
+        let product = self.with_hints(&sources, &numbers, len, |hints| {
+            Product::new(self.backend(), coefficients, size, hints)
+        });
+        let sources = sources.iter().map(|&shard| usize::from(shard)).collect();
+        let selection = Selection::new(sources, targets, self.total_shards());
+        Ok(RebuildPlan { product: Arc::new(product), selection })
+    }
+
+    /// Lends what is known of the product from `sources` to `targets`, for `len` bytes a shard.
+    pub(super) fn with_hints<T>(
+        &self,
+        sources: &[u8],
+        targets: &[u8],
+        len: usize,
+        work: impl FnOnce(Hints<'_>) -> T,
+    ) -> T {
+        let k = self.data_shards;
+        let shards = |list| <[u8]>::iter(list).map(|&shard| usize::from(shard));
+        let recipes: Recipes<'_> =
+            &|matrix, visit| visit_recipes(k, matrix, sources, targets, visit);
+        work(Hints {
+            len,
+            points: Some(&|| self.layout.points(k, shards(sources), shards(targets))),
+            rebuild: Some(self.encoder.rebuild_by(recipes)),
+            ..Hints::NONE
+        })
     }
 
     /// Encoding, as the rebuild of all parity from all data.
     pub(super) fn encoding_plan(&self) -> RebuildPlan {
         let (k, n) = (self.data_shards, self.total_shards());
-        RebuildPlan::new(Arc::clone(&self.encoder), (0..k).collect(), (k..n).collect(), n)
+        let selection = Selection::new((0..k).collect(), (k..n).collect(), n);
+        RebuildPlan { product: Arc::clone(&self.encoder), selection }
     }
 }
 
 impl RebuildPlan {
-    pub(super) fn new(
-        product: Arc<Product>,
-        sources: Vec<usize>,
-        targets: Vec<usize>,
-        total_shards: usize,
-    ) -> Self {
-        let mut roles = alloc::vec![Role::Unused; total_shards];
-        sources.iter().for_each(|&shard| roles[shard] = Role::Source);
-        targets.iter().for_each(|&shard| roles[shard] = Role::Target);
-        let mut swaps = Vec::new();
-        if !targets.is_sorted() {
-            let mut order = targets.clone();
-            order.sort_unstable();
-            for (position, target) in targets.iter().enumerate() {
-                let found = order.iter().position(|shard| shard == target).unwrap_or(position);
-                order.swap(position, found);
-                swaps.push((position, found));
-            }
-        }
-        Self { product, sources, targets, roles, swaps }
-    }
-
     /// The shards it reads, in ascending order.
     #[inline]
     #[must_use]
     pub fn sources(&self) -> &[usize] {
-        &self.sources
+        self.selection.sources()
     }
 
     /// The shards it writes, in the order they were asked for.
     #[inline]
     #[must_use]
     pub fn targets(&self) -> &[usize] {
-        &self.targets
+        self.selection.targets()
     }
 
     /// As [`ReedSolomon::uses_jit`], for this rebuild.
@@ -185,13 +165,9 @@ impl RebuildPlan {
         targets: impl ShardsMut<'t>,
         run: impl Runner,
     ) -> Result<(), Error> {
-        let [source_number, target_number] = [&self.sources, &self.targets]
-            .map(|numbers| move |position: usize| *numbers.get(position).unwrap_or(&position));
-        let mut slots = Slots::new();
-        let operands = slots.writing_numbered(sources, targets, [&source_number, &target_number]);
-        check_count("source shards", self.sources.len(), operands.counts().0)?;
-        check_count("target shards", self.targets.len(), operands.counts().1)?;
-        run(&self.product, operands.store()?);
+        let [read, written] = &mut slots();
+        let (inputs, mut outputs) = self.selection.gather([read, written], sources, targets)?;
+        run(&self.product, Task::store(&inputs, &mut outputs)?);
         Ok(())
     }
 
@@ -201,19 +177,8 @@ impl RebuildPlan {
         shards: impl ShardsMut<'s>,
         run: impl Runner,
     ) -> Result<(), Error> {
-        let mut inputs = Inputs::new();
-        let mut outputs = Outputs::new();
-        let mut count = 0;
-        for shard in shards.slices_mut() {
-            match self.roles.get(count) {
-                Some(Role::Source) => inputs.push(count, shard),
-                Some(Role::Target) => outputs.push(count, shard),
-                _ => {}
-            }
-            count += 1;
-        }
-        check_count("shards", self.roles.len(), count)?;
-        self.swaps.iter().for_each(|&(a, b)| outputs.swap(a, b));
+        let [read, written] = &mut slots();
+        let (inputs, mut outputs) = self.selection.gather_stripe([read, written], shards)?;
         run(&self.product, Task::store(&inputs, &mut outputs)?);
         Ok(())
     }
@@ -222,8 +187,8 @@ impl RebuildPlan {
 impl fmt::Debug for RebuildPlan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("RebuildPlan")
-            .field("sources", &self.sources)
-            .field("targets", &self.targets)
+            .field("sources", &self.sources())
+            .field("targets", &self.targets())
             .finish_non_exhaustive()
     }
 }

@@ -6,7 +6,7 @@ use core::fmt;
 
 use super::{RebuildPlan, ReedSolomon};
 use crate::error::check_count;
-use crate::simd::{Inputs, Outputs, Task};
+use crate::simd::{Inputs, Outputs, Task, numbered, slots};
 use crate::{Error, MAX_SHARDS, Shards};
 
 /// An encode or a rebuild that takes its source shards one by one, in any order.
@@ -67,8 +67,8 @@ impl RebuildPlan {
 impl<B: AsMut<[u8]>> Progressive<B> {
     fn new(plan: RebuildPlan, list: &'static str, mut buffers: Vec<B>) -> Result<Self, Error> {
         check_count(list, plan.targets().len(), buffers.len())?;
-        let mut outputs = Outputs::new();
-        outputs.extend_numbered(plan.targets(), &mut buffers);
+        let [written] = &mut slots();
+        let mut outputs = Outputs::of(written, &mut buffers, numbered(plan.targets()));
         outputs.iter_mut()?.for_each(|buffer| buffer.fill(0));
         let added = alloc::vec![false; plan.sources().len()];
         Ok(Self { plan, buffers, added })
@@ -82,10 +82,9 @@ impl<B: AsMut<[u8]>> Progressive<B> {
     /// can go on after any of them.
     pub fn add(&mut self, shard: usize, bytes: &[u8]) -> Result<(), Error> {
         let position = self.awaited_position(shard)?;
-        let mut inputs = Inputs::new();
-        let mut outputs = Outputs::new();
-        inputs.push(shard, bytes);
-        outputs.extend_numbered(self.plan.targets(), &mut self.buffers);
+        let [read, written] = &mut slots();
+        let inputs = Inputs::of(read, [bytes], |_| shard);
+        let mut outputs = Outputs::of(written, &mut self.buffers, numbered(self.plan.targets()));
         inputs.expect_len(outputs.len().unwrap_or(bytes.len()))?;
         let product = &self.plan.product;
         product
@@ -128,14 +127,15 @@ impl<B: AsMut<[u8]>> Progressive<B> {
     ) -> Result<(), Error> {
         let mut arriving = [false; MAX_SHARDS];
         for shard in added {
-            if core::mem::replace(&mut arriving[self.awaited_position(shard)?], true) {
+            let position = self.awaited_position(shard)?;
+            if arriving[position] {
                 return Err(Error::DuplicateShard { shard });
             }
+            arriving[position] = true;
         }
-        let mut theirs = Inputs::new();
-        let mut ours = Outputs::new();
-        theirs.extend_numbered(self.plan.targets(), partial);
-        ours.extend_numbered(self.plan.targets(), &mut self.buffers);
+        let [read, written] = &mut slots();
+        let theirs = Inputs::of(read, partial, numbered(self.plan.targets()));
+        let mut ours = Outputs::of(written, &mut self.buffers, numbered(self.plan.targets()));
         theirs.expect_count("partial results", ours.count())?;
         theirs.expect_len(ours.len().unwrap_or(0))?;
         for (from, to) in theirs.iter()?.zip(ours.iter_mut()?) {

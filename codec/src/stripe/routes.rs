@@ -3,9 +3,8 @@
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use super::recipes::recipes;
-use crate::simd::{Hints, Product};
-use crate::{Error, RebuildPlan, ReedSolomon};
+use crate::simd::Hints;
+use crate::{Backend, Error, RebuildPlan, ReedSolomon};
 
 /// One way to do some work.
 pub struct Route {
@@ -19,10 +18,8 @@ pub struct Route {
 
 /// The route that the codec chose for encoding, and then every route there is.
 pub fn encoders(codec: &ReedSolomon) -> Vec<Route> {
-    let (k, n) = (codec.data_shards(), codec.total_shards());
-    let points = || codec.layout.points(k, 0..k, k..n);
-    let hints = Hints { points: Some(&points), ..Hints::NONE };
-    routes(codec.encoding_plan(), codec.encoder.alternatives(hints, None), n)
+    let (k, m) = (codec.data_shards(), codec.parity_shards());
+    codec.layout.with_hints(k, m, usize::MAX, |hints| routes(codec.encoding_plan(), hints))
 }
 
 /// The same for [`ReedSolomon::plan`].
@@ -31,25 +28,30 @@ pub fn rebuilders(
     present: &[bool],
     wanted: &[usize],
 ) -> Result<Vec<Route>, Error> {
-    let (k, plan) = (codec.data_shards(), codec.plan(present, wanted)?);
-    let sources = plan.sources();
-    let points = || codec.layout.points(k, sources.iter().copied(), wanted.iter().copied());
-    let products = plan.product.alternatives(
-        Hints { points: Some(&points), ..Hints::NONE },
-        Some((&codec.encoder, &|matrix| recipes(k, matrix, sources, wanted))),
-    );
-    Ok(routes(plan, products, codec.total_shards()))
+    let plan = codec.plan(present, wanted)?;
+    let [sources, targets] =
+        [plan.sources(), wanted].map(|list| Vec::from_iter(list.iter().map(|&shard| shard as u8)));
+    Ok(codec.with_hints(&sources, &targets, usize::MAX, |hints| routes(plan, hints)))
 }
 
-fn routes(chosen: RebuildPlan, alternatives: Vec<Product>, total_shards: usize) -> Vec<Route> {
-    let (sources, targets) = (chosen.sources().to_vec(), chosen.targets().to_vec());
-    let plan = |product| {
-        RebuildPlan::new(Arc::new(product), sources.clone(), targets.clone(), total_shards)
+fn routes(chosen: RebuildPlan, hints: Hints<'_>) -> Vec<Route> {
+    let mut products = Vec::from([Arc::clone(&chosen.product)]);
+    products.extend(chosen.product.alternatives(hints).into_iter().map(Arc::new));
+    let route = |product: Arc<crate::simd::Product>| Route {
+        name: product.route_name(),
+        cycles: product.cycles(64 << 10),
+        plan: RebuildPlan { product, selection: chosen.selection.clone() },
     };
-    let route = |plan: RebuildPlan| Route {
-        name: plan.product.route_name(),
-        cycles: plan.product.cycles(64 << 10),
-        plan,
-    };
-    [chosen].into_iter().chain(alternatives.into_iter().map(plan)).map(route).collect()
+    products.into_iter().map(route).collect()
+}
+
+/// The backend with loops that take so many cache lines a turn, and ask for what is so many `ahead`.
+/// Every kernel bypasses the cache when it is asked to.
+pub fn with_manner(backend: Backend, lines: u8, ahead: u8) -> Backend {
+    backend.with_manner(lines, ahead)
+}
+
+/// Its row of the table of manners.
+pub fn manner(backend: Backend) -> alloc::string::String {
+    backend.manner()
 }

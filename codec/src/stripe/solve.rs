@@ -1,144 +1,119 @@
-//! Expresses wanted shards in terms of the survivors.
+//! Expresses wanted shards in terms of the survivors, by Gaussian elimination. It assumes nothing about
+//! the matrix.
 //!
-//! Only the e lost data shards are unknown, so elimination runs over e columns of the parity matrix
-//! and never over k. It assumes nothing about the matrix.
-
-use alloc::vec;
-use alloc::vec::Vec;
+//! A *row* has a coefficient for each shard, and stands for that sum of them. Each surviving parity shard
+//! gives a *check*: a row whose sum is zero. A target starts as a row over the data. Adding multiples of
+//! checks to it does not change its sum, so they are added until it names no lost shard.
+//!
+//! ```text
+//! shards: a b | p = a + b     a is lost
+//! check:  1 1   1             a + b + p = 0
+//! target: 1 0   0             a
+//! added:  0 1   1             b + p
+//! ```
 
 use crate::gf::{self, MatrixView};
+use crate::list::{List, with_zeros};
 use crate::{Backend, Error, MAX_SHARDS};
 
-/// Below this many products, a plain loop beats a call into the kernels.
-const KERNEL_PRODUCTS: usize = 48;
+/// Rows are padded to whole registers of this size.
+const ROW_ALIGNMENT: usize = 32;
 
-pub(super) struct Solution {
-    /// The parity rows used.
-    pub(super) parity_rows: Vec<usize>,
-    /// A row for each target, with a coefficient for each shard of the stripe.
-    pub(super) coefficients: Vec<u8>,
-}
-
-/// `present` has a flag for each shard. `targets` are distinct shards that are not present.
+/// As `equations`. `present` has a flag for each shard, and `targets` are distinct shards that are not
+/// present.
 pub(super) fn solve(
     backend: Backend,
     parity: MatrixView<'_>,
     present: &[bool],
-    targets: &[usize],
-) -> Result<Solution, Error> {
-    let (k, n) = (parity.columns(), present.len());
-    let (parity_rows, weights) = eliminate(backend, parity, present, targets)?;
-    let used = parity_rows.len();
-
-    let mut coefficients = vec![0; targets.len() * n];
-    if used > 0 {
-        let (inputs, outputs) = (
-            parity_rows.iter().map(|&row| parity.row(row)),
-            coefficients.chunks_exact_mut(n).map(|row| &mut row[..k]),
-        );
-        backend.mul_matrix(&weights, inputs, outputs)?;
-    }
-    for (position, (row, &target)) in coefficients.chunks_exact_mut(n).zip(targets).enumerate() {
-        // Adding the target's own row cancels the lost data shards.
-        match target.checked_sub(k) {
-            None => row[target] ^= 1,
-            Some(own) => row.iter_mut().zip(parity.row(own)).for_each(|(sum, a)| *sum ^= a),
+    targets: &[u8],
+    sources: &mut List<u8>,
+    coefficients: &mut [u8],
+) -> Result<(), Error> {
+    let (k, width) = (parity.columns(), present.len().next_multiple_of(ROW_ALIGNMENT));
+    let mut lost = List::new();
+    lost.extend_where(k, |shard| !present[shard]);
+    let checks = if lost.is_empty() { List::new() } else { checks(parity, present) };
+    with_zeros((checks.len() + targets.len()) * width, |rows| {
+        for (row, &shard) in rows.chunks_exact_mut(width).zip(checks.iter().chain(targets)) {
+            let shard = usize::from(shard);
+            if let Some(own) = shard.checked_sub(k) {
+                row[..k].copy_from_slice(parity.row(own));
+            }
+            row[shard] = u8::from(shard < k || present[shard]);
         }
-        for (&parity_row, &weight) in parity_rows.iter().zip(&weights[position * used..]) {
-            row[k + parity_row] = weight;
-        }
-    }
-    Ok(Solution { parity_rows, coefficients })
-}
-
-/// Takes surviving parity rows, sparsest first, until they span the targets on the lost columns.
-/// Returns them, and for each target the multiples of them whose sum matches it there.
-fn eliminate(
-    backend: Backend,
-    parity: MatrixView<'_>,
-    present: &[bool],
-    targets: &[usize],
-) -> Result<(Vec<usize>, Vec<u8>), Error> {
-    let k = parity.columns();
-    let mut lost = Vec::with_capacity(k);
-    lost.extend((0..k).filter(|&shard| !present[shard]));
-    let mut candidates = Vec::with_capacity(parity.rows());
-    candidates.extend((0..parity.rows()).filter(|&row| present[k + row]));
-    let e = lost.len();
-    if e == 0 {
-        return Ok((Vec::new(), Vec::new()));
-    }
-    if candidates.iter().any(|&row| parity.row(row).contains(&0)) {
-        // A local parity then comes before a global one, and fewer shards have to be read.
-        candidates.sort_by_cached_key(|&row| parity.row(row).iter().filter(|&&a| a != 0).count());
-    }
-
-    // Each row: its entries on the lost columns, then the multiples of the chosen rows added to it.
-    let width = e + e.min(candidates.len());
-    let mut rows = vec![0; (candidates.len() + targets.len()) * width];
-    let shards = candidates.iter().map(|&row| k + row).chain(targets.iter().copied());
-    for (row, shard) in rows.chunks_exact_mut(width).zip(shards) {
-        for (entry, &column) in row.iter_mut().zip(&lost) {
-            *entry =
-                if shard < k { u8::from(shard == column) } else { parity.at(shard - k, column) };
-        }
-    }
-
-    let residuals = candidates.len() * width;
-    let unsolved = |rows: &[u8]| {
-        rows[residuals..].chunks_exact(width).position(|row| row[..e].iter().any(|&a| a != 0))
-    };
-    let mut chosen = Vec::with_capacity(width - e);
-    let mut candidates = candidates.into_iter().enumerate();
-    while let Some(position) = unsolved(&rows) {
-        let Some((index, candidate)) = candidates.next() else {
+        let mut table = Rows { rows, width, checks: checks.len(), lost: &lost };
+        let used = table.eliminate(backend)?;
+        if let Some(position) = table.first_unsolved() {
             let survivors = present.iter().filter(|&&flag| flag).count();
             return Err(if survivors < k {
                 Error::TooFewShards { present: survivors, needed: k }
             } else {
-                Error::DependentShards {
-                    shard: targets[position],
-                    present: survivors,
-                    rank: k - e + chosen.len(),
-                }
+                let (shard, rank) = (usize::from(targets[position]), k - lost.len() + used);
+                Error::DependentShards { shard, present: survivors, rank }
             });
-        };
-        let (pivot_row, later) = rows[index * width..].split_at_mut(width);
-        if let Some(pivot) = pivot_row[..e].iter().position(|&a| a != 0) {
-            pivot_row[e + chosen.len()] = 1;
-            chosen.push(candidate);
-            clear_column(backend, pivot_row, pivot, later)?;
         }
-    }
-    let mut weights = Vec::with_capacity(targets.len() * chosen.len());
-    rows[residuals..]
-        .chunks_exact(width)
-        .for_each(|row| weights.extend_from_slice(&row[e..e + chosen.len()]));
-    Ok((chosen, weights))
+        sources.extend_where(present.len(), |shard| table.targets().any(|row| row[shard] != 0));
+        for (index, row) in table.targets().enumerate() {
+            let wanted = coefficients[index * sources.len()..].iter_mut().zip(sources.iter());
+            wanted.for_each(|(coefficient, &shard)| *coefficient = row[usize::from(shard)]);
+        }
+        Ok(())
+    })
 }
 
-/// Adds to each of `rows` the multiple of `pivot_row` that makes its entry at `pivot` zero. They are
-/// distinct shards, so there are fewer than `MAX_SHARDS`.
-fn clear_column(
-    backend: Backend,
-    pivot_row: &[u8],
-    pivot: usize,
-    rows: &mut [u8],
-) -> Result<(), Error> {
-    let width = pivot_row.len();
-    let factor = |row: &[u8]| gf::quotient(row[pivot], pivot_row[pivot]);
-    if rows.len() < KERNEL_PRODUCTS {
-        for row in rows.chunks_exact_mut(width) {
-            let factor = factor(row);
-            row.iter_mut().zip(pivot_row).for_each(|(entry, &a)| *entry ^= gf::mul(factor, a));
-        }
-        return Ok(());
+/// The surviving parity shards, those that cover the fewest data shards first. A local parity then comes
+/// before a global one, and fewer shards have to be read.
+fn checks(parity: MatrixView<'_>, present: &[bool]) -> List<u8> {
+    let k = parity.columns();
+    let (mut ranks, mut count) = ([0u16; MAX_SHARDS], 0);
+    for shard in (k..present.len()).filter(|&shard| present[shard]) {
+        let covered = parity.row(shard - k).iter().filter(|&&a| a != 0).count();
+        ranks[count] = u16::from_be_bytes([covered as u8, shard as u8]);
+        count += 1;
     }
-    let mut factors = [0; MAX_SHARDS];
-    let count = factors
-        .iter_mut()
-        .zip(rows.chunks_exact(width))
-        .map(|(slot, row)| *slot = factor(row))
-        .count();
-    backend.mul_add_matrix(&factors[..count], [pivot_row], rows.chunks_exact_mut(width))
+    ranks[..count].sort_unstable();
+    ranks[..count].iter().map(|rank| rank.to_be_bytes()[1]).collect()
+}
+
+/// The checks, and then the targets.
+struct Rows<'a> {
+    rows: &'a mut [u8],
+    width: usize,
+    checks: usize,
+    /// The data shards.
+    lost: &'a [u8],
+}
+
+impl Rows<'_> {
+    /// Uses the checks in turn, until every target is solved or none is left. Returns how many helped.
+    fn eliminate(&mut self, backend: Backend) -> Result<usize, Error> {
+        let (mut used, mut factors) = (0, [0; MAX_SHARDS]);
+        for index in 0..self.checks {
+            if self.first_unsolved().is_none() {
+                break;
+            }
+            let (check, later) = self.rows[index * self.width..].split_at_mut(self.width);
+            let Some(pivot) = first_named(check, self.lost) else { continue };
+            let factors = &mut factors[..later.len() / self.width];
+            for (factor, row) in factors.iter_mut().zip(later.chunks_exact(self.width)) {
+                *factor = gf::quotient(row[pivot], check[pivot]);
+            }
+            backend.mul_add_matrix(factors, [&*check], later.chunks_exact_mut(self.width))?;
+            used += 1;
+        }
+        Ok(used)
+    }
+
+    fn targets(&self) -> impl Iterator<Item = &[u8]> {
+        self.rows[self.checks * self.width..].chunks_exact(self.width)
+    }
+
+    fn first_unsolved(&self) -> Option<usize> {
+        self.targets().position(|row| first_named(row, self.lost).is_some())
+    }
+}
+
+/// The first of the `shards` that the row has a coefficient for.
+fn first_named(row: &[u8], shards: &[u8]) -> Option<usize> {
+    shards.iter().map(|&shard| usize::from(shard)).find(|&shard| row[shard] != 0)
 }

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::{ReedSolomon, ShardBuffer};
 use crate::error::check_count;
-use crate::simd::{Inputs, Outputs};
+use crate::simd::{Inputs, Outputs, Slot, slots};
 use crate::{Error, Shards, ShardsMut, reserve};
 
 /// Data shard j holds the bytes from j·L on, where L is the shards' length, and zeros past the end.
@@ -34,8 +34,8 @@ impl ReedSolomon {
     ///
     /// [`Error::ShardCount`], [`Error::ShardLength`], or [`Error::ByteRange`] if it does not fit.
     pub fn split_into<'s>(&self, mut data: &[u8], shards: impl ShardsMut<'s>) -> Result<(), Error> {
-        let (mut shards, mut outputs) = (shards.slices_mut().fuse(), Outputs::new());
-        outputs.extend(0, shards.by_ref().take(self.data_shards));
+        let (mut shards, [written]) = (shards.slices_mut().fuse(), &mut slots());
+        let mut outputs = Outputs::of(written, shards.by_ref().take(self.data_shards), |i| i);
         self.check_data_or_total(outputs.count() + shards.count())?;
         let shard_len = outputs.len().unwrap_or(0);
         let outputs = outputs.iter_mut()?;
@@ -57,8 +57,9 @@ impl ReedSolomon {
     /// [`Error::ShardCount`], [`Error::ShardLength`], [`Error::OutOfMemory`], or
     /// [`Error::ByteRange`] if the shards hold fewer bytes.
     pub fn join<'s>(&self, shards: impl Shards<'s>, data_len: usize) -> Result<Vec<u8>, Error> {
-        let inputs = self.gather_data(shards, data_len)?;
-        let mut data = try_with_capacity(data_len)?;
+        let [read] = &mut slots();
+        let inputs = self.gather_data(read, shards, data_len)?;
+        let mut data = reserve::bytes(data_len)?;
         for shard in inputs.iter()? {
             data.extend_from_slice(&shard[..shard.len().min(data_len - data.len())]);
         }
@@ -72,7 +73,8 @@ impl ReedSolomon {
     /// [`Error::ShardCount`], [`Error::ShardLength`], or [`Error::ByteRange`] if the shards hold
     /// fewer bytes.
     pub fn join_into<'s>(&self, shards: impl Shards<'s>, mut data: &mut [u8]) -> Result<(), Error> {
-        for shard in self.gather_data(shards, data.len())?.iter()? {
+        let [read] = &mut slots();
+        for shard in self.gather_data(read, shards, data.len())?.iter()? {
             let (piece, rest) = data.split_at_mut(shard.len().min(data.len()));
             piece.copy_from_slice(&shard[..piece.len()]);
             data = rest;
@@ -80,13 +82,14 @@ impl ReedSolomon {
         Ok(())
     }
 
-    fn gather_data<'s>(
+    fn gather_data<'a, 's: 'a>(
         &self,
+        slots: &'a mut [Slot],
         shards: impl Shards<'s>,
         data_len: usize,
-    ) -> Result<Inputs<'s>, Error> {
-        let (mut shards, mut inputs) = (shards.slices().fuse(), Inputs::new());
-        inputs.extend(0, shards.by_ref().take(self.data_shards));
+    ) -> Result<Inputs<'a>, Error> {
+        let mut shards = shards.slices().fuse();
+        let inputs = Inputs::of(slots, shards.by_ref().take(self.data_shards), |i| i);
         self.check_data_or_total(inputs.count() + shards.count())?;
         self.check_capacity(inputs.equal_len()?, data_len)?;
         Ok(inputs)
@@ -104,10 +107,4 @@ impl ReedSolomon {
         let available = shard_len.saturating_mul(self.data_shards);
         if len <= available { Ok(()) } else { Err(Error::ByteRange { offset: 0, len, available }) }
     }
-}
-
-pub(super) fn try_with_capacity(len: usize) -> Result<Vec<u8>, Error> {
-    let mut bytes = Vec::new();
-    reserve::room(&mut bytes, len, Error::OutOfMemory { shards: 1, shard_len: len })?;
-    Ok(bytes)
 }

@@ -125,22 +125,32 @@ impl<'a, R: Deref<Target = [u8]>, W: DerefMut<Target = [u8]>, const N: usize> Ne
 {
     fn input(&mut self, index: usize) -> Option<&'a [u8]> {
         let piece = self.inputs[index].split_off_first();
-        self.inputs[index].iter().take(1).for_each(|next| expect_soon(next));
+        if let Some(next) = self.inputs[index].first() {
+            expect_soon(next);
+        }
         piece.map(R::deref)
     }
 
     fn output(&mut self, index: usize) -> Option<&'a mut [u8]> {
         let list = self.outputs[index].as_mut()?;
         let piece = list.split_off_first_mut();
-        list.iter().take(1).for_each(|next| expect_soon(next));
+        if let Some(next) = list.first() {
+            expect_soon(next);
+        }
         piece.map(W::deref_mut)
     }
 }
 
 /// Returns how many items there were, whether they fit or not.
 fn fill<T>(slots: &mut [T], items: impl Iterator<Item = T>) -> usize {
-    let mut slots = slots.iter_mut();
-    items.map(|item| slots.next().map(|slot| *slot = item)).count()
+    let mut count = 0;
+    for item in items {
+        if let Some(slot) = slots.get_mut(count) {
+            *slot = item;
+        }
+        count += 1;
+    }
+    count
 }
 
 fn total_len(pieces: &[impl Deref<Target = [u8]>]) -> usize {

@@ -1,8 +1,9 @@
 //! Products by a Cauchy matrix, whose coefficient from point x to point y is 1 / (x + y).
 //!
-//! Over an aligned block A of 2ᴸ points, the sum of dₓ / (x + y) is f(y) / c. Here f is the polynomial
-//! through the dₓ, and c is the point (A + y) / 2ᴸ, which is the same for all of y's block. The blocks
-//! are made just large enough for one side to fit in a single one, so few shards take few levels.
+//! This is the method of `program::schedule`, which has a worked case, over GF(2¹⁶). Over an aligned block A of
+//! 2ᴸ points, the sum of dₓ / (x + y) is f(y) / c. Here f is the polynomial through the dₓ, and c is the point
+//! (A + y) / 2ᴸ, which is the same for all of y's block. The blocks are made just large enough for one side to
+//! fit in a single one, so few shards take few levels.
 
 use super::shape::Shape;
 use super::transform::{Term, Transforms};

@@ -8,7 +8,7 @@ use super::memory::{Memory, Runner, run};
 use super::shape::Shape;
 use super::solve::solve;
 use crate::error::check_count;
-use crate::simd::{WideBackend, WideOperands, WideProduct};
+use crate::simd::{Blanks, Inputs, Task, WideBackend, WideProduct};
 use crate::{Backend, Error, Shards, ShardsMut};
 
 /// A systematic Reed-Solomon code over GF(2¹⁶), with k data shards and m parity shards.
@@ -136,34 +136,32 @@ impl Codec {
 
     pub(crate) fn encode_on<'d, 'p>(
         &self,
-        Memory { pointers, scratch }: &mut Memory,
+        Memory { slots, scratch }: &mut Memory,
         data: impl Shards<'d>,
         parity: impl ShardsMut<'p>,
         run: impl Runner,
     ) -> Result<(), Error> {
-        let mut operands = pointers.operands(self.encoder.size());
-        data.slices().enumerate().for_each(|(shard, bytes)| operands.read(shard, bytes));
-        (self.data_shards()..)
-            .zip(parity.slices_mut())
-            .for_each(|(shard, bytes)| operands.write(shard, bytes));
-        self.check_counts(&operands)?;
-        run(&self.encoder, operands.task()?, scratch).map(drop)
+        let (k, m) = (self.data_shards(), self.parity_shards());
+        let [read, written] = slots.split(k, m);
+        let data = Inputs::of(read, data, |i| i);
+        let mut parity = Blanks::of(written, parity, |i| k + i);
+        self.check_counts(data.count(), parity.count())?;
+        run(&self.encoder, Task::store(&data, &mut parity)?, scratch).map(drop)
     }
 
     pub(crate) fn verify_on<'d, 'p>(
         &self,
-        Memory { pointers, scratch }: &mut Memory,
+        Memory { slots, scratch }: &mut Memory,
         data: impl Shards<'d>,
         parity: impl Shards<'p>,
         run: impl Runner,
     ) -> Result<(), Error> {
-        let mut operands = pointers.operands(self.encoder.size());
-        data.slices().enumerate().for_each(|(shard, bytes)| operands.read(shard, bytes));
-        (self.data_shards()..)
-            .zip(parity.slices())
-            .for_each(|(shard, bytes)| operands.compare(shard, bytes));
-        self.check_counts(&operands)?;
-        if run(&self.encoder, operands.task()?, scratch)? {
+        let (k, m) = (self.data_shards(), self.parity_shards());
+        let [read, compared] = slots.split(k, m);
+        let data = Inputs::of(read, data, |i| i);
+        let parity = Inputs::of(compared, parity, |i| k + i);
+        self.check_counts(data.count(), parity.count())?;
+        if run(&self.encoder, Task::compare(&data, &parity)?, scratch)? {
             Ok(())
         } else {
             Err(Error::ParityMismatch)
@@ -178,8 +176,7 @@ impl Codec {
         Ok(stripe)
     }
 
-    fn check_counts(&self, operands: &WideOperands<'_>) -> Result<(), Error> {
-        let [data, parity] = operands.counts();
+    fn check_counts(&self, data: usize, parity: usize) -> Result<(), Error> {
         check_count("data shards", self.data_shards(), data)?;
         check_count("parity shards", self.parity_shards(), parity)
     }

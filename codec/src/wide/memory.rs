@@ -2,12 +2,13 @@
 
 use alloc::vec::Vec;
 
-use crate::simd::{Line, PointerTables, WideProduct, WideTask};
+use crate::error::check_even;
+use crate::simd::{Line, Task, WideProduct, WideSlots};
 use crate::{Error, reserve};
 
 #[derive(Default)]
 pub(crate) struct Memory {
-    pub(super) pointers: PointerTables,
+    pub(super) slots: WideSlots,
     pub(super) scratch: Scratch,
 }
 
@@ -31,18 +32,19 @@ impl Scratch {
 
 /// Runs a task, and says whether all comparisons agreed.
 pub(crate) trait Runner:
-    FnOnce(&WideProduct, WideTask<'_>, &mut Scratch) -> Result<bool, Error>
+    FnOnce(&WideProduct, Task<'_>, &mut Scratch) -> Result<bool, Error>
 {
 }
 
-impl<F: FnOnce(&WideProduct, WideTask<'_>, &mut Scratch) -> Result<bool, Error>> Runner for F {}
+impl<F: FnOnce(&WideProduct, Task<'_>, &mut Scratch) -> Result<bool, Error>> Runner for F {}
 
 /// On the calling thread.
 pub(crate) fn run(
     product: &WideProduct,
-    task: WideTask<'_>,
+    task: Task<'_>,
     scratch: &mut Scratch,
 ) -> Result<bool, Error> {
+    check_even(task.len())?;
     let scratch = scratch.parts(1, product.scratch_lines(task.len()))?;
     Ok(product.run(task, scratch))
 }

@@ -1,14 +1,13 @@
 //! Rebuild plans: solved once for a pattern of losses.
 
 use alloc::sync::Arc;
-use alloc::vec::Vec;
 use core::fmt;
 
 use super::Codec;
 use super::memory::{Memory, Runner, run};
 use super::solve::{Solution, solve};
-use crate::error::{check_count, check_index};
-use crate::simd::WideProduct;
+use crate::selection::{Selection, mark_wanted};
+use crate::simd::{Task, WideProduct};
 use crate::{Error, Shards, ShardsMut};
 
 /// How to rebuild some shards from k others, from [`Codec::plan`]. It is immutable: share it between
@@ -32,13 +31,7 @@ pub struct Plan(Arc<Parts>);
 struct Parts {
     /// Its outputs are the targets, in their order.
     product: WideProduct,
-    sources: Vec<usize>,
-    targets: Vec<usize>,
-    /// The targets, in ascending order.
-    sorted: Vec<usize>,
-    /// Applied in turn, these bring the targets from that order into their own.
-    swaps: Vec<(usize, usize)>,
-    total_shards: usize,
+    selection: Selection,
 }
 
 impl Codec {
@@ -58,32 +51,12 @@ impl Codec {
         let Solution { sources, steps } = solve(self.shape, &usable, wanted)?;
         let product =
             WideProduct::new(self.encoder.backend(), steps, (wanted.len(), sources.len()));
-
-        let mut places: Vec<usize> = (0..wanted.len()).collect();
-        places.sort_unstable_by_key(|&place| wanted[place]);
-        let (sorted, mut swaps) = (places.iter().map(|&place| wanted[place]).collect(), Vec::new());
-        for index in 0..places.len() {
-            while places[index] != index {
-                let place = places[index];
-                places.swap(index, place);
-                swaps.push((index, place));
-            }
-        }
-        let (targets, total_shards) = (wanted.to_vec(), self.total_shards());
-        Ok(Plan(Arc::new(Parts { product, sources, targets, sorted, swaps, total_shards })))
+        let selection = Selection::new(sources, wanted.to_vec(), self.total_shards());
+        Ok(Plan(Arc::new(Parts { product, selection })))
     }
 
     pub(super) fn check_selection(&self, present: &[bool], wanted: &[usize]) -> Result<(), Error> {
-        check_count("presence flags", self.total_shards(), present.len())?;
-        let mut seen = alloc::vec![false; present.len()];
-        wanted.iter().try_for_each(|&shard| {
-            check_index(shard, seen.len())?;
-            if core::mem::replace(&mut seen[shard], true) {
-                Err(Error::DuplicateShard { shard })
-            } else {
-                Ok(())
-            }
-        })
+        mark_wanted(present, wanted, &mut alloc::vec![false; self.total_shards()])
     }
 }
 
@@ -91,13 +64,13 @@ impl Plan {
     /// The shards it reads, in ascending order.
     #[must_use]
     pub fn sources(&self) -> &[usize] {
-        &self.0.sources
+        self.0.selection.sources()
     }
 
     /// The shards it writes, in the order they were asked for.
     #[must_use]
     pub fn targets(&self) -> &[usize] {
-        &self.0.targets
+        self.0.selection.targets()
     }
 
     /// Overwrites `targets` from `sources`, each in the order that this plan lists them. The sources
@@ -129,44 +102,25 @@ impl Plan {
 
     pub(crate) fn rebuild_on<'s, 't>(
         &self,
-        Memory { pointers, scratch }: &mut Memory,
+        Memory { slots, scratch }: &mut Memory,
         sources: impl Shards<'s>,
         targets: impl ShardsMut<'t>,
         run: impl Runner,
     ) -> Result<(), Error> {
-        let mut operands = pointers.operands(self.0.product.size());
-        let number = |numbers: &[usize], index: usize| *numbers.get(index).unwrap_or(&index);
-        for (index, bytes) in sources.slices().enumerate() {
-            operands.read(number(self.sources(), index), bytes);
-        }
-        for (index, bytes) in targets.slices_mut().enumerate() {
-            operands.write(number(self.targets(), index), bytes);
-        }
-        check_count("source shards", self.sources().len(), operands.counts()[0])?;
-        check_count("target shards", self.targets().len(), operands.counts()[1])?;
-        run(&self.0.product, operands.task()?, scratch).map(drop)
+        let slots = slots.split(self.sources().len(), self.targets().len());
+        let (inputs, mut outputs) = self.0.selection.gather(slots, sources, targets)?;
+        run(&self.0.product, Task::store(&inputs, &mut outputs)?, scratch).map(drop)
     }
 
     pub(crate) fn rebuild_stripe_on<'s>(
         &self,
-        Memory { pointers, scratch }: &mut Memory,
+        Memory { slots, scratch }: &mut Memory,
         shards: impl ShardsMut<'s>,
         run: impl Runner,
     ) -> Result<(), Error> {
-        let Parts { product, sources, sorted, swaps, total_shards, .. } = &*self.0;
-        let (mut operands, mut shard) = (pointers.operands(product.size()), 0);
-        for bytes in shards.slices_mut() {
-            let [read, written] = operands.counts();
-            if sources.get(read) == Some(&shard) {
-                operands.read(shard, bytes);
-            } else if sorted.get(written) == Some(&shard) {
-                operands.write(shard, bytes);
-            }
-            shard += 1;
-        }
-        check_count("shards", *total_shards, shard)?;
-        swaps.iter().for_each(|&(a, b)| operands.swap_outputs(a, b));
-        run(product, operands.task()?, scratch).map(drop)
+        let slots = slots.split(self.sources().len(), self.targets().len());
+        let (inputs, mut outputs) = self.0.selection.gather_stripe(slots, shards)?;
+        run(&self.0.product, Task::store(&inputs, &mut outputs)?, scratch).map(drop)
     }
 }
 

@@ -1,4 +1,5 @@
-//! The additive FFT as steps, without the work for points that are absent.
+//! The additive FFT as steps, without the work for points that are absent. `gf::subspace`
+//! explains it.
 //!
 //! A block of 2ᴸ points from p holds a polynomial's 2ᴸ coefficients, or its values there. Its halves
 //! have the coefficients `left` = low + t·high and `left` + high. In the Cantor basis, t is the point

@@ -1,26 +1,27 @@
 //! Tables, and the products that take them.
 
 use std::ffi::c_int;
+use std::mem::MaybeUninit;
 
 use shardweave::gf;
 
 use crate::export::export;
 use crate::product::Product;
 use crate::stack::with_room;
-use crate::{TABLE_LEN, count, read, write};
+use crate::{TABLE_LEN, blank, count, read};
 
 export! {
     /// Writes the table of `c`.
     [gf_vect_mul_init gf_vect_mul_init_base]
     (c: u8, table: *mut u8) {
-        fill_tables(&[c], write(table, TABLE_LEN));
+        fill_tables(&[c], blank(table, TABLE_LEN));
     }
 
     /// Writes the tables of `rows` × `k` coefficients.
     [ec_init_tables ec_init_tables_base]
     (k: c_int, rows: c_int, a: *const u8, tables: *mut u8) {
         let len = count(k) * count(rows);
-        fill_tables(read(a, len), write(tables, len * TABLE_LEN));
+        fill_tables(read(a, len), blank(tables, len * TABLE_LEN));
     }
 
     /// Overwrites `rows` outputs with the tables' matrix times `k` inputs.
@@ -100,7 +101,7 @@ export_for_rows! {
        [gf_6vect_mad_sse gf_6vect_mad_avx gf_6vect_mad_avx2]
 }
 
-fn fill_tables(coefficients: &[u8], tables: &mut [u8]) {
+fn fill_tables(coefficients: &[u8], tables: &mut [MaybeUninit<u8>]) {
     static TABLES: [[u8; TABLE_LEN]; 256] = {
         let mut tables = [[0; TABLE_LEN]; 256];
         let mut index = 0;
@@ -113,7 +114,9 @@ fn fill_tables(coefficients: &[u8], tables: &mut [u8]) {
         tables
     };
     let tables = tables.as_chunks_mut().0.iter_mut();
-    tables.zip(coefficients).for_each(|(table, &c)| *table = TABLES[usize::from(c)]);
+    tables
+        .zip(coefficients)
+        .for_each(|(table, &c)| *table = TABLES[usize::from(c)].map(MaybeUninit::new));
 }
 
 /// Multiplies by the tables' columns from `first` on. A row has `k` tables.
@@ -131,8 +134,35 @@ unsafe fn multiply(
 ) {
     // SAFETY: the caller vouches for the tables and the buffers.
     unsafe {
-        if !(add && product(len, tables, inputs, outputs).try_update()) {
+        if !(add && try_update(len, tables, inputs[0], outputs)) {
             multiply_with_room(len, tables, inputs, outputs, add);
+        }
+    }
+}
+
+/// # Safety
+///
+/// As [`multiply`].
+#[inline(never)]
+unsafe fn try_update(
+    len: c_int,
+    tables: (*const u8, c_int, c_int),
+    input: *mut u8,
+    outputs: &[*mut u8],
+) -> bool {
+    let inputs = &[input];
+    // SAFETY: the caller vouches for the tables and the buffers.
+    unsafe {
+        // With the count known, the checks and the gathering are a few instructions each.
+        let product = product(len, tables, inputs, outputs);
+        match outputs.len() {
+            1 => product.try_update::<1>(),
+            2 => product.try_update::<2>(),
+            3 => product.try_update::<3>(),
+            4 => product.try_update::<4>(),
+            5 => product.try_update::<5>(),
+            6 => product.try_update::<6>(),
+            _ => false,
         }
     }
 }
@@ -148,7 +178,7 @@ unsafe fn multiply_with_room(
     outputs: &[*mut u8],
     add: bool,
 ) {
-    // SAFETY: the contract is the same.
+    // SAFETY: the caller vouches for the tables and the buffers.
     with_room(|| unsafe { product(len, tables, inputs, outputs).run(add) });
 }
 

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicPtr, AtomicUsize};
 
 use shardweave::{Builder, MAX_SHARDS, Matrix, ReedSolomon};
 
-use crate::product::backend;
+use crate::backend::backend;
 
 const SLOTS: usize = 256;
 /// How many slots a matrix may be in.

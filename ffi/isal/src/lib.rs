@@ -6,6 +6,7 @@
 
 #![allow(unsafe_code)]
 
+mod backend;
 mod erasure;
 mod export;
 mod known;
@@ -15,6 +16,7 @@ mod raid;
 mod stack;
 
 use std::ffi::c_int;
+use std::mem::MaybeUninit;
 
 pub use erasure::*;
 pub use matrices::*;
@@ -38,10 +40,20 @@ unsafe fn read<'a, T>(pointer: *const T, len: usize) -> &'a [T] {
     unsafe { std::slice::from_raw_parts(pointer, len) }
 }
 
+/// For bytes that are to be overwritten.
+///
 /// # Safety
 ///
-/// Unless `len` is 0, `pointer` must have so many bytes, which nothing else uses during `'a`.
-unsafe fn write<'a>(pointer: *mut u8, len: usize) -> &'a mut [u8] {
+/// As [`write()`], but they need not be initialised.
+unsafe fn blank<'a>(pointer: *mut u8, len: usize) -> &'a mut [MaybeUninit<u8>] {
+    // SAFETY: the caller vouches for it, and any byte is valid in this type.
+    unsafe { write(pointer.cast(), len) }
+}
+
+/// # Safety
+///
+/// Unless `len` is 0, `pointer` must have so many elements, which nothing else uses during `'a`.
+unsafe fn write<'a, T>(pointer: *mut T, len: usize) -> &'a mut [T] {
     if len == 0 {
         return &mut [];
     }

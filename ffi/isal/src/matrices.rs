@@ -1,12 +1,13 @@
 //! Scalars and matrices.
 
 use std::ffi::c_int;
+use std::mem::MaybeUninit;
 
 use shardweave::gf;
 
-use crate::product::backend;
+use crate::backend::backend;
 use crate::stack::with_room;
-use crate::{count, write};
+use crate::{blank, count, write};
 
 /// The product.
 #[unsafe(no_mangle)]
@@ -28,7 +29,7 @@ pub extern "C" fn gf_inv(a: u8) -> u8 {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gf_gen_rs_matrix(a: *mut u8, rows: c_int, k: c_int) {
     // SAFETY: the caller vouches for the length.
-    let matrix = unsafe { write(a, count(rows) * count(k)) };
+    let matrix = unsafe { blank(a, count(rows) * count(k)) };
     generator(matrix, count(k), |row, column| gf::pow(2, (row - count(k)) * column));
 }
 
@@ -40,7 +41,7 @@ pub unsafe extern "C" fn gf_gen_rs_matrix(a: *mut u8, rows: c_int, k: c_int) {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gf_gen_cauchy1_matrix(a: *mut u8, rows: c_int, k: c_int) {
     // SAFETY: the caller vouches for the length.
-    let matrix = unsafe { write(a, count(rows) * count(k)) };
+    let matrix = unsafe { blank(a, count(rows) * count(k)) };
     generator(matrix, count(k), |row, column| gf_inv((row ^ column) as u8));
 }
 
@@ -52,16 +53,18 @@ pub unsafe extern "C" fn gf_gen_cauchy1_matrix(a: *mut u8, rows: c_int, k: c_int
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gf_invert_matrix(matrix: *mut u8, inverse: *mut u8, n: c_int) -> c_int {
     let n = count(n);
-    // SAFETY: the caller vouches for both.
-    let halves = unsafe { [write(matrix, n * n), write(inverse, n * n)] };
-    generator(halves[1], n, |_, _| 0);
+    // SAFETY: the caller vouches for both, and the inverse is set before it is read.
+    let halves = unsafe {
+        generator(blank(inverse, n * n), n, |_, _| 0);
+        [write(matrix, n * n), write(inverse, n * n)]
+    };
     if with_room(|| eliminate(halves, n)).is_some() { 0 } else { -1 }
 }
 
-fn generator(matrix: &mut [u8], k: usize, parity: impl Fn(usize, usize) -> u8) {
+fn generator(matrix: &mut [MaybeUninit<u8>], k: usize, parity: impl Fn(usize, usize) -> u8) {
     for (row, entries) in matrix.chunks_mut(k.max(1)).enumerate() {
         for (column, entry) in entries.iter_mut().enumerate() {
-            *entry = if row < k { u8::from(row == column) } else { parity(row, column) };
+            entry.write(if row < k { u8::from(row == column) } else { parity(row, column) });
         }
     }
 }

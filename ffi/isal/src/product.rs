@@ -2,30 +2,16 @@
 
 use std::mem::MaybeUninit;
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering::Acquire, Ordering::Release};
 
-use shardweave::{Backend, MAX_SHARDS};
+use shardweave::{__Uninit as Uninit, MAX_SHARDS};
 
-use crate::{known, read, write};
+use crate::backend::{backend, backend_in_little_stack};
+use crate::{blank, known, read, write};
 
 /// The coefficients that are gathered at a time.
 const TILE: usize = 4096;
 /// The results that are held at a time, where the outputs cannot be written directly.
 const HELD: usize = 8192;
-
-/// Whether `Backend::detect` has its answer. Finding that takes much stack.
-static IS_CHOSEN: AtomicBool = AtomicBool::new(false);
-
-/// There is no way to refuse a bad `SHARDWEAVE_BACKEND`, so it is passed over.
-#[inline]
-pub(crate) fn backend() -> Backend {
-    let backend = Backend::detect().ok();
-    // Storing on every call would make the threads fight over the cache line.
-    if backend.is_some() && !IS_CHOSEN.load(Acquire) {
-        IS_CHOSEN.store(true, Release);
-    }
-    backend.or_else(|| Backend::available().next()).expect("the scalar backend works")
-}
 
 /// Its methods need each input readable for `len` bytes, and each output writable or, if it is
 /// compared, readable.
@@ -52,8 +38,9 @@ impl<C: Fn(usize, usize) -> u8> Product<'_, C> {
             let mut tile = [MaybeUninit::uninit(); TILE];
             let matrix = self.gather(&mut tile, 0..rows, 0..columns);
             let inputs = self.inputs.iter().map(|&input| read(input, self.len));
-            let outputs = self.outputs.iter().map(|&output| write(output, self.len));
+            let outputs = Uninit(self.outputs.iter().map(|&output| blank(output, self.len)));
             let result = if add {
+                let outputs = self.outputs.iter().map(|&output| write(output, self.len));
                 backend().mul_add_matrix(matrix, inputs, outputs)
             } else if let Some(codec) = known::codec(matrix, columns, self.len) {
                 codec.encode(inputs, outputs)
@@ -64,25 +51,20 @@ impl<C: Fn(usize, usize) -> u8> Product<'_, C> {
         }
     }
 
-    /// Adds one input to a few outputs, in little enough stack to stay on the caller's: changing stacks
-    /// would take a third of a short call. Returns false, having done nothing, in any other case.
-    #[inline(never)]
-    pub(crate) unsafe fn try_update(&self) -> bool {
-        let mut column = [0; 16];
-        // A lone output with the coefficient 1 takes the dense route, which needs more stack.
-        let (&[input], Some(column @ [_, _, ..])) =
-            (self.inputs, column.get_mut(..self.outputs.len()))
-        else {
-            return false;
-        };
-        if !cfg!(optimized) || !IS_CHOSEN.load(Acquire) || self.overlaps() {
+    /// Adds one input to `ROWS` outputs, on the caller's stack. Returns false, having done nothing, in any
+    /// other case.
+    #[inline(always)]
+    pub(crate) unsafe fn try_update<const ROWS: usize>(&self) -> bool {
+        let Some(backend) = backend_in_little_stack() else { return false };
+        let &[input] = self.inputs else { return false };
+        if self.outputs.len() != ROWS || self.overlaps() {
             return false;
         }
-        (0..column.len()).for_each(|row| column[row] = (self.coefficient)(row, 0));
+        let column: &[u8; ROWS] = &std::array::from_fn(|row| (self.coefficient)(row, 0));
         // SAFETY: the caller vouches for the buffers, and no output overlaps another buffer.
         unsafe {
             let outputs = self.outputs.iter().map(|&output| write(output, self.len));
-            backend().mul_add_matrix(column, [read(input, self.len)], outputs).is_ok()
+            backend.mul_add_matrix(column, [read(input, self.len)], outputs).is_ok()
         }
     }
 
@@ -92,13 +74,21 @@ impl<C: Fn(usize, usize) -> u8> Product<'_, C> {
         // no other buffer, or else one at a time, when no input is a slice.
         unsafe {
             if !self.overlaps() {
+                if !add {
+                    self.outputs
+                        .iter()
+                        .for_each(|&output| blank(output, self.len).fill(MaybeUninit::new(0)));
+                }
                 let output = |row: usize| write(self.outputs[row], self.len);
                 return self.compute(0..self.outputs.len(), 0..self.len, add, output);
             }
             self.for_each_held(|output, result| {
-                let output = write(output, result.len()).iter_mut().zip(result);
-                output
-                    .for_each(|(byte, &result)| *byte = if add { *byte ^ result } else { result });
+                if add {
+                    let bytes = write(output, result.len()).iter_mut();
+                    bytes.zip(result).for_each(|(byte, &result)| *byte ^= result);
+                } else {
+                    output.copy_from_nonoverlapping(result.as_ptr(), result.len());
+                }
                 true
             });
         }

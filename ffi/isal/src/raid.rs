@@ -3,17 +3,21 @@
 
 use std::ffi::c_int;
 
-use shardweave::{MAX_SHARDS, gf};
+use shardweave::{__Uninit as Uninit, MAX_SHARDS, gf};
 
+use crate::backend::{backend, backend_in_little_stack};
 use crate::export::export;
-use crate::product::{Product, backend, overlap};
+use crate::product::{Product, overlap};
 use crate::stack::with_room;
-use crate::{count, known, read, write};
+use crate::{blank, count, known, read, write};
 
 export! {
     /// Overwrites the last of at least 3 buffers with the XOR of the others.
     [xor_gen xor_gen_base xor_gen_sse xor_gen_avx]
     (vectors: c_int, len: c_int, array: *const *mut u8) -> c_int {
+        if vectors == 3 && try_patch(read(array, 3), count(len)) {
+            return 0;
+        }
         c_int::from(vectors < 3 || !run::<1>(vectors, len, array, true))
     }
 
@@ -74,7 +78,7 @@ unsafe fn run<const M: usize>(
                 codec.verify(data, outputs.iter().map(|&output| read(output, len))).is_ok()
             }
             (Some(codec), true) if !product.overlaps() => {
-                codec.encode(data, outputs.iter().map(|&output| write(output, len))).is_ok()
+                codec.encode(data, Uninit(outputs.iter().map(|&output| blank(output, len)))).is_ok()
             }
             (_, true) if M == 1 && xor_in_place(inputs, outputs[0], len) => true,
             (None, false) => product.holds(),
@@ -86,8 +90,27 @@ unsafe fn run<const M: usize>(
     })
 }
 
-/// Adds the other sources to `target`, if it is one of them and overlaps none of the rest. That is
-/// how Ceph applies a partial write. Returns false, having done nothing, in any other case.
+/// Adds one source to a target that is also the other source, on the caller's stack. That is how Ceph
+/// applies a partial write. Returns false, having done nothing, in any other case.
+///
+/// # Safety
+///
+/// Each buffer must have `len` bytes.
+#[inline(never)]
+unsafe fn try_patch(buffers: &[*mut u8], len: usize) -> bool {
+    let (delta, target) = match *buffers {
+        [delta, own, target] if own == target => (delta, target),
+        [own, delta, target] if own == target => (delta, target),
+        _ => return false,
+    };
+    let Some(backend) = backend_in_little_stack() else { return false };
+    // SAFETY: the caller vouches for the lengths, and the two are borrowed only if they lie apart.
+    !overlap(delta, target, len)
+        && unsafe { backend.mul_add(1, read(delta, len), write(target, len)) }.is_ok()
+}
+
+/// Adds the other sources to `target`, if it is one of them and overlaps none of the rest.
+/// Returns false, having done nothing, in any other case.
 ///
 /// # Safety
 ///

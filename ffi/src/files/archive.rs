@@ -105,7 +105,7 @@ unsafe fn open(
     archive: *const shardweave_input,
     abort: &Abort,
 ) -> Result<Archive<Box<dyn Read + '_>>, Refusal> {
-    // SAFETY: the contract is the same.
+    // SAFETY: the header's contract.
     let file = unsafe { Reader::new(archive, abort) }?;
     let file: Box<dyn Read> = match file.len {
         SHARDWEAVE_LEN_UNKNOWN => Box::new(file),

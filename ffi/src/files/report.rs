@@ -5,7 +5,7 @@ use std::ops::Range;
 use codec::stream::{Error, Report};
 
 use super::callbacks::Abort;
-use crate::plan::lend;
+use crate::buffers::lend;
 use crate::pointers::{handle, release};
 use crate::status::*;
 

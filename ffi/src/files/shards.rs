@@ -199,7 +199,7 @@ unsafe fn open(
     abort: &Abort,
 ) -> Result<Opened<'_>, Refusal> {
     require(count <= MAX_SHARDS * MAX_SHARDS, SHARDWEAVE_ERROR_LENGTH)?;
-    // SAFETY: the contract is the same.
+    // SAFETY: the header's contract.
     let files = unsafe { array(files, count)?.iter().map(|file| seekable(file, abort)) };
     let mut files = files.collect::<Result<Vec<_>, _>>()?;
     let (mut headers, mut fault) = (Vec::new(), None::<Error>);
@@ -238,7 +238,7 @@ unsafe fn open(
 ///
 /// As [`Reader::new`].
 unsafe fn seekable(file: *const shardweave_input, abort: &Abort) -> Result<Reader<'_>, Refusal> {
-    // SAFETY: the contract is the same.
+    // SAFETY: the header's contract.
     let file = unsafe { Reader::new(file, abort) }?;
     require(i64::try_from(file.len).is_ok(), SHARDWEAVE_ERROR_LENGTH).map(|()| file)
 }

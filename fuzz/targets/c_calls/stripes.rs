@@ -166,6 +166,24 @@ impl Stripe {
         let (offset, len, shard_len) =
             (caller.number(range.start), caller.number(range.len()), self.len(caller));
         let rs = caller.handle(&self.handle);
+        if caller.choices.one_in(2) {
+            let (pointers, count) = (parity.pointer(), parity.count);
+            caller.check(
+                // SAFETY: the caller's arguments are valid, or of a kind that is refused.
+                || unsafe {
+                    shardweave_rs_update_delta(
+                        rs, shard, offset, old, len, pointers, count, shard_len,
+                    )
+                },
+                |model| {
+                    given(rs).and(isize::try_from(shard_len).ok())?;
+                    let delta = model.input(old, len)?;
+                    let mut parity = model.outputs(parity.get()?, shard_len)?;
+                    done(self.codec.update_delta(shard, offset, &delta, &mut parity))
+                },
+            );
+            return;
+        }
         caller.check(
             // SAFETY: the caller's arguments are valid, or of a kind that is refused.
             || unsafe {

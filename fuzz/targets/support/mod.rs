@@ -16,7 +16,10 @@ use shardweave::{Backend, ReedSolomon};
 static BACKENDS: LazyLock<Vec<Backend>> = LazyLock::new(|| {
     let backends = common::backends();
     let generating = backends.iter().filter(|backend| backend.allows_jit());
-    backends.iter().copied().chain(generating.map(|backend| backend.without_jit())).collect()
+    let mut all = backends.clone();
+    all.extend(generating.map(|backend| backend.without_jit()));
+    all.push(backends[0].bypass_cache(true));
+    all
 });
 static PRODUCTS: LazyLock<reference::Rows> =
     LazyLock::new(|| reference::tabulate(256, 256, |a, b| reference::mul(a as u8, b as u8)));

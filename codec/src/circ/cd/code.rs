@@ -55,7 +55,7 @@ impl Layer {
             code,
             locator: LaneLocator::new(backend, &places, &places[parity.clone()]),
             parity,
-            encoder: Product::new(backend, matrix, (PARITY_LEN, k), Hints::NONE, None),
+            encoder: Product::new(backend, matrix, (PARITY_LEN, k), Hints::NONE),
         })
     }
 }

@@ -10,7 +10,7 @@ use bytemuck::Zeroable;
 
 use super::code::Layer;
 use super::{F1_LEN, F2_LEN};
-use crate::simd::{Inputs, Line, Outputs, Task};
+use crate::simd::{Inputs, Line, Outputs, Task, slots};
 use crate::{Backend, Error};
 
 /// Columns kept from before the current ones: more than any delay.
@@ -86,12 +86,13 @@ impl Rows {
         frames: &[u8],
         position: impl Fn(usize) -> usize,
     ) {
-        let (frame_len, mut table) = (frames.len() / view.len, Outputs::new());
+        let (frame_len, [written]) = (frames.len() / view.len, &mut slots());
         let mut rows = self.rows().iter_mut();
         let mut rows: [_; F2_LEN] = core::array::from_fn(|_| rows.next());
-        for position in (0..frame_len).map(position) {
-            table.extend(0, rows[position].take().map(|row| &mut row[view.of(position)]));
-        }
+        let rows = (0..frame_len)
+            .map(position)
+            .filter_map(|position| rows[position].take().map(|row| &mut row[view.of(position)]));
+        let mut table = Outputs::of(written, rows, |i| i);
         backend.gather(frames, frame_len, &mut table);
     }
 
@@ -104,19 +105,17 @@ impl Rows {
         frames: &mut [u8],
         position: impl Fn(usize) -> usize,
     ) {
-        let (frame_len, rows, mut table) = (frames.len() / view.len, self.rows(), Inputs::new());
-        table.extend(
-            0,
-            (0..frame_len).map(position).map(|position| &rows[position][view.of(position)]),
-        );
+        let (frame_len, rows, [read]) = (frames.len() / view.len, self.rows(), &mut slots());
+        let rows = (0..frame_len).map(position).map(|position| &rows[position][view.of(position)]);
+        let table = Inputs::of(read, rows, |i| i);
         backend.scatter(&table, frames, frame_len);
     }
 
     /// Overwrites the parity of the words in `view`.
     #[inline]
     pub(super) fn encode(&mut self, layer: &Layer, view: View) -> Result<(), Error> {
-        let mut data = Inputs::new();
-        let mut parity = Outputs::new();
+        let [read, written] = &mut slots();
+        let (mut data, mut parity) = (Inputs::new(read), Outputs::new(written));
         for (position, row) in self.rows()[..layer.code.word_len()].iter_mut().enumerate() {
             let row = &mut row[view.of(position)];
             if layer.parity.contains(&position) { parity.push(0, row) } else { data.push(0, row) }
@@ -134,14 +133,14 @@ impl Rows {
         residual: &mut Residual,
         dirt: &mut [u8],
     ) -> Result<(), Error> {
-        let mut data = Inputs::new();
-        let mut parity = Inputs::new();
-        let mut outputs = Outputs::new();
+        let [read, added, written] = &mut slots();
+        let (mut data, mut parity) = (Inputs::new(read), Inputs::new(added));
         for (position, row) in self.rows()[..layer.code.word_len()].iter().enumerate() {
-            let table = if layer.parity.contains(&position) { &mut parity } else { &mut data };
-            table.push(0, &row[view.of(position)]);
+            let row = &row[view.of(position)];
+            if layer.parity.contains(&position) { parity.push(0, row) } else { data.push(0, row) }
         }
-        outputs.extend(0, residual.iter_mut().map(|row| &mut row[..view.len]));
+        let mut outputs =
+            Outputs::of(written, residual.iter_mut().map(|row| &mut row[..view.len]), |i| i);
         layer.encoder.run(Task::sum(&data, &parity, &mut outputs)?);
         let [a, b, c, d] = &*residual;
         for (column, dirt) in dirt.iter_mut().enumerate().take(view.len.min(BLOCK)) {

@@ -1,4 +1,4 @@
-//! The Lin–Chung–Han additive FFT's butterflies, on values of a program.
+//! The additive FFT's butterflies, on values of a program. `gf::subspace` explains them.
 
 use crate::program::straight::{Builder, Maybe};
 

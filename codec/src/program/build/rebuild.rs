@@ -7,21 +7,21 @@ use crate::program::{Origin, Recipe};
 
 /// `solver` must compute the recipe's weights, and the recipe must fit `encoder`.
 pub(crate) fn rebuild(
-    recipe: &Recipe,
+    recipe: &Recipe<'_>,
     encoder: &Program,
     solver: &Program,
     columns: usize,
 ) -> Option<Program> {
     let mut builder = Builder::new(columns);
-    let data = || recipe.data.iter().map(|input| input.map(Value::from));
+    let data = || recipe.wiring.data.iter().map(|input| input.map(Value::from));
     let parity = builder.inline(encoder, data());
-    let syndromes: Vec<Maybe> = (recipe.syndromes.iter())
+    let syndromes: Vec<Maybe> = (recipe.wiring.syndromes.iter())
         .map(|syndrome| {
             builder.add(parity[usize::from(syndrome.row)], syndrome.addend.map(Value::from))
         })
         .collect();
     let solutions = builder.inline(solver, syndromes.into_iter());
-    if recipe.outputs.is_empty() {
+    if recipe.wiring.outputs.is_empty() {
         return builder.finish(solutions);
     }
     // The first encoding has the survivors' share of the parity, so the second takes the rest alone.
@@ -32,6 +32,6 @@ pub(crate) fn rebuild(
         Origin::Solution(index) => solutions[usize::from(index)],
         Origin::Encoded(row) => builder.add(parity[usize::from(row)], rest[usize::from(row)]),
     };
-    let outputs: Vec<Maybe> = recipe.outputs.iter().map(output).collect();
+    let outputs: Vec<Maybe> = recipe.wiring.outputs.iter().map(output).collect();
     builder.finish(outputs)
 }

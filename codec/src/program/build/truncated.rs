@@ -1,8 +1,27 @@
 //! The truncated FFT: a polynomial through the points 0 … k−1, for any k, and its values elsewhere.
 //!
-//! Its coefficients from k on are known to be zero, and they make up for the values that are not
-//! known. That is the Vandermonde matrix as it stands. Any other scaled Cauchy matrix on the same
-//! points differs by a factor on each input and each output.
+//! A plain inverse FFT needs a value on every point of a block, and so a power of two of them. Here the
+//! coefficients from k on are known to be zero, and they make up for the values that are not known. A
+//! butterfly ties four numbers together, and any two of them give the other two:
+//!
+//! ```text
+//! complete(block, values on its first k points, coefficients from k on):
+//!     if the left half has all its values:
+//!         inverse FFT of the left half
+//!         with the known high coefficients, that gives the right half's coefficients from k on
+//!         complete(right half)
+//!     otherwise:
+//!         the known coefficients give the left half's from k on
+//!         complete(left half)
+//!         forward FFT of the right half
+//!     undo the butterflies, for the block's own coefficients
+//! ```
+//!
+//! That is the Vandermonde matrix as it stands. Any other scaled Cauchy matrix on the same points differs by a
+//! factor on each input and each output.
+//!
+//! The recursion is from van der Hoeven, "The Truncated Fourier Transform and Applications", ISSAC 2004. Its
+//! butterflies here are those of `gf::subspace`.
 
 use alloc::vec::Vec;
 

@@ -3,15 +3,18 @@
 mod self_test;
 
 use core::fmt;
-use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
+use core::sync::atomic::{AtomicU8, AtomicU32, Ordering::Relaxed};
 
-use super::isa::{InstructionSet, Kind, Traits};
+use super::Task;
+use super::environment::{self, BYPASS_CACHE};
+use super::isa::{InstructionSet, Kind, Manner, Traits};
 #[cfg(jit)]
 use super::jit;
 use crate::Error;
 
-/// The kind that [`Backend::detect`] gives, once it has succeeded.
-static CHOSEN: AtomicU8 = AtomicU8::new(u8::MAX);
+/// What [`Backend::detect`] gives, once it has succeeded: its kind, its manner and whether it bypasses the
+/// cache, a byte each.
+static CHOSEN: AtomicU32 = AtomicU32::new(u32::MAX);
 
 /// An instruction set that this CPU can run, and the slice arithmetic on it.
 ///
@@ -31,6 +34,7 @@ static CHOSEN: AtomicU8 = AtomicU8::new(u8::MAX);
 pub struct Backend {
     pub(super) set: InstructionSet,
     jit: bool,
+    bypass: bool,
 }
 
 impl Backend {
@@ -43,20 +47,21 @@ impl Backend {
     /// As [`by_name`](Self::by_name), for the name in the variable.
     #[inline]
     pub fn detect() -> Result<Self, Error> {
-        match Kind::ALL.get(usize::from(CHOSEN.load(Relaxed))) {
-            // SAFETY: only the kind of a backend is stored there.
-            Some(&kind) => Ok(Self { set: unsafe { InstructionSet::known(kind) }, jit: true }),
-            None => Self::choose(),
-        }
+        let [kind, manner, bypass, _] = CHOSEN.load(Relaxed).to_le_bytes();
+        let Some(&kind) = Kind::ALL.get(usize::from(kind)) else { return Self::choose() };
+        // SAFETY: only the kind of a backend is stored there.
+        let set = unsafe { InstructionSet::known(kind, Manner(manner)) };
+        Ok(Self { set, jit: true, bypass: bypass != 0 })
     }
 
     #[cold]
     fn choose() -> Result<Self, Error> {
-        let backend = match Self::from_environment() {
-            Some(named) => named?,
+        let backend = match environment::variable("SHARDWEAVE_BACKEND") {
+            Some(name) => Self::by_name(&name)?,
             None => Self::available().next().map_or_else(|| Self::select(Kind::Scalar), Ok)?,
         };
-        CHOSEN.store(backend.set.kind() as u8, Relaxed);
+        let (set, bypass) = (backend.set, u8::from(backend.bypass));
+        CHOSEN.store(u32::from_le_bytes([set.kind() as u8, set.manner().0, bypass, 0]), Relaxed);
         Ok(backend)
     }
 
@@ -103,6 +108,54 @@ impl Backend {
         false
     }
 
+    /// With `true`, the same backend for outputs that will not be read soon, because they go to a disk or a
+    /// network card. They are then written straight to memory, and the bytes are the same.
+    ///
+    /// That is faster for stripes that are in no cache. It is slower if the outputs are already in the
+    /// cache, or if the CPU reads them next, as a checksum does.
+    ///
+    /// It applies on x86-64 to the encodes and rebuilds of a [`ReedSolomon`](crate::ReedSolomon), and to
+    /// [`mul_matrix`](Self::mul_matrix), from 4 KiB a shard. All outputs must start at the same offset in
+    /// a 64-byte cache line, as a [`ShardBuffer`](crate::ShardBuffer)'s do, or they are written as usual.
+    ///
+    /// It is off unless the environment variable `SHARDWEAVE_BYPASS_CACHE` is `1`.
+    ///
+    /// ```
+    /// use shardweave::{Backend, ReedSolomon};
+    ///
+    /// let backend = Backend::detect()?.bypass_cache(true);
+    /// let codec = ReedSolomon::builder(10, 4).backend(backend).build()?;
+    /// assert!(codec.backend().bypasses_cache());
+    /// # Ok::<(), shardweave::Error>(())
+    /// ```
+    #[must_use]
+    pub fn bypass_cache(self, bypass: bool) -> Self {
+        Self { bypass, ..self }
+    }
+
+    /// Whether it was told to [`bypass_cache`](Self::bypass_cache).
+    #[must_use]
+    pub fn bypasses_cache(self) -> bool {
+        self.bypass
+    }
+
+    /// The task, if its outputs are the caller's.
+    #[inline(always)]
+    pub(super) fn for_caller(self, mut task: Task<'_>) -> Task<'_> {
+        if self.bypass {
+            task.bypass_cache();
+        }
+        task
+    }
+
+    pub(crate) fn with_manner(self, lines: u8, ahead: u8) -> Self {
+        Self { set: self.set.with_manner(Manner::new(lines, ahead)), ..self }
+    }
+
+    pub(crate) fn manner(self) -> alloc::string::String {
+        alloc::format!("{:?}", self.set.manner())
+    }
+
     /// Whether it also has room for more, just now.
     pub(super) fn can_generate(self) -> bool {
         #[cfg(jit)]
@@ -115,38 +168,22 @@ impl Backend {
         Kind::ALL.into_iter().map(Kind::name)
     }
 
-    fn from_environment() -> Option<Result<Self, Error>> {
-        #[cfg(feature = "std")]
-        if let Some(value) = std::env::var_os("SHARDWEAVE_BACKEND") {
-            let value = value.to_string_lossy();
-            let name = value.trim();
-            return (!name.is_empty()).then(|| Self::by_name(name));
-        }
-        None
-    }
-
     fn select(kind: Kind) -> Result<Self, Error> {
         const UNTRIED: u8 = 0;
-        const UNSUPPORTED: u8 = 1;
-        const FAULTY: u8 = 2;
-        const GOOD: u8 = 3;
+        const FAULTY: u8 = 1;
+        const GOOD: u8 = 2;
         // Threads that race here reach the same verdict, so no lock is needed.
         static VERDICTS: [AtomicU8; Kind::ALL.len()] = [const { AtomicU8::new(UNTRIED) }; _];
 
-        let verdict = &VERDICTS[kind as usize];
+        let (name, verdict) = (kind.name(), &VERDICTS[kind as usize]);
+        let set = InstructionSet::if_supported(kind).ok_or(Error::UnsupportedBackend { name })?;
         if verdict.load(Relaxed) == UNTRIED {
-            let passed = InstructionSet::if_supported(kind).map(self_test::passes);
-            verdict.store(
-                passed.map_or(UNSUPPORTED, |good| if good { GOOD } else { FAULTY }),
-                Relaxed,
-            );
+            verdict.store(if self_test::passes(set) { GOOD } else { FAULTY }, Relaxed);
         }
-        match verdict.load(Relaxed) {
-            // SAFETY: only a supported kind can have passed.
-            GOOD => Ok(Self { set: unsafe { InstructionSet::known(kind) }, jit: true }),
-            FAULTY => Err(Error::FaultyBackend { name: kind.name() }),
-            _ => Err(Error::UnsupportedBackend { name: kind.name() }),
+        if verdict.load(Relaxed) == FAULTY {
+            return Err(Error::FaultyBackend { name });
         }
+        Ok(Self { set, jit: true, bypass: BYPASS_CACHE.is_on() })
     }
 
     #[inline]

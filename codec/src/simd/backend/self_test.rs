@@ -6,7 +6,7 @@ use crate::simd::border::job::Job;
 use crate::simd::isa::{Elements, InstructionSet, Isa, Kernel, Register};
 use crate::simd::route::Route;
 use crate::simd::route::driver;
-use crate::simd::{Inputs, Outputs, Task};
+use crate::simd::{Inputs, Outputs, Task, slots};
 
 /// A whole step of any backend, and a remainder.
 const LEN: usize = 128 + 7;
@@ -25,19 +25,18 @@ pub(in crate::simd) fn passes(set: InstructionSet) -> bool {
         && cases.iter().all(|(coefficients, route)| {
             let matrix = MatrixView::new(coefficients, 2, COLUMNS);
             let mut results = [[0; LEN]; 2];
-            let mut inputs = Inputs::new();
-            let mut outputs = Outputs::new();
-            inputs.extend(0, &data);
-            outputs.extend(0, &mut results);
-            Task::store(&inputs, &mut outputs)
-                .is_ok_and(|task| driver::run(set, matrix, route.as_ref(), &task))
-                && results.iter().enumerate().all(|(row, result)| {
-                    let term =
-                        |column: usize, i: usize| gf::mul(matrix.at(row, column), data[column][i]);
-                    (0..LEN).all(|i| {
-                        result[i] == (0..COLUMNS).fold(0, |sum, column| sum ^ term(column, i))
-                    })
-                })
+            let [read, written] = &mut slots();
+            let inputs = Inputs::of(read, &data, |i| i);
+            let mut outputs = Outputs::of(written, &mut results, |i| i);
+            Task::store(&inputs, &mut outputs).is_ok_and(|task| match route {
+                Some(route) => driver::run(matrix, route, &task),
+                None => driver::run_unprepared(set, matrix, &task),
+            }) && results.iter().enumerate().all(|(row, result)| {
+                let term =
+                    |column: usize, i: usize| gf::mul(matrix.at(row, column), data[column][i]);
+                (0..LEN)
+                    .all(|i| result[i] == (0..COLUMNS).fold(0, |sum, column| sum ^ term(column, i)))
+            })
         })
 }
 

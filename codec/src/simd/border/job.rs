@@ -1,5 +1,6 @@
 //! Where a kernel reads and writes, and what becomes of its results.
 
+use core::ops::Range;
 use core::ptr::null;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,12 +21,8 @@ impl Mode {
         [Self::Store, Self::Bypass, Self::Add, Self::Compare];
 }
 
-/// Unchecked pointers for one kernel call.
-///
-/// Each table has an entry for each of the kernel's inputs or outputs; `addends` matters only in
-/// [`Mode::Add`]. Every entry, offset by `start..end` with wrapping arithmetic, must be readable,
-/// and an output writable unless the mode is `Compare`. An output that is written overlaps no
-/// input. With `Bypass`, every output is aligned to a register at `start`, and a fence follows.
+/// Unchecked pointers for one kernel call. [The kernel contract](crate::simd#the-kernel-contract) says when
+/// it is valid.
 #[derive(Clone, Copy)]
 pub(in crate::simd) struct Job {
     pub(in crate::simd) inputs: *const *const u8,
@@ -34,9 +31,6 @@ pub(in crate::simd) struct Job {
     pub(in crate::simd) start: usize,
     pub(in crate::simd) end: usize,
     pub(in crate::simd) mode: Mode,
-    /// While streaming, this many inputs are fetched ahead with a hint that they are read only
-    /// once. At most the number of inputs.
-    pub(in crate::simd) read_once: usize,
 }
 
 impl Job {
@@ -44,7 +38,18 @@ impl Job {
     #[inline]
     pub(in crate::simd) fn over(len: usize) -> Self {
         let (inputs, outputs, addends) = (null(), null(), null());
-        Self { inputs, outputs, addends, start: 0, end: len, mode: Mode::Store, read_once: 0 }
+        Self { inputs, outputs, addends, start: 0, end: len, mode: Mode::Store }
+    }
+
+    /// Stores over `columns`. If it is made to add, it adds in place.
+    #[inline(always)]
+    pub(super) fn between(
+        inputs: *const *mut u8,
+        outputs: *const *mut u8,
+        columns: Range<usize>,
+    ) -> Self {
+        let (inputs, addends) = (inputs.cast(), outputs.cast());
+        Self { inputs, outputs, addends, start: columns.start, ..Self::over(columns.end) }
     }
 
     /// The job for the outputs from `first` on.
@@ -58,7 +63,7 @@ impl Job {
     }
 
     /// Whether a kernel must finish each cache line before it turns to another shard. A line that
-    /// is streamed in two parts goes to memory twice. Shards that are aligned alike within a page
+    /// bypasses the cache in two parts goes to memory twice. Shards that are aligned alike within a page
     /// compete for the same few places in the cache, so a line left half done is fetched twice.
     ///
     /// # Safety

@@ -1,43 +1,172 @@
-//! Borrowed shards, gathered on the stack as the pointer tables that kernels take.
+//! Borrowed shards, gathered as the tables of pointers that kernels take.
+//!
+//! A table borrows the memory for its pointers. Its count and lengths can then stay in registers, which
+//! shows in a call whose whole time is tens of nanoseconds.
 
+use alloc::vec::Vec;
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
 
+use super::job::unlikely;
 use crate::error::check_count;
-use crate::lengths::Lengths;
-use crate::simd::border::tally::{Slot, exclusive, shared};
+use crate::lengths::{Extent, Lengths};
+use crate::shards::Blank;
 use crate::{Error, MAX_SHARDS, Shards, ShardsMut};
 
-pub(crate) type Inputs<'a> = Table<&'a [u8]>;
-pub(crate) type Outputs<'a> = Table<&'a mut [u8]>;
+pub(crate) type Inputs<'a> = Table<'a, &'a [u8]>;
+pub(crate) type Outputs<'a> = Table<'a, &'a mut [u8]>;
+/// Outputs that can only be overwritten, and so may be uninitialised.
+pub(crate) type Blanks<'a> = Table<'a, Blank<'a>>;
+
+/// Room for one pointer.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub(crate) struct Slot(MaybeUninit<*mut u8>);
+
+// SAFETY: a pointer is used only through the table that wrote it, which borrows the slot.
+unsafe impl Send for Slot {}
+// SAFETY: as above.
+unsafe impl Sync for Slot {}
+
+const EMPTY: Slot = Slot(MaybeUninit::uninit());
+
+/// Room on the stack for `N` tables of a stripe.
+#[inline(always)]
+pub(crate) fn slots<const N: usize>() -> [[Slot; MAX_SHARDS]; N] {
+    [const { [EMPTY; MAX_SHARDS] }; N]
+}
+
+/// Room on the heap, for the two tables of a wide stripe.
+#[derive(Default)]
+pub(crate) struct WideSlots(Vec<Slot>);
+
+impl WideSlots {
+    /// For so many inputs and outputs. It allocates only to grow.
+    pub(crate) fn split(&mut self, inputs: usize, outputs: usize) -> [&mut [Slot]; 2] {
+        self.0.resize(self.0.len().max(inputs + outputs), EMPTY);
+        self.0[..inputs + outputs].split_at_mut(inputs).into()
+    }
+}
+
+/// A borrow of some bytes.
+pub(crate) trait Borrowed {
+    /// Its first byte, and its length.
+    fn into_raw(self) -> (*mut u8, usize);
+}
+
+/// A borrow that is exclusive.
+pub(crate) trait Writable {}
+
+impl Borrowed for &[u8] {
+    #[inline(always)]
+    fn into_raw(self) -> (*mut u8, usize) {
+        (self.as_ptr().cast_mut(), self.len())
+    }
+}
+
+impl Borrowed for &mut [u8] {
+    #[inline(always)]
+    fn into_raw(self) -> (*mut u8, usize) {
+        (self.as_mut_ptr(), self.len())
+    }
+}
+
+impl Borrowed for Blank<'_> {
+    #[inline(always)]
+    fn into_raw(self) -> (*mut u8, usize) {
+        match self {
+            Self::Old(bytes) => bytes.into_raw(),
+            Self::Fresh(bytes) => (bytes.as_mut_ptr().cast(), bytes.len()),
+        }
+    }
+}
+
+impl Writable for &mut [u8] {}
+impl Writable for Blank<'_> {}
 
 /// Holds the borrow `B` of each slice pushed. Pushing cannot fail: faults are noted, and reported
-/// before a [`Task`](crate::simd::Task) can be made.
-pub(crate) struct Table<B> {
+/// before a [`Task`](super::task::Task) can be made.
+pub(crate) struct Table<'s, B> {
     /// The first `count` are set, as far as there is room.
-    pointers: [Slot; MAX_SHARDS],
-    tally: Lengths,
+    slots: &'s mut [Slot],
+    lengths: Lengths,
     borrow: PhantomData<B>,
 }
 
-impl<'a> Inputs<'a> {
+impl<'s, B: Borrowed> Table<'s, B> {
+    #[inline(always)]
+    pub(crate) fn new(slots: &'s mut [Slot]) -> Self {
+        Self { slots, lengths: Lengths::EMPTY, borrow: PhantomData }
+    }
+
     /// `shard` is the number that errors give this slice.
-    #[inline]
-    pub(crate) fn push(&mut self, shard: usize, slice: &'a [u8]) {
-        self.tally.record(&mut self.pointers, shard, shared(slice));
+    #[inline(always)]
+    pub(crate) fn push(&mut self, shard: usize, slice: B) {
+        self.record(shard, slice.into_raw());
     }
 
-    /// Pushes shards numbered from `first`.
-    #[inline]
-    pub(crate) fn extend(&mut self, first: usize, shards: impl Shards<'a>) {
-        self.tally.record_all(&mut self.pointers, shards.slices().map(shared), |i| first + i);
+    /// `number` gives the shard number of a position in this list.
+    #[inline(always)]
+    pub(crate) fn push_all(
+        &mut self,
+        slices: impl Iterator<Item = B>,
+        number: impl Fn(usize) -> usize,
+    ) {
+        let (mut slices, before) = (slices.map(B::into_raw), self.count());
+        if before == 0 {
+            let Some(first) = slices.next() else { return };
+            self.record(number(0), first);
+        }
+        let expected = self.lengths.first.len;
+        while let Some(slice) = slices.next() {
+            // Leaving this loop keeps the rare case out of it.
+            if slice.1 != expected {
+                unlikely();
+                for slice in [slice].into_iter().chain(slices) {
+                    self.record(number(self.count() - before), slice);
+                }
+                return;
+            }
+            self.put(slice.0);
+        }
     }
 
-    /// Pushes shards with the given numbers.
-    #[inline]
-    pub(crate) fn extend_numbered(&mut self, numbers: &[usize], shards: impl Shards<'a>) {
-        let number = |i: usize| *numbers.get(i).unwrap_or(&i);
-        self.tally.record_all(&mut self.pointers, shards.slices().map(shared), number);
+    #[inline(always)]
+    fn record(&mut self, shard: usize, (pointer, len): (*mut u8, usize)) {
+        self.lengths.compare(Extent { shard, len });
+        self.put(pointer);
+    }
+
+    #[inline(always)]
+    fn put(&mut self, pointer: *mut u8) {
+        let index = self.lengths.count;
+        if let Some(slot) = self.slots.get_mut(index) {
+            slot.0.write(pointer);
+            self.lengths.count = index + 1;
+        } else {
+            unlikely();
+            self.lengths.count = index.saturating_add(1);
+        }
+    }
+}
+
+/// The entry of `numbers` at each position. A list may be too long, and is refused only later.
+#[inline(always)]
+pub(crate) fn numbered(numbers: &[usize]) -> impl Fn(usize) -> usize {
+    move |position| *numbers.get(position).unwrap_or(&position)
+}
+
+/// In each `of`, `number` gives the shard number that errors give a position in the list.
+impl<'a> Inputs<'a> {
+    #[inline(always)]
+    pub(crate) fn of<'s: 'a>(
+        slots: &'a mut [Slot],
+        shards: impl Shards<'s>,
+        number: impl Fn(usize) -> usize,
+    ) -> Self {
+        let mut table: Table<'a, &'s [u8]> = Table::new(slots);
+        table.push_all(shards.slices(), number);
+        table
     }
 
     /// The slices again, if they are equally long.
@@ -47,62 +176,47 @@ impl<'a> Inputs<'a> {
         Ok((0..self.count())
             .map(move |i| unsafe { core::slice::from_raw_parts(*pointers.add(i), len) }))
     }
+
+    /// Keeps only the slices at these positions, which must ascend. Panics unless all are equally long.
+    #[inline]
+    pub(crate) fn keep(&mut self, positions: impl Iterator<Item = usize>) {
+        assert!(self.equal_len().is_ok());
+        let (slots, mut kept) = (&mut self.slots[..self.lengths.count], 0);
+        for position in positions {
+            slots[kept] = slots[position];
+            kept += 1;
+        }
+        self.lengths.count = kept;
+    }
 }
 
 impl<'a> Outputs<'a> {
-    /// `shard` is the number that errors give this slice.
-    #[inline]
-    pub(crate) fn push(&mut self, shard: usize, slice: &'a mut [u8]) {
-        self.tally.record(&mut self.pointers, shard, exclusive(slice));
-    }
-
-    /// Pushes shards numbered from `first`.
-    #[inline]
-    pub(crate) fn extend(&mut self, first: usize, shards: impl ShardsMut<'a>) {
-        self.tally
-            .record_all(&mut self.pointers, shards.slices_mut().map(exclusive), |i| first + i);
-    }
-
-    /// Pushes shards with the given numbers.
-    #[inline]
-    pub(crate) fn extend_numbered(&mut self, numbers: &[usize], shards: impl ShardsMut<'a>) {
-        self.tally.record_all(&mut self.pointers, shards.slices_mut().map(exclusive), |i| {
-            *numbers.get(i).unwrap_or(&i)
-        });
-    }
-
-    /// Pushes slices that only a task that stores may be given.
-    #[inline]
-    pub(in crate::simd) fn extend_uninit(
-        &mut self,
+    #[inline(always)]
+    pub(crate) fn of<'s: 'a>(
+        slots: &'a mut [Slot],
+        shards: impl ShardsMut<'s>,
         number: impl Fn(usize) -> usize,
-        slices: impl Iterator<Item = &'a mut [MaybeUninit<u8>]>,
-    ) {
-        let slices = slices.map(|slice| (slice.as_mut_ptr().cast(), slice.len()));
-        self.tally.record_all(&mut self.pointers, slices, number);
+    ) -> Self {
+        let mut table: Table<'a, &'s mut [u8]> = Table::new(slots);
+        table.push_all(shards.slices_mut(), number);
+        table
     }
 
     /// Keeps `len` bytes of each slice, from `offset` on, if all are equally long and have them.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn narrow(&mut self, offset: usize, len: usize) -> Result<(), Error> {
         let available = self.equal_len()?;
         if offset.checked_add(len).is_none_or(|end| end > available) {
             return Err(Error::ByteRange { offset, len, available });
         }
-        self.tally.first.len = len;
+        self.lengths.first.len = len;
         if offset > 0 {
-            let pointers = self.pointers.as_mut_ptr().cast::<*mut u8>();
-            // SAFETY: these entries are set, and each slice has `offset` bytes.
-            (0..self.count())
-                .for_each(|i| unsafe { *pointers.add(i) = (*pointers.add(i)).add(offset) });
+            for Slot(pointer) in &mut self.slots[..self.lengths.count] {
+                // SAFETY: these entries are set, and each slice has `offset` bytes.
+                pointer.write(unsafe { pointer.assume_init().add(offset) });
+            }
         }
         Ok(())
-    }
-
-    /// Exchanges two outputs. Panics unless both were recorded.
-    pub(crate) fn swap(&mut self, a: usize, b: usize) {
-        assert!(a.max(b) < self.count().min(MAX_SHARDS));
-        self.pointers.swap(a, b);
     }
 
     /// The slices again, if they are equally long.
@@ -115,79 +229,85 @@ impl<'a> Outputs<'a> {
     }
 }
 
-impl<B> Table<B> {
-    /// Give each table a `let` of its own: one taken out of a tuple may stay on the stack twice.
-    #[inline]
-    pub(crate) fn new() -> Self {
-        let mut table = MaybeUninit::<Self>::uninit();
-        // SAFETY: the tally is the only field that needs a value. Given the whole table as one
-        // constant, the compiler clears the pointers too, which takes longer than a small encode.
-        unsafe {
-            (&raw mut (*table.as_mut_ptr()).tally).write(Lengths::EMPTY);
-            table.assume_init()
-        }
+impl<'a> Blanks<'a> {
+    #[inline(always)]
+    pub(crate) fn of<'s: 'a>(
+        slots: &'a mut [Slot],
+        shards: impl ShardsMut<'s>,
+        number: impl Fn(usize) -> usize,
+    ) -> Self {
+        let mut table: Table<'a, Blank<'s>> = Table::new(slots);
+        table.push_all(shards.blanks(), number);
+        table
     }
+}
 
-    #[inline]
+impl<B> Table<'_, B> {
+    #[inline(always)]
     pub(crate) fn count(&self) -> usize {
-        self.tally.count
+        self.lengths.count
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn expect_count(&self, list: &'static str, expected: usize) -> Result<(), Error> {
         check_count(list, expected, self.count())
+    }
+
+    /// Exchanges two slices. Panics unless both were recorded.
+    pub(crate) fn swap(&mut self, a: usize, b: usize) {
+        self.slots[..self.lengths.count].swap(a, b);
     }
 
     /// The length that all slices share, and 0 if there are none. Panics if they share none.
     #[inline]
     pub(in crate::simd) fn common_len(&self) -> usize {
-        let len = self.tally.first.len;
+        let len = self.lengths.first.len;
         assert!(self.expect_len(len).is_ok());
         len
     }
 
     /// The length of the first slice.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn len(&self) -> Option<usize> {
-        (self.tally.count > 0).then_some(self.tally.first.len)
+        (self.count() > 0).then_some(self.lengths.first.len)
     }
 
     /// Checks that every slice was recorded and has `expected` bytes.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn expect_len(&self, expected: usize) -> Result<(), Error> {
         self.check_room()?;
-        self.tally.expect(expected)
+        self.lengths.expect(expected)
     }
 
     /// Checks that every slice was recorded, and gives the length that they share, or 0 for none.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn equal_len(&self) -> Result<usize, Error> {
         self.check_room()?;
-        self.tally.common(usize::MAX)
+        self.lengths.common(usize::MAX)
     }
 
     /// As `equal_len`, for both tables.
-    #[inline]
-    pub(in crate::simd) fn equal_len_with<C>(
+    #[inline(always)]
+    pub(super) fn equal_len_with<C>(
         &self,
-        other: &Table<C>,
+        other: &Table<'_, C>,
         is_written: bool,
     ) -> Result<usize, Error> {
         self.check_room()?;
         other.check_room()?;
-        self.tally.common_with(&other.tally, if is_written { self.count() } else { usize::MAX })
+        self.lengths.common_with(&other.lengths, if is_written { self.count() } else { usize::MAX })
     }
 
-    #[inline]
+    #[inline(always)]
     fn check_room(&self) -> Result<(), Error> {
-        if self.count() > MAX_SHARDS {
+        if self.count() > self.slots.len() {
             return Err(Error::TooManyShards { actual: self.count() });
         }
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(in crate::simd) fn pointers(&self) -> *const *mut u8 {
-        self.pointers.as_ptr().cast()
+        self.slots.as_ptr().cast()
     }
 }

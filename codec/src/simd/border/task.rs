@@ -1,14 +1,17 @@
-//! The checked border between safe code and the kernels.
+//! Work whose buffers have been checked.
 
 use core::marker::PhantomData;
+use core::ops::Range;
 
-use crate::simd::border::job::{Job, Mode, unlikely};
-use crate::simd::border::table::{Inputs, Outputs, Table};
+use super::job::{Job, Mode, unlikely};
+use super::table::{Inputs, Outputs, Table, Writable};
 use crate::{Error, MAX_SHARDS};
 
 /// From this many bytes in all, the outputs would leave the cache before anyone read them, so they
-/// are written past it. A fuzzer would never try so many.
-const BYPASSING_BYTES: usize = if cfg!(fuzzing) { 40 << 10 } else { 24 << 20 };
+/// bypass it. A fuzzer would never try so many.
+const UNCACHEABLE_BYTES: usize = if cfg!(fuzzing) { 40 << 10 } else { 24 << 20 };
+/// Shorter outputs never bypass the cache: they would not repay the fence.
+pub(in crate::simd) const MIN_BYPASSING_LEN: usize = 4096;
 
 /// Inputs and outputs of one length, borrowed for `'a`, and a range of columns to work on.
 pub(crate) struct Task<'a> {
@@ -26,16 +29,16 @@ unsafe impl Send for Task<'_> {}
 
 impl<'a> Task<'a> {
     /// Overwrites the outputs.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn store(
         inputs: &'a Inputs<'_>,
-        outputs: &'a mut Outputs<'_>,
+        outputs: &'a mut Table<'_, impl Writable>,
     ) -> Result<Self, Error> {
-        Self::new(inputs, outputs, Mode::Store)
+        Ok(Self::new(inputs, outputs, Mode::Store)?.bypassing_if_huge())
     }
 
     /// Adds to the outputs.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add(inputs: &'a Inputs<'_>, outputs: &'a mut Outputs<'_>) -> Result<Self, Error> {
         Self::new(inputs, outputs, Mode::Add)
     }
@@ -55,71 +58,68 @@ impl<'a> Task<'a> {
     }
 
     /// Compares the results with `expected`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn compare(inputs: &'a Inputs<'_>, expected: &'a Inputs<'_>) -> Result<Self, Error> {
         Self::new(inputs, expected, Mode::Compare)
     }
 
-    #[inline]
-    fn new<B>(inputs: &'a Inputs<'_>, outputs: &'a Table<B>, mode: Mode) -> Result<Self, Error> {
-        let len = inputs.equal_len_with(outputs, mode != Mode::Compare)?;
-        let (inputs, outputs) =
-            ((inputs.pointers(), inputs.count()), (outputs.pointers(), outputs.count()));
-        // SAFETY: the tables hold so many slices of this length, and only `compare` passes shared
-        // ones for outputs.
-        Ok(unsafe { Self::of(inputs, outputs, len, mode) })
-    }
-
-    /// Large enough outputs are streamed instead of stored.
-    ///
-    /// # Safety
-    ///
-    /// Each table must have its count, at most `MAX_SHARDS`, of slices of `len` bytes. All must be
-    /// borrowed for `'a`, and the outputs exclusively unless they are compared.
+    /// Only `compare` may pass shared slices for outputs, and only `store` uninitialised ones.
     #[inline(always)]
-    pub(in crate::simd) unsafe fn of(
-        (inputs, input_count): (*const *mut u8, usize),
-        (outputs, output_count): (*const *mut u8, usize),
-        len: usize,
-        mut mode: Mode,
-    ) -> Self {
-        // The first test spares small calls the multiplication.
-        if mode == Mode::Store && len >= BYPASSING_BYTES / (2 * MAX_SHARDS) {
-            unlikely();
-            if len.saturating_mul(input_count + output_count) >= BYPASSING_BYTES {
-                mode = Mode::Bypass;
-            }
-        }
-        let job =
-            Job { inputs: inputs.cast(), outputs, addends: outputs.cast(), mode, ..Job::over(len) };
-        Self { job, inputs: input_count, outputs: output_count, borrow: PhantomData }
+    fn new<B>(
+        inputs: &'a Inputs<'_>,
+        outputs: &'a Table<'_, B>,
+        mode: Mode,
+    ) -> Result<Self, Error> {
+        let len = inputs.equal_len_with(outputs, mode != Mode::Compare)?;
+        let job = Job { mode, ..Job::between(inputs.pointers(), outputs.pointers(), 0..len) };
+        Ok(Self { job, inputs: inputs.count(), outputs: outputs.count(), borrow: PhantomData })
     }
 
     /// Overwrites these columns of the outputs.
     ///
     /// # Safety
     ///
-    /// As `of`, for the bytes that each pointer leads to if a column is added to it, with wrapping.
+    /// Each pointer, with any of the columns added to it with wrapping, must lead to a byte that is
+    /// borrowed for `'a`, and exclusively in an output.
     #[inline]
     pub(in crate::simd) unsafe fn of_columns(
         inputs: &'a [*mut u8],
         outputs: &'a [*mut u8],
-        columns: core::ops::Range<usize>,
+        columns: Range<usize>,
     ) -> Self {
-        let [inputs, outputs] = [inputs, outputs].map(|table| (table.as_ptr(), table.len()));
-        // SAFETY: the contract is the same, once the range is moved.
-        let task = unsafe { Self::of(inputs, outputs, columns.len(), Mode::Store) };
-        Self { job: Job { start: columns.start, end: columns.end, ..task.job }, ..task }
+        let job = Job::between(inputs.as_ptr(), outputs.as_ptr(), columns);
+        Self { job, inputs: inputs.len(), outputs: outputs.len(), borrow: PhantomData }
+            .bypassing_if_huge()
+    }
+
+    #[inline(always)]
+    fn bypassing_if_huge(mut self) -> Self {
+        // The first test spares small calls the multiplication.
+        if self.len() >= UNCACHEABLE_BYTES / (2 * MAX_SHARDS) {
+            unlikely();
+            if self.len().saturating_mul(self.inputs + self.outputs) >= UNCACHEABLE_BYTES {
+                self.bypass_cache();
+            }
+        }
+        self
+    }
+
+    /// If it overwrites long enough outputs, has them bypass the cache.
+    #[inline]
+    pub(in crate::simd) fn bypass_cache(&mut self) {
+        if self.job.mode == Mode::Store && self.len() >= MIN_BYPASSING_LEN {
+            self.job.mode = Mode::Bypass;
+        }
     }
 
     /// The number of columns.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn len(&self) -> usize {
         self.job.end - self.job.start
     }
 
     /// Whether it is from [`add`](Self::add).
-    #[inline]
+    #[inline(always)]
     pub(in crate::simd) fn adds_in_place(&self) -> bool {
         self.job.mode == Mode::Add && self.job.addends == self.job.outputs.cast()
     }
@@ -135,15 +135,18 @@ impl<'a> Task<'a> {
         )
     }
 
-    /// Streams the outputs however small they are.
-    #[cfg(test)]
-    pub(in crate::simd) fn bypassing(self) -> Self {
-        assert_eq!(self.job.mode, Mode::Store);
-        Self { job: Job { mode: Mode::Bypass, ..self.job }, ..self }
+    /// Cuts it into parts of `len` columns, and a last one that may be shorter.
+    #[cfg(feature = "parallel")]
+    pub(crate) fn chunks(self, len: usize) -> impl ExactSizeIterator<Item = Self> {
+        let Job { start, end, .. } = self.job;
+        (start..end).step_by(len).map(move |start| Self {
+            job: Job { start, end: end.min(start + len), ..self.job },
+            ..self
+        })
     }
 
     /// A job that is valid for a matrix of this size while the task's borrows last.
-    #[inline]
+    #[inline(always)]
     pub(in crate::simd) fn job(&self, (rows, columns): (usize, usize)) -> &Job {
         assert!((self.outputs ^ rows) | (self.inputs ^ columns) == 0);
         &self.job

@@ -3,6 +3,7 @@
 //! A register, factor or operand can only be made by an `unsafe` constructor whose caller vouches
 //! for the CPU. Holding one therefore proves that its instructions exist, and arithmetic is safe.
 
+mod manner;
 mod partial;
 mod scalar;
 mod set;
@@ -21,6 +22,7 @@ mod wasm;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 pub(super) mod x86;
 
+pub(super) use manner::Manner;
 pub(super) use scalar::Scalar;
 pub(super) use set::{InstructionSet, Kind};
 
@@ -28,7 +30,7 @@ use crate::program::Machine;
 use crate::simd::border::job::Job;
 
 /// What a doubling adds when it carries out of the byte.
-const REDUCTION: u8 = crate::gf::mul(0x80, 2);
+pub(super) const REDUCTION: u8 = crate::gf::mul(0x80, 2);
 
 /// A machine register full of field elements.
 ///
@@ -134,7 +136,7 @@ pub(super) trait Isa {
     /// The CPU must support this instruction set.
     #[cfg_attr(optimized, inline(always))]
     unsafe fn factor(constant: u8) -> Self::Factor {
-        // SAFETY: the contract is the same.
+        // SAFETY: the caller vouches for the CPU.
         unsafe { Self::load_factor(Self::table(constant)) }
     }
 
@@ -150,7 +152,7 @@ pub(super) trait Isa {
     ///
     /// # Safety
     ///
-    /// As [`Kernel::run`].
+    /// The kernel contract.
     unsafe fn enter<K: Kernel>(setup: &K::Setup, job: &Job) -> bool;
 }
 
@@ -165,17 +167,14 @@ pub(super) trait Kernel {
     ///
     /// # Safety
     ///
-    /// The CPU must support `I`, and both widths must divide its step. `job` must meet [`Job`]'s
-    /// conditions for this kernel's numbers of inputs and outputs. Unless the kernel says
-    /// otherwise, the range must be at least a step long, and whole steps in the modes `Add` and
-    /// `Bypass`: a kernel covers a remainder by doing some columns twice.
+    /// [The kernel contract](crate::simd#the-kernel-contract), and both widths must divide the step of `I`.
     unsafe fn run<I: Isa, const NARROW: usize, const WIDE: usize>(
         setup: &Self::Setup,
         job: &Job,
     ) -> bool;
 }
 
-/// A kernel compiled for one instruction set. It has the contract of [`Kernel::run`].
+/// A kernel compiled for one instruction set. It asks for the kernel contract.
 pub(super) type Entry<S> = unsafe fn(&S, &Job) -> bool;
 
 /// What the code above the kernels needs to know about an instruction set.
@@ -208,35 +207,19 @@ impl Traits {
     }
 }
 
-/// Hints that a cache line will be read soon, and perhaps only `ONCE`. A hint cannot fault,
+/// Hints that a cache line will be read soon. A hint cannot fault,
 /// whatever the address.
 #[cfg_attr(optimized, inline(always))]
-pub(super) fn prefetch<const ONCE: bool>(_address: *const u8) {
+pub(super) fn prefetch(_address: *const u8) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     // SAFETY: SSE is part of this target, and a prefetch accesses no memory.
     unsafe {
-        use core::arch::x86_64::{_MM_HINT_NTA, _MM_HINT_T0, _mm_prefetch};
-        if ONCE {
-            _mm_prefetch::<_MM_HINT_NTA>(_address.cast());
-        } else {
-            _mm_prefetch::<_MM_HINT_T0>(_address.cast());
-        }
+        use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(_address.cast());
     }
 }
 
-/// With more inputs than this, lines fetched ahead would push each other out of the cache.
-pub(super) const MAX_READ_ONCE: usize = 32;
-
-/// Whether to give the `ONCE` hint. It was measured to pay on AMD. Other CPUs may drop such a line
-/// before it is used, and fetch it twice.
-pub(super) fn reading_once_pays() -> bool {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    return x86::is_amd();
-    #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
-    false
-}
-
-/// Orders this thread's streamed stores before whatever follows.
+/// Orders this thread's stores that bypassed the cache before whatever follows.
 #[inline]
 pub(super) fn bypass_fence() {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]

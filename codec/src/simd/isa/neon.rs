@@ -212,7 +212,7 @@ impl Isa for Neon {
     #[target_feature(enable = "neon")]
     #[inline(never)]
     unsafe fn enter<K: Kernel>(setup: &K::Setup, job: &Job) -> bool {
-        // SAFETY: the caller's contract is `run`'s, and the widths divide `TRAITS.step`.
+        // SAFETY: the kernel contract, and the widths divide `TRAITS.step`.
         unsafe { K::run::<Self, { Neon::TRAITS.narrow }, { Neon::TRAITS.wide }>(setup, job) }
     }
 }

@@ -187,7 +187,7 @@ impl Isa for Scalar {
 
     #[inline(never)]
     unsafe fn enter<K: Kernel>(setup: &K::Setup, job: &Job) -> bool {
-        // SAFETY: the caller's contract is `run`'s, and the widths divide `TRAITS.step`.
+        // SAFETY: the kernel contract, and the widths divide `TRAITS.step`.
         unsafe { K::run::<Self, { Scalar::TRAITS.narrow }, { Scalar::TRAITS.wide }>(setup, job) }
     }
 }

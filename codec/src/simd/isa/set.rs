@@ -1,6 +1,7 @@
 //! The instruction sets as values, and the proof that the CPU has one.
 
-use super::{Entry, Isa, Kernel, Traits};
+use super::manner::Family;
+use super::{Entry, Isa, Kernel, Manner, Traits};
 use crate::simd::border::job::Job;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -73,23 +74,43 @@ impl Kind {
     }
 }
 
-/// Always one that the CPU supports.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+fn family() -> Option<Family> {
+    super::x86::Cpu::family()
+}
+
+#[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+fn family() -> Option<Family> {
+    None
+}
+
+/// Always one that the CPU supports, with the manner that suits it there.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(in crate::simd) struct InstructionSet {
     kind: Kind,
+    manner: Manner,
 }
 
 impl InstructionSet {
     pub(in crate::simd) fn if_supported(kind: Kind) -> Option<Self> {
-        kind.is_supported().then_some(Self { kind })
+        kind.is_supported().then(|| Self { kind, manner: Manner::of(family(), kind) })
     }
 
     /// # Safety
     ///
     /// `if_supported` must have accepted this kind.
     #[inline]
-    pub(in crate::simd) unsafe fn known(kind: Kind) -> Self {
-        Self { kind }
+    pub(in crate::simd) unsafe fn known(kind: Kind, manner: Manner) -> Self {
+        Self { kind, manner }
+    }
+
+    pub(in crate::simd) fn with_manner(self, manner: Manner) -> Self {
+        Self { manner, ..self }
+    }
+
+    #[inline]
+    pub(in crate::simd) fn manner(self) -> Manner {
+        self.manner
     }
 
     #[inline]
@@ -100,6 +121,11 @@ impl InstructionSet {
     #[inline]
     pub(in crate::simd) fn traits(self) -> &'static Traits {
         with_isa!(self.kind, I => &I::TRAITS)
+    }
+
+    /// So many registers, or as many as its manner takes in a turn if that is fewer.
+    pub(in crate::simd) fn within_turn(self, registers: usize) -> usize {
+        registers.min(self.manner.turn() / self.traits().machine.register_bytes)
     }
 
     /// The bytes in one of its operands, and in a register of `Elements`.
@@ -131,7 +157,7 @@ impl InstructionSet {
         });
     }
 
-    /// The CPU and the widths, of [`Kernel::run`]'s conditions, are vouched for by this type.
+    /// The CPU and the widths, of the kernel contract's conditions, are vouched for by this type.
     #[inline]
     pub(in crate::simd) fn entry<K: Kernel>(self) -> Entry<K::Setup> {
         with_isa!(self.kind, I => I::enter::<K>)
@@ -139,10 +165,10 @@ impl InstructionSet {
 
     /// # Safety
     ///
-    /// As [`Kernel::run`], but for the CPU and the widths.
+    /// The kernel contract, but for the CPU and the widths.
     #[inline]
     pub(in crate::simd) unsafe fn run<K: Kernel<Setup = K>>(self, kernel: &K, job: &Job) -> bool {
-        // SAFETY: the contract is the same.
+        // SAFETY: the kernel contract.
         unsafe { self.entry::<K>()(kernel, job) }
     }
 }

@@ -1,4 +1,10 @@
-//! Every constant in the form each kind of multiplier takes it.
+//! Every constant in the form each kind of multiplier takes it. Static kernels and generated code both
+//! get theirs here.
+//!
+//! Multiplying by a constant c is additive, so c·0xA7 = c·0xA0 ⊕ c·0x07. Each half has only 16 cases, and one
+//! byte shuffle looks up a whole register of them. That is the *split table* of Plank, Greenan and Miller,
+//! "Screaming Fast Galois Field Arithmetic Using Intel SIMD Instructions", FAST 2013. Split down to single
+//! bits, it is a matrix of 8×8 bits, which GFNI applies in one instruction.
 //!
 //! Kernels can look coefficients up here as they go, so a matrix needs no preparation, and its
 //! tables need no more than 8 KiB of cache however large it is.
@@ -18,16 +24,17 @@ pub(in crate::simd) static BIT_PRODUCTS: [[u8; 8]; 256] = {
 
 /// For one constant c: c·0 … c·15, and c·0x00, c·0x10 … c·0xf0.
 #[cfg(any(
+    jit,
     all(target_arch = "x86_64", target_feature = "sse2"),
     all(target_arch = "aarch64", target_feature = "neon"),
     all(target_arch = "wasm32", target_feature = "simd128")
 ))]
-pub(super) mod nibbles {
+pub(in crate::simd) mod nibbles {
     #[derive(Clone, Copy)]
     #[repr(C, align(32))]
     pub(in crate::simd) struct Products {
-        pub(in crate::simd::isa) low: [u8; 16],
-        pub(in crate::simd::isa) high: [u8; 16],
+        pub(in crate::simd) low: [u8; 16],
+        pub(in crate::simd) high: [u8; 16],
     }
 
     // SAFETY: it is 32 bytes with no padding, and any bit pattern is valid.
@@ -50,7 +57,7 @@ pub(super) mod nibbles {
         }
     }
 
-    pub(in crate::simd::isa) static PRODUCTS: [Products; 256] = {
+    pub(in crate::simd) static PRODUCTS: [Products; 256] = {
         let mut table = [Products::new([0; 8]); 256];
         let mut constant = 0;
         while constant < 256 {
@@ -77,7 +84,7 @@ pub(in crate::simd) const fn bit_matrix(images: [u8; 8]) -> u64 {
 }
 
 /// The bit matrix of each constant.
-#[cfg(any(test, all(target_arch = "x86_64", target_feature = "sse2")))]
+#[cfg(any(test, jit, all(target_arch = "x86_64", target_feature = "sse2")))]
 pub(in crate::simd) static AFFINE: [u64; 256] = {
     let mut table = [0; 256];
     let mut constant = 0;
@@ -87,7 +94,3 @@ pub(in crate::simd) static AFFINE: [u64; 256] = {
     }
     table
 };
-
-/// What `gf2p8affineqb` is told to add. Bochs 2.7 complements its result, and 0xFF cancels that.
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-pub(in crate::simd) const AFFINE_ADDEND: u8 = if cfg!(shardweave_bochs) { 0xff } else { 0 };

@@ -1,7 +1,14 @@
 //! Register × register from 16-entry look-ups, for instruction sets with no such product.
 //!
-//! A byte is a + b·θ with a and b in the subfield of 16 elements, whose logarithms fit a look-up.
-//! By Karatsuba's rule, its product with c + d·θ is ac·(1 + θ) + bd·(θ² + θ) + (a + b)(c + d)·θ.
+//! A product is a sum of logarithms, but a byte shuffle holds only 16 of them. So a byte is written as
+//! a + b·θ, with a and b in the subfield of 16 elements, as a number has two digits. Multiplying two such
+//! takes four small products, and Karatsuba's rule does with three:
+//!
+//! ```text
+//! (a + b·θ)(c + d·θ) = ac·(1 + θ) + bd·(θ² + θ) + (a + b)(c + d)·θ
+//! ```
+//!
+//! Each term is one addition of logarithms and one look-up, whose table has the factor built in.
 
 use super::tables::nibbles::Products;
 use super::{Elements, Register};

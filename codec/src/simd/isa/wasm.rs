@@ -165,7 +165,7 @@ impl Isa for Simd128 {
 
     #[inline(never)]
     unsafe fn enter<K: Kernel>(setup: &K::Setup, job: &Job) -> bool {
-        // SAFETY: the caller's contract is `run`'s, and the widths divide `TRAITS.step`.
+        // SAFETY: the kernel contract, and the widths divide `TRAITS.step`.
         unsafe { K::run::<Self, { Simd128::TRAITS.narrow }, { Simd128::TRAITS.wide }>(setup, job) }
     }
 }

@@ -5,11 +5,11 @@ use alloc::vec::Vec;
 
 use bytemuck::Zeroable;
 
-use crate::gf;
 use crate::program::Machine;
 use crate::program::routine::{Constant, Instruction, Memory, Routine, Source};
 use crate::simd::border::line::Line;
-use crate::simd::isa::tables::{BIT_PRODUCTS, bit_matrix};
+use crate::simd::isa::REDUCTION;
+use crate::simd::isa::tables::{AFFINE, nibbles};
 
 const ABSENT: u16 = u16::MAX;
 
@@ -38,16 +38,15 @@ impl Constants {
     fn add(&mut self, machine: &Machine, constant: Constant) {
         self.offsets[constant.index()] = self.bytes.len() as u16;
         match constant {
-            Constant::Low(factor) => self.bytes.extend((0..16).map(|low| gf::mul(factor, low))),
+            Constant::Low(factor) => self.bytes.extend(nibbles::PRODUCTS[usize::from(factor)].low),
             Constant::High(factor) => {
-                self.bytes.extend((0..16).map(|high| gf::mul(factor, high << 4)))
+                self.bytes.extend(nibbles::PRODUCTS[usize::from(factor)].high)
             }
             Constant::Mask => self.bytes.extend([0x0f; 16]),
-            Constant::Reduction => self.bytes.extend([gf::mul(0x80, 2); 16]),
+            Constant::Reduction => self.bytes.extend([REDUCTION; 16]),
             Constant::Matrix(factor) => {
-                let matrix = bit_matrix(BIT_PRODUCTS[usize::from(factor)]).to_le_bytes();
-                (0..if machine.register_bytes == 32 { 4 } else { 1 })
-                    .for_each(|_| self.bytes.extend(matrix));
+                let copies = if machine.register_bytes == 32 { 4 } else { 1 };
+                self.bytes.extend(AFFINE[usize::from(factor)].to_le_bytes().repeat(copies));
             }
         }
     }

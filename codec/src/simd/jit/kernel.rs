@@ -63,7 +63,7 @@ impl Generated {
 
     /// # Safety
     ///
-    /// As [`Kernel::run`](crate::simd::isa::Kernel::run), for its matrix. `spills` must be writable
+    /// The kernel contract, for its matrix. `spills` must be writable
     /// for `spill_bytes`.
     #[inline]
     pub(in crate::simd) unsafe fn run(&self, job: &Job, spills: *mut u8) -> bool {

@@ -56,10 +56,13 @@ impl Executable {
         mapping.copy_from_slice(code);
         #[cfg(target_arch = "aarch64")]
         publish(&mapping);
-        let mapping = mapping.make_exec().inspect_err(|error| {
-            REFUSED.fetch_or(error.kind() != ErrorKind::OutOfMemory, Relaxed);
-        });
-        Some(Self { mapping: mapping.ok()?, _share: share })
+        match mapping.make_exec() {
+            Ok(mapping) => Some(Self { mapping, _share: share }),
+            Err(error) => {
+                REFUSED.fetch_or(error.kind() != ErrorKind::OutOfMemory, Relaxed);
+                None
+            }
+        }
     }
 
     pub(super) fn address(&self, offset: usize) -> *const u8 {

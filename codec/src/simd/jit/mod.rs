@@ -17,8 +17,6 @@ mod tests;
 #[forbid(unsafe_code)]
 mod x86;
 
-use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
-
 #[cfg(target_arch = "aarch64")]
 use aarch64 as target;
 pub(super) use kernel::Generated;
@@ -42,20 +40,7 @@ pub(super) fn machine(set: InstructionSet) -> Option<Machine> {
 
 /// Whether neither `SHARDWEAVE_JIT` nor the system has ruled generated code out.
 pub(super) fn is_allowed() -> bool {
-    const UNREAD: u8 = 0;
-    const ON: u8 = 1;
-    const OFF: u8 = 2;
-    // Threads that race here read the same, so no lock is needed.
-    static SETTING: AtomicU8 = AtomicU8::new(UNREAD);
-    if SETTING.load(Relaxed) == UNREAD {
-        let value = std::env::var_os("SHARDWEAVE_JIT").unwrap_or_default();
-        // Whoever sets it to something else is more likely to mean "off".
-        SETTING.store(
-            if matches!(value.to_string_lossy().trim(), "" | "1") { ON } else { OFF },
-            Relaxed,
-        );
-    }
-    SETTING.load(Relaxed) == ON && !memory::was_refused()
+    super::environment::JIT.is_on() && !memory::was_refused()
 }
 
 pub(super) use memory::has_room;

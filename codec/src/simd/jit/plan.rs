@@ -3,6 +3,7 @@
 use crate::program::routine::Routine;
 use crate::program::{Machine, Work};
 use crate::simd::border::line::CACHE_LINE;
+use crate::simd::isa::Manner;
 
 /// The most stack that a kernel takes for values that do not fit the registers.
 pub(in crate::simd) const MAX_SPILL_BYTES: usize = 8 * 1024;
@@ -19,9 +20,7 @@ const MANY_INPUTS: (usize, f32) = (16, 0.06);
 pub(in crate::simd) struct Plan<'a> {
     pub(in crate::simd) machine: &'a Machine,
     pub(in crate::simd) routine: &'a Routine,
-    /// Whether streaming asks for the inputs as data that is read only once.
-    #[cfg_attr(target_arch = "aarch64", expect(dead_code, reason = "it does not stream"))]
-    pub(in crate::simd) reads_once: bool,
+    pub(in crate::simd) manner: Manner,
 }
 
 impl Plan<'_> {
@@ -39,7 +38,8 @@ impl Plan<'_> {
         let Self { machine, routine, .. } = *self;
         let ((outputs, inputs), len) = (routine.size, routine.body.len());
         let pointers = (outputs + inputs).saturating_sub(PINNED_POINTERS);
-        let prefetches = inputs * self.step().div_ceil(CACHE_LINE);
+        let lines = self.step().div_ceil(CACHE_LINE);
+        let prefetches = if self.manner.distance() > 0 { inputs * lines } else { 0 };
         let decoding = (len * len.saturating_sub(DECODED_INSTRUCTIONS) / 8_000).min(len / 2);
         let each_turn = Work::SCALAR * (3 + pointers + prefetches + decoding);
         let waiting =

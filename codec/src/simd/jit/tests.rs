@@ -7,6 +7,7 @@ use crate::gf::MatrixView;
 use crate::program::routine::{Instruction, Operation};
 use crate::program::{Machine, build};
 use crate::simd::border::job::{Job, Mode};
+use crate::simd::isa::Manner;
 
 /// The code of a routine that has every kind of instruction, in each mode, with its entry.
 pub(super) fn functions(
@@ -18,7 +19,7 @@ pub(super) fn functions(
     let routine = &program.allocate(machine, 1);
     assert!(routine.spill_slots > 0);
     let (plan, constants) =
-        (Plan { machine, routine, reads_once: true }, Constants::new(machine, routine));
+        (Plan { machine, routine, manner: Manner::new(1, 2) }, Constants::new(machine, routine));
     let function = |mode| {
         let mut code = Vec::new();
         let entry = write(&mut code, &plan, &constants, mode);
@@ -35,7 +36,7 @@ fn a_routine_with_any_one_fault_is_refused() {
         let machine = &super::machine(backend.set).unwrap();
         let mut routine = build::dense(machine, matrix, 6).unwrap().allocate(machine, 2);
         let is_accepted = |routine: &_| {
-            Generated::new(backend.set, &Plan { machine, routine, reads_once: false }, matrix)
+            Generated::new(backend.set, &Plan { machine, routine, manner: Manner::PLAIN }, matrix)
                 .is_some()
         };
         assert!(is_accepted(&routine), "{backend}");

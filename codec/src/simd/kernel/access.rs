@@ -5,9 +5,6 @@ use super::{Job, Mode};
 use crate::simd::border::job::unlikely;
 use crate::simd::isa::Isa;
 
-/// How far ahead of its reads a kernel asks for an input, in bytes.
-const PREFETCH_DISTANCE: usize = 256;
-
 /// The `unsafe` methods need a CPU that supports `I`, a valid job, indices within its tables, and
 /// the bytes they name to lie within its range.
 impl Job {
@@ -39,23 +36,6 @@ impl Job {
         unsafe { Vector::load(self.input(index, offset)) }
     }
 
-    /// As `read`, and asks for what comes later. The hardware does that well enough for a kernel
-    /// that outruns memory, but falls behind one that pauses to multiply.
-    #[cfg_attr(optimized, inline(always))]
-    pub(super) unsafe fn read_ahead<I: Isa, const W: usize>(
-        &self,
-        index: usize,
-        offset: usize,
-    ) -> Vector<I, W> {
-        // SAFETY: the contract is `read`'s; the hint accesses nothing.
-        unsafe {
-            Vector::<I, W>::prefetch::<false>(
-                self.input(index, offset).wrapping_add(PREFETCH_DISTANCE),
-            );
-            self.read(index, offset)
-        }
-    }
-
     /// Delivers the results for outputs `0..N`. Returns false if a comparison found a difference.
     #[cfg_attr(optimized, inline(always))]
     pub(super) unsafe fn deliver<I: Isa, const W: usize, const N: usize>(
@@ -76,11 +56,6 @@ impl Job {
                 for i in 0..N {
                     results[i].store_bypassing(self.output(i, offset));
                 }
-                for index in 0..self.read_once {
-                    Vector::<I, W>::prefetch::<true>(
-                        self.input(index, offset).wrapping_add(2 * PREFETCH_DISTANCE),
-                    );
-                }
             } else if self.mode == Mode::Add {
                 for i in 0..N {
                     (results[i] ^ Vector::load(self.addend(i, offset)))
@@ -89,9 +64,8 @@ impl Job {
             } else {
                 let mut difference = Vector::splat(0);
                 for i in 0..N {
-                    let expected = self.output(i, offset);
-                    Vector::<I, W>::prefetch::<false>(expected.wrapping_add(PREFETCH_DISTANCE));
-                    difference = difference | (results[i] ^ Vector::load(expected));
+                    let expected = Vector::load(self.output(i, offset));
+                    difference = difference | (results[i] ^ expected);
                 }
                 return difference.is_zero();
             }

@@ -1,4 +1,4 @@
-//! Two levels of the Lin–Chung–Han additive FFT on four vectors.
+//! Two levels of the additive FFT on four vectors. `gf::subspace` explains it.
 
 use super::vector::Vector;
 use crate::simd::isa::Isa;

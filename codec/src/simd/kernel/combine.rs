@@ -18,7 +18,7 @@ impl Kernel for Combine<'_> {
 
     #[cfg_attr(optimized, inline(always))]
     unsafe fn run<I: Isa, const NARROW: usize, const WIDE: usize>(setup: &Self, job: &Job) -> bool {
-        // SAFETY: the contract is the same, and the second call goes on where the first stopped.
+        // SAFETY: the kernel contract, and the second call goes on where the first stopped.
         unsafe {
             let done = setup.sweep::<I, NARROW>(job, 0);
             setup.sweep::<I, 1>(job, done);
@@ -32,7 +32,7 @@ impl Combine<'_> {
     ///
     /// # Safety
     ///
-    /// As [`Kernel::run`].
+    /// The kernel contract.
     #[cfg_attr(optimized, inline(always))]
     unsafe fn sweep<I: Isa, const W: usize>(&self, job: &Job, mut offset: usize) -> usize {
         let stride = job.end;

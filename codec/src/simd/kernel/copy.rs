@@ -4,7 +4,7 @@ use super::vector::Vector;
 use super::{Job, Kernel, Mode};
 use crate::simd::isa::Isa;
 
-/// Stores or streams the job's one input to its one output, over whole steps. It fetches the same
+/// Copies the job's one input to its one output, over whole steps, and may bypass the cache. It fetches the same
 /// range of its own pointer, which may be any.
 pub(in crate::simd) struct CopyAndFetch(pub(in crate::simd) *const u8);
 
@@ -13,13 +13,13 @@ impl Kernel for CopyAndFetch {
 
     #[cfg_attr(optimized, inline(always))]
     unsafe fn run<I: Isa, const NARROW: usize, const WIDE: usize>(setup: &Self, job: &Job) -> bool {
-        // SAFETY: each vector lies within the range, at whose start a streamed output is aligned.
+        // SAFETY: each vector lies within the range, at whose start an output that bypasses the cache is aligned.
         unsafe {
             let (from, to, ahead, Job { end, mode, .. }) =
                 (job.input(0, 0), job.output(0, 0), setup.0, *job);
             let mut offset = job.start;
             while offset < end {
-                Vector::<I, WIDE>::prefetch::<false>(ahead.wrapping_add(offset));
+                Vector::<I, WIDE>::prefetch(ahead.wrapping_add(offset));
                 let vector = Vector::<I, WIDE>::load(from.add(offset));
                 if mode == Mode::Bypass {
                     vector.store_bypassing(to.add(offset))

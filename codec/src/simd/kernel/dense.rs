@@ -2,8 +2,9 @@
 
 use core::ops::Range;
 
+use super::pass::{self, Turn};
 use super::vector::{Vector, align_spills};
-use super::{Job, Kernel, Setup};
+use super::{Job, Kernel, Mode, Setup};
 use crate::program::Multiplier;
 use crate::simd::isa::{Isa, Register};
 
@@ -35,52 +36,29 @@ impl<const N: usize, const FREE: bool, const LINED_UP: bool> Kernel for Dense<N,
         setup: &Setup,
         job: &Job,
     ) -> bool {
-        let (setup, job) = (*setup, *job);
         if const { (N + 2) * I::TRAITS.dense_width(N) + 4 > I::TRAITS.machine.registers } {
             align_spills();
         }
-        // SAFETY: the contract is the same. Widths of one and two divide every step, and the sweep
-        // at four stops short of the end.
+        let is_refused = job.mode == Mode::Bypass && !setup.manner.dense_bypasses();
+        let job = &Job { mode: if is_refused { Mode::Store } else { job.mode }, ..*job };
+        // SAFETY: the kernel contract.
         unsafe {
             if const { N > I::TRAITS.group() } {
                 unreachable!()
             } else if const { I::TRAITS.dense_width(N) == 4 } {
-                // So wide a step would do too many columns twice, so single registers finish.
-                let mut offset = job.start;
-                while offset + Vector::<I, 4>::BYTES <= job.end {
-                    if !job.deliver(Self::rows::<I, 4>(&setup, &job, offset), offset) {
-                        return false;
-                    }
-                    offset += Vector::<I, 4>::BYTES;
-                }
-                offset == job.end
-                    || Self::sweep::<I, 1>(&setup, &job, offset.min(job.end - I::Register::BYTES))
+                pass::run::<I, Self, N, 4>(setup, job)
             } else if const { I::TRAITS.dense_width(N) == 2 } {
-                Self::sweep::<I, 2>(&setup, &job, job.start)
+                pass::run::<I, Self, N, 2>(setup, job)
             } else {
-                Self::sweep::<I, 1>(&setup, &job, job.start)
+                pass::run::<I, Self, N, 1>(setup, job)
             }
         }
     }
 }
 
-/// The methods have the contract of [`Kernel::run`], and need a vector at `offset` to lie within
-/// the range, and `column` within the matrix.
-impl<const N: usize, const FREE: bool, const LINED_UP: bool> Dense<N, FREE, LINED_UP> {
+impl<const N: usize, const FREE: bool, const LINED_UP: bool> Turn<N> for Dense<N, FREE, LINED_UP> {
     #[cfg_attr(optimized, inline(always))]
-    unsafe fn sweep<I: Isa, const W: usize>(setup: &Setup, job: &Job, mut offset: usize) -> bool {
-        while offset < job.end {
-            // SAFETY: the vector lies within the range, with an output for each row.
-            if !unsafe { job.deliver(Self::rows::<I, W>(setup, job, offset), offset) } {
-                return false;
-            }
-            offset = job.advance(offset, Vector::<I, W>::BYTES);
-        }
-        true
-    }
-
-    #[cfg_attr(optimized, inline(always))]
-    unsafe fn rows<I: Isa, const W: usize>(
+    unsafe fn outputs<I: Isa, const W: usize>(
         setup: &Setup,
         job: &Job,
         offset: usize,
@@ -93,12 +71,12 @@ impl<const N: usize, const FREE: bool, const LINED_UP: bool> Dense<N, FREE, LINE
         unsafe {
             let mut sums = [Vector::<I, W>::splat(0); N];
             // Taking the first column apart lets the compiler drop the zeros.
-            Self::add_column(&mut sums, setup, 0, job.read_ahead(0, offset));
+            Self::add_column(&mut sums, setup, 0, job.read(0, offset));
             Self::add_columns(&mut sums, setup, 1..summed, job, offset);
             if partly && plus_other_rows {
                 let mut free = sums[0];
                 for column in summed..setup.columns {
-                    Self::add_column(&mut sums, setup, column, job.read_ahead(column, offset));
+                    Self::add_column(&mut sums, setup, column, job.read(column, offset));
                 }
                 for i in 1..N {
                     free ^= sums[i];
@@ -108,7 +86,11 @@ impl<const N: usize, const FREE: bool, const LINED_UP: bool> Dense<N, FREE, LINE
             sums
         }
     }
+}
 
+/// The methods need the kernel contract, a vector at `offset` to lie within the range, and `column`
+/// within the matrix.
+impl<const N: usize, const FREE: bool, const LINED_UP: bool> Dense<N, FREE, LINED_UP> {
     #[cfg_attr(optimized, inline(always))]
     unsafe fn add_columns<I: Isa, const W: usize>(
         sums: &mut [Vector<I, W>; N],
@@ -125,8 +107,7 @@ impl<const N: usize, const FREE: bool, const LINED_UP: bool> Dense<N, FREE, LINE
                 machine.three_way_xor && matches!(machine.multiplier, Multiplier::Affine)
             } {
                 while column + 1 < end {
-                    let (a, b) =
-                        (job.read_ahead(column, offset), job.read_ahead(column + 1, offset));
+                    let (a, b) = (job.read(column, offset), job.read(column + 1, offset));
                     if FREE {
                         sums[0] ^= a ^ b;
                     }
@@ -138,7 +119,7 @@ impl<const N: usize, const FREE: bool, const LINED_UP: bool> Dense<N, FREE, LINE
                 }
             }
             while column < end {
-                Self::add_column(sums, setup, column, job.read_ahead(column, offset));
+                Self::add_column(sums, setup, column, job.read(column, offset));
                 column += 1;
             }
         }

@@ -1,6 +1,7 @@
 //! The native matrix with four parity shards: a size-4 additive FFT held in registers.
 
 use super::butterfly::Butterflies;
+use super::pass::{self, Turn};
 use super::vector::Vector;
 use super::{Job, Kernel, Setup};
 use crate::gf::subspace;
@@ -33,7 +34,7 @@ unsafe fn coefficients<I: Isa, const W: usize, const PRESENT: usize>(
     unsafe {
         let mut values = [Vector::splat(0); 4];
         for i in 0..PRESENT {
-            values[i] = job.read_ahead(4 * group + i, offset);
+            values[i] = job.read(4 * group + i, offset);
         }
         Butterflies::new(TWIDDLES[(group + 1) % TWIDDLES.len()]).inverse::<W, PRESENT>(values)
     }
@@ -47,25 +48,29 @@ impl<const LAST: usize> Kernel for Fft4<LAST> {
         setup: &Setup,
         job: &Job,
     ) -> bool {
-        let (job, last_group) = (*job, (setup.columns - LAST) / 4);
-        let mut offset = job.start;
-        while offset < job.end {
-            // SAFETY: the vector lies within the range, and the groups cover exactly the inputs.
-            unsafe {
-                let mut sums = coefficients::<I, NARROW, LAST>(&job, last_group, offset);
-                for group in 0..last_group {
-                    let terms = coefficients::<I, NARROW, 4>(&job, group, offset);
-                    for i in 0..4 {
-                        sums[i] ^= terms[i];
-                    }
-                }
-                let parity = Butterflies::new(TWIDDLES[0]).forward::<NARROW, true>(sums);
-                if !job.deliver(parity, offset) {
-                    return false;
+        // SAFETY: the kernel contract.
+        unsafe { pass::run::<I, Self, 4, NARROW>(setup, job) }
+    }
+}
+
+impl<const LAST: usize> Turn<4> for Fft4<LAST> {
+    #[cfg_attr(optimized, inline(always))]
+    unsafe fn outputs<I: Isa, const W: usize>(
+        setup: &Setup,
+        job: &Job,
+        offset: usize,
+    ) -> [Vector<I, W>; 4] {
+        let last_group = (setup.columns - LAST) / 4;
+        // SAFETY: the vector lies within the range, and the groups cover exactly the inputs.
+        unsafe {
+            let mut sums = coefficients::<I, W, LAST>(job, last_group, offset);
+            for group in 0..last_group {
+                let terms = coefficients::<I, W, 4>(job, group, offset);
+                for i in 0..4 {
+                    sums[i] ^= terms[i];
                 }
             }
-            offset = job.advance(offset, Vector::<I, NARROW>::BYTES);
+            Butterflies::new(TWIDDLES[0]).forward::<W, true>(sums)
         }
-        true
     }
 }

@@ -53,7 +53,7 @@ impl Kernel for Interpret<'_> {
                     while credit >= sweeps.list().len() {
                         let (next, mut at) = ((*rows.add(shard)).wrapping_add(width), 0);
                         while at < width {
-                            Vector::<I, WIDE>::prefetch::<false>(next.wrapping_add(at));
+                            Vector::<I, WIDE>::prefetch(next.wrapping_add(at));
                             at += Vector::<I, WIDE>::BYTES;
                         }
                         (shard, credit) = (shard + 1, credit - sweeps.list().len());
@@ -65,8 +65,7 @@ impl Kernel for Interpret<'_> {
                         table[inputs + output]
                             .write(scratch.row(own + output).wrapping_sub(block.start));
                     }
-                    let results =
-                        Job { inputs: table[inputs..].as_ptr().cast(), read_once: 0, ..block };
+                    let results = Job { inputs: table[inputs..].as_ptr().cast(), ..block };
                     if !Deliver::run::<I, NARROW, WIDE>(&Deliver(outputs), &results) {
                         return false;
                     }

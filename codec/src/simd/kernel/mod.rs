@@ -8,6 +8,7 @@
 
 mod access;
 mod butterfly;
+pub(super) mod cauchy;
 pub(super) mod combine;
 pub(super) mod copy;
 pub(super) mod dense;
@@ -16,6 +17,7 @@ pub(super) mod horner;
 pub(super) mod interpret;
 pub(super) mod locate;
 pub(super) mod map;
+mod pass;
 pub(super) mod scratch;
 pub(super) mod spread;
 mod sweep;
@@ -27,21 +29,4 @@ pub(super) mod wide;
 
 use super::isa::Kernel;
 use crate::simd::border::job::{Job, Mode};
-use dense::FreeRow;
-
-/// What a kernel that makes a single pass is told of its matrix. All but `dense` need only `columns`.
-#[derive(Clone, Copy)]
-pub(super) struct Setup {
-    pub(super) columns: usize,
-    /// Coefficients, or their tables.
-    pub(super) matrix: *const u8,
-    /// From one row of coefficients to the next.
-    pub(super) stride: usize,
-    pub(super) free_row: FreeRow,
-}
-
-impl Setup {
-    pub(super) fn for_columns(columns: usize) -> Self {
-        Self { columns, matrix: core::ptr::null(), stride: 0, free_row: FreeRow::NONE }
-    }
-}
+pub(super) use pass::Setup;

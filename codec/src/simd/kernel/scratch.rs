@@ -9,7 +9,7 @@ pub(in crate::simd) const SMALL_SCRATCH_BYTES: usize = 12 * 1024;
 /// Likewise, for a caller that keeps a little more.
 const TINY_SCRATCH_BYTES: usize = 8 * 1024;
 /// What rows should fit in, to leave room in the first-level cache for the shards.
-const COMFORTABLE_BYTES: usize = 16 * 1024;
+pub(in crate::simd) const COMFORTABLE_BYTES: usize = 16 * 1024;
 /// Narrower rows spend more on starting each sweep than they save in cache misses.
 const MIN_GOOD_WIDTH: usize = 256;
 const MAX_WIDTH: usize = 1024;

@@ -169,7 +169,7 @@ impl Block {
             while at < width {
                 let mut values = [Vector::<I, W>::splat(0); 4];
                 for i in 0..4 {
-                    Vector::<I, W>::prefetch::<false>(from[i].wrapping_add(at + width));
+                    Vector::<I, W>::prefetch(from[i].wrapping_add(at + width));
                     values[i] = Vector::load(from[i].add(at));
                     if SCALED {
                         values[i] = values[i].times(scales[i]);
@@ -212,7 +212,7 @@ impl Block {
                 }
                 if all_stored {
                     for i in 0..4 {
-                        Vector::<I, W>::prefetch::<false>(to[i].wrapping_add(at + width));
+                        Vector::<I, W>::prefetch(to[i].wrapping_add(at + width));
                         values[i].store(to[i].add(at));
                     }
                 } else {
@@ -223,7 +223,7 @@ impl Block {
                             values[i].store_bypassing(to);
                             continue;
                         }
-                        Vector::<I, W>::prefetch::<false>(to.wrapping_add(width));
+                        Vector::<I, W>::prefetch(to.wrapping_add(width));
                         if job.mode == Mode::Add {
                             values[i] ^=
                                 Vector::load(job.addend(usize::from(output), job.start + at));

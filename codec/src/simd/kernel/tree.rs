@@ -1,9 +1,17 @@
 //! The rows 1, x and x², with input j on the point x = j + 1.
 //!
-//! x and x² are both additive, so inputs are summed by the bits of their points first and
-//! multiplied after. In each group of eight points, the three low bits go to shared sums, and the
-//! group's total is multiplied by its first point.
+//! x and x² are both additive, so inputs are summed by the bits of their points first and multiplied after.
+//! With a, b and c on the points 1, 2 and 3:
+//!
+//! ```text
+//! row x  = 1·a + 2·b + 3·c  =  (a + c) + 2·(b + c)
+//! row x² = 1·a + 4·b + 5·c  =  (a + c) + 4·(b + c)
+//! ```
+//!
+//! So the products grow with the bits of a point, and not with the inputs. In each group of eight points, the
+//! three low bits go to shared sums, and the group's total is multiplied by its first point.
 
+use super::pass::{self, Turn};
 use super::vector::{Vector, align_spills};
 use super::{Job, Kernel, Setup};
 use crate::gf;
@@ -103,35 +111,21 @@ impl<const N: usize, const WHOLE: usize, const TAIL: usize> Kernel for Tree<N, W
         if const { WHOLE > 0 && I::TRAITS.machine.registers <= 16 } {
             align_spills();
         }
-        // SAFETY: the contract is the same.
+        // SAFETY: the kernel contract.
         unsafe {
             if const { N == 2 && WHOLE == 0 } {
-                Self::sweep::<I, WIDE>(setup.columns, *job)
+                pass::run::<I, Self, N, WIDE>(setup, job)
             } else {
-                Self::sweep::<I, NARROW>(setup.columns, *job)
+                pass::run::<I, Self, N, NARROW>(setup, job)
             }
         }
     }
 }
 
-/// The methods have the contract of [`Kernel::run`].
-impl<const N: usize, const WHOLE: usize, const TAIL: usize> Tree<N, WHOLE, TAIL> {
+impl<const N: usize, const WHOLE: usize, const TAIL: usize> Turn<N> for Tree<N, WHOLE, TAIL> {
     #[cfg_attr(optimized, inline(always))]
-    unsafe fn sweep<I: Isa, const W: usize>(inputs: usize, job: Job) -> bool {
-        let mut offset = job.start;
-        while offset < job.end {
-            // SAFETY: the vector lies within the range.
-            if !unsafe { job.deliver(Self::rows::<I, W>(inputs, &job, offset), offset) } {
-                return false;
-            }
-            offset = job.advance(offset, Vector::<I, W>::BYTES);
-        }
-        true
-    }
-
-    #[cfg_attr(optimized, inline(always))]
-    unsafe fn rows<I: Isa, const W: usize>(
-        inputs: usize,
+    unsafe fn outputs<I: Isa, const W: usize>(
+        setup: &Setup,
         job: &Job,
         offset: usize,
     ) -> [Vector<I, W>; N] {
@@ -148,7 +142,7 @@ impl<const N: usize, const WHOLE: usize, const TAIL: usize> Tree<N, WHOLE, TAIL>
             if WHOLE == 1 {
                 eights = sums.add_group::<0, TAIL>(job, 1, offset);
             } else if WHOLE == MANY {
-                let whole = (inputs + 1) / GROUP;
+                let whole = (setup.columns + 1) / GROUP;
                 eights = sums.add_group::<0, GROUP>(job, 1, offset);
                 for group in 2..whole {
                     add_multiples(

@@ -76,9 +76,9 @@ impl<I: Isa, const W: usize> Vector<I, W> {
     }
 
     #[cfg_attr(optimized, inline(always))]
-    pub(super) fn prefetch<const ONCE: bool>(address: *const u8) {
+    pub(super) fn prefetch(address: *const u8) {
         for line in 0..Self::BYTES.div_ceil(CACHE_LINE) {
-            prefetch::<ONCE>(address.wrapping_add(line * CACHE_LINE));
+            prefetch(address.wrapping_add(line * CACHE_LINE));
         }
     }
 

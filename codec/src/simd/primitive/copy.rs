@@ -18,15 +18,15 @@ struct Copier<'a> {
 
 impl Backend {
     /// Copies each source to its target, and meanwhile fetches as many bytes at the address beside
-    /// them into the cache. That may be any address. `past_cache` is for targets that would leave the
+    /// them into the cache. That may be any address. `bypass` is for targets that would leave the
     /// cache before they were read. Panics unless the lengths of each pair agree.
     #[inline]
     pub(crate) fn copy_all<'s, 't>(
         self,
         copies: impl Iterator<Item = (&'s [u8], &'t mut [u8], *const u8)>,
-        past_cache: bool,
+        bypass: bool,
     ) {
-        let mode = if past_cache { Mode::Bypass } else { Mode::Store };
+        let mode = if bypass { Mode::Bypass } else { Mode::Store };
         let copier = Copier { backend: self, mode, outputs: PhantomData };
         copies.for_each(|(from, to, ahead)| copier.copy(from, to, ahead));
     }

@@ -23,6 +23,11 @@ impl Limits {
     pub(crate) const NONE: Self = Self { errors: usize::MAX, budget: usize::MAX };
 }
 
+struct Request {
+    has_flags: bool,
+    wants_errata: bool,
+}
+
 pub(crate) struct LaneLocator {
     backend: Backend,
     checks: usize,
@@ -89,7 +94,7 @@ impl LaneLocator {
         has_flags: bool,
         scratch: &mut [Line],
     ) -> Line {
-        self.run(residual, count, limits, [has_flags, true], scratch)
+        self.run(residual, count, limits, Request { has_flags, wants_errata: true }, scratch)
     }
 
     /// As `locate` with no flags, for the verdicts alone.
@@ -100,7 +105,13 @@ impl LaneLocator {
         limits: Limits,
         scratch: &mut [Line],
     ) -> Line {
-        self.run(residual, count, limits, [false, false], scratch)
+        self.run(
+            residual,
+            count,
+            limits,
+            Request { has_flags: false, wants_errata: false },
+            scratch,
+        )
     }
 
     fn run(
@@ -108,7 +119,7 @@ impl LaneLocator {
         residual: &[Line],
         count: usize,
         limits: Limits,
-        [has_flags, wants_errata]: [bool; 2],
+        Request { has_flags, wants_errata }: Request,
         scratch: &mut [Line],
     ) -> Line {
         assert!(residual.len() == self.checks && count <= LANES);

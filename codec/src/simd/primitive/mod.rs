@@ -2,6 +2,7 @@
 
 pub(super) mod bits;
 pub(super) mod byte_map;
+mod cauchy;
 mod copy;
 pub(super) mod lane_locator;
 mod records;

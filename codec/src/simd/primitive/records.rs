@@ -4,6 +4,8 @@ use crate::simd::border::job::Job;
 use crate::simd::kernel::transpose::{MAX_LANE, Transpose};
 use crate::simd::{Backend, Inputs, Outputs};
 
+const EQUAL: &str = "`common_len` has checked the rows";
+
 /// A record starts at each multiple of `stride`, and has a byte for each row. There are as many as
 /// a row is long. The calls panic unless the rows are equally long and the records fit.
 impl Backend {
@@ -17,7 +19,7 @@ impl Backend {
             unsafe { self.set.run(&kernel, &Job { outputs: rows.pointers(), ..Job::over(count) }) };
             return;
         }
-        for (column, row) in rows.iter_mut().into_iter().flatten().enumerate() {
+        for (column, row) in rows.iter_mut().expect(EQUAL).enumerate() {
             row.iter_mut().enumerate().for_each(|(r, byte)| *byte = records[r * stride + column]);
         }
     }
@@ -33,7 +35,7 @@ impl Backend {
             unsafe { self.set.run(&kernel, &job) };
             return;
         }
-        for (column, row) in rows.iter().into_iter().flatten().enumerate() {
+        for (column, row) in rows.iter().expect(EQUAL).enumerate() {
             row.iter().enumerate().for_each(|(r, &byte)| records[r * stride + column] = byte);
         }
     }

@@ -67,7 +67,13 @@ impl<K: PartialEq, V> Cache<K, V> {
     }
 
     fn entries(&self) -> Option<MutexGuard<'_, Entries<K, V>>> {
-        (0..TRIES).find_map(|_| self.0.try_lock().inspect_err(|_| core::hint::spin_loop()).ok())
+        for _ in 0..TRIES {
+            if let Ok(entries) = self.0.try_lock() {
+                return Some(entries);
+            }
+            core::hint::spin_loop();
+        }
+        None
     }
 
     /// Finds an entry, and makes it the most recently used.

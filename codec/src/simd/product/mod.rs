@@ -3,6 +3,7 @@
 #[cfg(jit)]
 mod cache;
 mod fresh;
+mod once;
 mod pieces;
 mod slices;
 
@@ -11,10 +12,10 @@ use alloc::vec::Vec;
 
 pub(crate) use pieces::{NextPiece, expect_soon};
 
-use super::route::{Hints, Route, Search};
+use super::route::{Hints, Rebuild, Route, Search};
 use super::{Backend, Task};
 use crate::gf::MatrixView;
-use crate::program::Recipe;
+use crate::program::Recipes;
 use crate::simd::route::driver;
 
 pub(crate) struct Product {
@@ -25,19 +26,14 @@ pub(crate) struct Product {
     route: Arc<Route>,
 }
 
-/// A code's encoder, and the ways to write a product in terms of it.
-pub(crate) type Rebuild<'a> = (&'a Product, &'a dyn Fn(MatrixView<'_>) -> Vec<Recipe>);
-
 impl Product {
     pub(crate) fn new(
         backend: Backend,
         coefficients: Vec<u8>,
         (rows, columns): (usize, usize),
         hints: Hints<'_>,
-        rebuild: Option<Rebuild<'_>>,
     ) -> Self {
         let matrix = MatrixView::new(&coefficients, rows, columns);
-        let rebuild = rebuild.map(|(encoder, recipes)| (&encoder.route, recipes));
         let generates = backend.can_generate();
         let search = Search::new(backend.set, matrix, hints, generates);
         let route = match search.is_thorough() {
@@ -48,22 +44,21 @@ impl Product {
                     generates,
                     size: (rows, columns),
                     small_tasks: hints.small_tasks,
-                    encoder_is_generated: rebuild.map(|(encoder, _)| encoder.is_generated()),
+                    encoder_is_generated: hints
+                        .rebuild
+                        .map(|rebuild| rebuild.encoder.is_generated()),
                 };
-                cache::route(key, &coefficients, || search.cheapest(rebuild))
+                cache::route(key, &coefficients, || search.cheapest())
             }
-            _ => Arc::new(search.cheapest(rebuild)),
+            _ => Arc::new(search.cheapest()),
         };
         Self { backend, step: backend.traits().step, coefficients, route }
     }
 
     /// The same product by every route there is.
-    #[cfg(any(test, feature = "__routes"))]
-    pub(crate) fn alternatives(&self, hints: Hints<'_>, rebuild: Option<Rebuild<'_>>) -> Vec<Self> {
-        let rebuild = rebuild.map(|(encoder, recipes)| (&encoder.route, recipes));
+    pub(crate) fn alternatives(&self, hints: Hints<'_>) -> Vec<Self> {
         let routes =
-            Search::new(self.backend.set, self.matrix(), hints, self.backend.can_generate())
-                .all(rebuild);
+            Search::new(self.backend.set, self.matrix(), hints, self.backend.can_generate()).all();
         let by = |route| Self {
             coefficients: self.coefficients.clone(),
             route: Arc::new(route),
@@ -72,9 +67,14 @@ impl Product {
         routes.into_iter().map(by).collect()
     }
 
-    #[cfg(any(test, feature = "__routes"))]
     pub(crate) fn route_name(&self) -> &'static str {
         self.route.name()
+    }
+
+    /// For a rebuild in the code that this product encodes.
+    #[inline]
+    pub(crate) fn rebuild_by<'a>(&'a self, recipes: Recipes<'a>) -> Rebuild<'a> {
+        Rebuild { encoder: &self.route, recipes }
     }
 
     pub(crate) fn is_generated(&self) -> bool {
@@ -108,18 +108,18 @@ impl Product {
     /// an input for each column and an output for each row.
     pub(crate) fn run(&self, task: Task<'_>) -> bool {
         let (job, route) = (task.job(self.route.size()), &*self.route);
-        // SAFETY: the task makes the job valid for the route, and the route is this matrix's.
+        // SAFETY: the task makes the job valid for the route, and a direct one keeps the kernel contract.
         unsafe {
-            if driver::is_direct(job, route.size(), self.step) {
+            if driver::is_direct(job, route.size(), self.step) && !self.backend.bypasses_cache() {
                 route.run(job)
             } else {
-                self.run_in_parts(&task)
+                self.run_by_driver(task)
             }
         }
     }
 
     #[inline(never)]
-    fn run_in_parts(&self, task: &Task<'_>) -> bool {
-        driver::run(self.backend.set, self.matrix(), Some(&self.route), task)
+    fn run_by_driver(&self, task: Task<'_>) -> bool {
+        driver::run(self.matrix(), &self.route, &self.backend.for_caller(task))
     }
 }

@@ -5,6 +5,7 @@
 
 use core::ops::Range;
 
+use crate::simd::border::table::Borrowed;
 use crate::simd::{Line, Product, Task, set_bits};
 
 /// The most that any backend takes in a step.
@@ -22,7 +23,7 @@ pub(crate) trait NextPiece<'a> {
 #[inline]
 pub(crate) fn expect_soon(piece: &[u8]) {
     (0..3).for_each(|line| {
-        crate::simd::isa::prefetch::<false>(piece.as_ptr().wrapping_add(line * size_of::<Line>()))
+        crate::simd::isa::prefetch(piece.as_ptr().wrapping_add(line * size_of::<Line>()))
     });
 }
 
@@ -90,8 +91,8 @@ impl Cursors<'_, '_> {
 
     fn advance(&mut self, shard: usize) {
         let piece = match shard.checked_sub(self.inputs) {
-            None => self.pieces.input(shard).map(crate::simd::border::tally::shared),
-            Some(output) => self.pieces.output(output).map(crate::simd::border::tally::exclusive),
+            None => self.pieces.input(shard).map(Borrowed::into_raw),
+            Some(output) => self.pieces.output(output).map(Borrowed::into_raw),
         };
         let (start, len) = piece.expect("the shards' lengths were checked");
         self.pointers[shard] = start.wrapping_sub(self.ends[shard]);

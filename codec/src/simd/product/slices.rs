@@ -2,9 +2,8 @@
 
 use crate::error::check_buffer;
 use crate::gf::{self, MatrixView};
-use crate::simd::kernel::spread::Spread;
-use crate::simd::route::driver;
-use crate::simd::{Backend, Slots, Task};
+use crate::simd::route::{dense, driver};
+use crate::simd::{Backend, Blanks, Inputs, Outputs, Task, slots};
 use crate::{Error, Shards, ShardsMut};
 
 /// These calls take any length and alignment, allocate nothing, and change nothing on an error.
@@ -29,6 +28,7 @@ impl Backend {
     /// # Errors
     ///
     /// [`Error::BufferLength`] if the lengths differ.
+    #[inline]
     pub fn mul_add(self, factor: u8, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
         check_buffer("output", input.len(), output.len())?;
         self.mul_add_matrix(&[factor], [input], [output])
@@ -54,7 +54,13 @@ impl Backend {
         inputs: impl Shards<'i>,
         outputs: impl ShardsMut<'o>,
     ) -> Result<(), Error> {
-        self.apply_slices(matrix, inputs, outputs, false)
+        let [read, written] = &mut slots();
+        let inputs = Inputs::of(read, inputs, |i| i);
+        let mut outputs = Blanks::of(written, outputs, |i| inputs.count() + i);
+        let size = (outputs.count(), inputs.count());
+        let task = self.for_caller(Task::store(&inputs, &mut outputs)?);
+        driver::run_unprepared(self.set, view(matrix, size)?, &task);
+        Ok(())
     }
 
     /// As [`mul_matrix`](Self::mul_matrix), but adds the sums to what the outputs hold.
@@ -62,63 +68,47 @@ impl Backend {
     /// # Errors
     ///
     /// As [`mul_matrix`](Self::mul_matrix).
+    #[inline(always)]
     pub fn mul_add_matrix<'i, 'o>(
         self,
         matrix: &[u8],
         inputs: impl Shards<'i>,
         outputs: impl ShardsMut<'o>,
     ) -> Result<(), Error> {
-        self.apply_slices(matrix, inputs, outputs, true)
-    }
-
-    #[inline(always)]
-    fn apply_slices<'i, 'o>(
-        self,
-        matrix: &[u8],
-        sources: impl Shards<'i>,
-        targets: impl ShardsMut<'o>,
-        add: bool,
-    ) -> Result<(), Error> {
-        let mut slots = Slots::new();
-        let operands = slots.writing(sources, targets);
-        let (columns, rows) = operands.counts();
-        let task = if add { operands.add() } else { operands.store() }?;
-        if matrix.len() != rows * columns {
-            return Err(Error::MatrixSize { rows, columns, actual: matrix.len() });
-        }
-        self.apply(MatrixView::new(matrix, rows, columns), task);
+        let [read, written] = &mut slots();
+        let inputs = Inputs::of(read, inputs, |i| i);
+        let mut outputs = Outputs::of(written, outputs, |i| inputs.count() + i);
+        let size = (outputs.count(), inputs.count());
+        let task = Task::add(&inputs, &mut outputs)?;
+        self.apply(view(matrix, size)?, task);
         Ok(())
     }
 
-    /// As [`Product::run`](crate::simd::Product::run), for a matrix that is used once. Panics unless the
+    /// As [`Product::run`](super::Product::run), for a matrix that is used once. Panics unless the
     /// task has an input for each column and an output for each row.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn apply(self, matrix: MatrixView<'_>, task: Task<'_>) -> bool {
-        if matrix.columns() == 1
-            && task.adds_in_place()
-            && (matrix.rows() != 1 || matrix.at(0, 0) != 1)
-        {
+        if matrix.columns() == 1 && task.adds_in_place() {
             self.spread::<1>(matrix, task);
             return true;
         }
-        self.apply_dense(matrix, &task)
-    }
-
-    #[inline(never)]
-    fn apply_dense(self, matrix: MatrixView<'_>, task: &Task<'_>) -> bool {
-        driver::run(self.set, matrix, None, task)
+        driver::run_unprepared(self.set, matrix, &task)
     }
 
     /// Adds to each output its entry in `column` times the XOR of all `INPUTS` inputs. Panics unless
     /// the task is from [`Task::add`], with so many inputs and an output for each row.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn spread<const INPUTS: usize>(self, column: MatrixView<'_>, task: Task<'_>) {
         assert!(column.columns() == 1 && task.adds_in_place());
-        let ((coefficients, stride), rows) = (column.raw(), column.rows());
-        // SAFETY: the job is valid for this size and may write its outputs, and the column has a
-        // coefficient for each.
-        unsafe {
-            self.set.run(&Spread::<INPUTS> { coefficients, stride, rows }, task.job((rows, INPUTS)))
-        };
+        // SAFETY: the job is valid for this size, and may write its outputs.
+        unsafe { dense::spread::<INPUTS>(self.set, column, task.job((column.rows(), INPUTS))) }
     }
+}
+
+#[inline(always)]
+fn view(matrix: &[u8], (rows, columns): (usize, usize)) -> Result<MatrixView<'_>, Error> {
+    if matrix.len() != rows * columns {
+        return Err(Error::MatrixSize { rows, columns, actual: matrix.len() });
+    }
+    Ok(MatrixView::new(matrix, rows, columns))
 }

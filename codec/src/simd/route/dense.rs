@@ -9,9 +9,10 @@ use crate::gf::MatrixView;
 use crate::program::{Multiplier, Work};
 use crate::simd::border::job::Job;
 use crate::simd::border::line::Line;
-use crate::simd::isa::{InstructionSet, Traits};
+use crate::simd::isa::InstructionSet;
 use crate::simd::kernel::Setup;
 use crate::simd::kernel::dense::{Dense, FreeRow, MAX_LOOKED_UP, Short};
+use crate::simd::kernel::spread::{self, Spread};
 
 /// How much input one block may cover, so that the groups after the first find it in cache.
 const BLOCK_INPUT_BYTES: usize = 128 * 1024;
@@ -35,8 +36,8 @@ pub(in crate::simd) struct Layout {
 impl Layout {
     /// For use on `len` bytes of each shard in all.
     #[inline]
-    pub(in crate::simd) fn new(traits: &Traits, matrix: MatrixView<'_>, len: usize) -> Self {
-        let (rows, columns) = (matrix.rows(), matrix.columns());
+    pub(in crate::simd) fn new(set: InstructionSet, matrix: MatrixView<'_>, len: usize) -> Self {
+        let (traits, rows, columns) = (set.traits(), matrix.rows(), matrix.columns());
         let row_bytes = columns * traits.table_bytes;
         let lined_up = len >= LINING_UP_LEN
             && rows.min(traits.group()) * row_bytes <= MAX_GROUP_TABLE_BYTES
@@ -46,11 +47,11 @@ impl Layout {
         Self { rows, columns, groups, lined_up, free_row: free_row(matrix, groups == 1) }
     }
 
-    pub(in crate::simd) fn cycles(&self, traits: &Traits) -> f32 {
-        let machine = &traits.machine;
+    pub(in crate::simd) fn cycles(&self, set: InstructionSet) -> f32 {
+        let (traits, machine) = (set.traits(), &set.traits().machine);
         let pass = |(first, size): (usize, usize)| {
             let free = usize::from(first == 0 && self.free_row.is_some()).min(size);
-            let width = traits.dense_width(size);
+            let width = set.within_turn(traits.dense_width(size));
             let look_up = Work::SCALAR * if self.lined_up { 0 } else { 2 };
             let product = match machine.multiplier {
                 Multiplier::Affine => Work::MULTIPLY + machine.xors(1),
@@ -99,7 +100,10 @@ impl Layout {
             })
         };
         let free_row = free_row.unwrap_or(FreeRow::NONE);
-        Pass { entry, setup: Setup { columns: self.columns, matrix, stride, free_row } }
+        Pass {
+            entry,
+            setup: Setup { matrix, stride, free_row, ..Setup::new(self.columns, set.manner()) },
+        }
     }
 
     /// Calls `run` with the number and the extent of each group and its outputs, a block at a time.
@@ -184,7 +188,7 @@ pub(in crate::simd) unsafe fn run_unprepared(
     matrix: MatrixView<'_>,
     job: &Job,
 ) -> bool {
-    let layout = Layout::new(set.traits(), matrix, 0);
+    let layout = Layout::new(set, matrix, 0);
     // SAFETY: each pass gets the caller's job or whole steps of it, with its own rows' outputs and
     // coefficients.
     let run = |_, group: (usize, usize), job: &Job| unsafe {
@@ -193,6 +197,48 @@ pub(in crate::simd) unsafe fn run_unprepared(
     match layout.groups {
         1 => run(0, (0, matrix.rows()), job),
         _ => layout.for_each_group(set.traits().step, job, run),
+    }
+}
+
+/// Adds to each output its entry in `column` times the XOR of all `INPUTS` inputs.
+///
+/// # Safety
+///
+/// `job` must be valid for so many inputs and an output for each row, which it may write. Its range may
+/// have any length.
+#[inline(always)]
+pub(in crate::simd) unsafe fn spread<const INPUTS: usize>(
+    set: InstructionSet,
+    column: MatrixView<'_>,
+    job: &Job,
+) {
+    // SAFETY: the caller vouches for the job, and the kernel has a coefficient for each row.
+    unsafe {
+        match column.rows() {
+            0 => {}
+            rows @ 1..=spread::MAX_ROWS => {
+                let (matrix, stride) = column.raw();
+                let entry = specialize!(N = rows, [1 2 3 4 5 6], set.entry::<Spread<INPUTS, N>>());
+                entry(&Setup { matrix, stride, ..Setup::new(1, set.manner()) }, job);
+            }
+            _ => spread_in_groups::<INPUTS>(set, column, job),
+        }
+    }
+}
+
+/// # Safety
+///
+/// As [`spread()`].
+#[inline(never)]
+unsafe fn spread_in_groups<const INPUTS: usize>(
+    set: InstructionSet,
+    column: MatrixView<'_>,
+    job: &Job,
+) {
+    for first in (0..column.rows()).step_by(spread::MAX_ROWS) {
+        let group = column.skip_rows(first).take_rows(spread::MAX_ROWS);
+        // SAFETY: the job has an output for each of the group's rows.
+        unsafe { spread::<INPUTS>(set, group, &job.skip_outputs(first)) };
     }
 }
 
@@ -224,7 +270,7 @@ pub(in crate::simd) unsafe fn run_short(
     (0..matrix.rows()).step_by(SHORT_GROUP).all(|first| {
         let rows = matrix.skip_rows(first);
         let (start, stride) = rows.raw();
-        let setup = Setup { matrix: start, stride, ..Setup::for_columns(rows.columns()) };
+        let setup = Setup { matrix: start, stride, ..Setup::new(rows.columns(), set.manner()) };
         let entry =
             specialize!(N = rows.rows().min(SHORT_GROUP), [1 2 3 4], set.entry::<Short<N>>());
         // SAFETY: the kernel has no more rows than are left, and the job has their outputs.

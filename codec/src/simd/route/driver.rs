@@ -1,11 +1,11 @@
 //! Cuts a task into whole steps for its route, and edges.
 
+use super::{Route, dense};
 use crate::gf::MatrixView;
 use crate::simd::Task;
 use crate::simd::border::job::{Job, Mode, unlikely};
 use crate::simd::border::line::CACHE_LINE;
-use crate::simd::isa::{InstructionSet, MAX_READ_ONCE, bypass_fence, reading_once_pays};
-use crate::simd::route::{Route, dense};
+use crate::simd::isa::{InstructionSet, bypass_fence};
 
 /// From this length on, aligning the main run to cache lines repays its extra edge.
 const ALIGNING_LEN: usize = 4096;
@@ -54,25 +54,44 @@ fn to_aligned(job: &Job, shard: *const u8, step: usize) -> usize {
     shard.addr().wrapping_add(job.start).wrapping_neg() & (CACHE_LINE - 1) & (step - 1)
 }
 
-/// Multiplies `matrix` by the task's inputs, by a route that was chosen for it or else with no
-/// preparation. Returns false if a comparison found a difference.
+/// Multiplies `matrix` by the task's inputs, by a route that was chosen for it. Returns false if a
+/// comparison found a difference. Panics unless the three have one size.
 #[inline]
-pub(in crate::simd) fn run(
+pub(in crate::simd) fn run(matrix: MatrixView<'_>, route: &Route, task: &Task<'_>) -> bool {
+    assert!(route.size() == (matrix.rows(), matrix.columns()));
+    // SAFETY: `run_by` keeps the kernel contract for this size.
+    run_by(route.set, matrix, task, &|job| unsafe { route.run(job) })
+}
+
+/// As [`run`], with no preparation.
+#[inline(never)]
+pub(in crate::simd) fn run_unprepared(
     set: InstructionSet,
     matrix: MatrixView<'_>,
-    route: Option<&Route>,
     task: &Task<'_>,
 ) -> bool {
+    // SAFETY: `run_by` keeps the kernel contract for this matrix.
+    run_by(set, matrix, task, &|job| unsafe { dense::run_unprepared(set, matrix, job) })
+}
+
+/// As [`run`]. `route` is given only jobs that keep the kernel contract for a matrix of this size, and
+/// none if that is empty.
+#[inline]
+pub(super) fn run_by(
+    set: InstructionSet,
+    matrix: MatrixView<'_>,
+    task: &Task<'_>,
+    route: &impl Fn(&Job) -> bool,
+) -> bool {
     let size = (matrix.rows(), matrix.columns());
-    assert!(route.is_none_or(|route| route.size() == size));
-    let driver = Driver { set, matrix, route, job: task.job(size) };
-    // SAFETY: the task makes the job valid for the matrix but for streaming, which is left to the
-    // driver. The route fits the matrix, and a direct range is one that the kernels take.
+    let job = task.job(size);
+    // SAFETY: the task makes the job valid for the matrix, but for the alignment that bypassing the cache
+    // needs. Such a job is never direct.
     unsafe {
-        if is_direct(driver.job, size, set.traits().step) {
-            driver.run_route(driver.job)
+        if is_direct(job, size, set.traits().step) {
+            route(job)
         } else {
-            driver.run()
+            Driver { set, matrix, route, job }.run()
         }
     }
 }
@@ -80,16 +99,15 @@ pub(in crate::simd) fn run(
 struct Driver<'a> {
     set: InstructionSet,
     matrix: MatrixView<'a>,
-    route: Option<&'a Route>,
+    route: &'a dyn Fn(&Job) -> bool,
     job: &'a Job,
 }
 
-/// The `unsafe` methods need a job from a live task of the matrix's size, and a route that fits
-/// the matrix.
+/// The `unsafe` methods need a job from a live task of the matrix's size.
 impl Driver<'_> {
     #[inline(never)]
     unsafe fn run(&self) -> bool {
-        // SAFETY: the contract is the same.
+        // SAFETY: each arm has the matrix that it asks for.
         unsafe {
             match (self.matrix.rows(), self.matrix.columns()) {
                 (0, _) => true,
@@ -99,46 +117,30 @@ impl Driver<'_> {
         }
     }
 
-    /// `part` must be a range of the job that the kernels take.
-    #[inline]
-    unsafe fn run_route(&self, part: &Job) -> bool {
-        // SAFETY: the contract is the same.
-        unsafe {
-            match self.route {
-                Some(route) => route.run(part),
-                None => dense::run_unprepared(self.set, self.matrix, part),
-            }
-        }
-    }
-
     /// The matrix must not be empty.
     unsafe fn run_in_parts(&self) -> bool {
         let (job, step) = (*self.job, self.set.traits().step);
         let to_aligned = |shard: *const u8| to_aligned(&job, shard, step);
         // SAFETY: the tables have these entries; the edges and the body lie within the range; the
-        // body is whole steps, and streams only if all outputs are aligned at its start.
+        // body is whole steps, and bypasses the cache only if all outputs are aligned at its start.
         unsafe {
             let outputs = core::slice::from_raw_parts(job.outputs, self.matrix.rows());
             let long = job.end - job.start >= ALIGNING_LEN;
-            let stream = long
+            let bypasses = long
                 && job.mode == Mode::Bypass
                 && outputs.iter().all(|&output| to_aligned(output) == to_aligned(outputs[0]));
-            let head = match (long, stream) {
+            let head = match (long, bypasses) {
                 (false, _) => 0,
                 (true, true) => to_aligned(outputs[0]),
                 (true, false) => to_aligned(leader(&job, outputs.len(), self.matrix.columns())),
             };
             let start = job.start + head;
             let end = start + ((job.end - start) & !(step - 1));
-            let body = if stream {
-                Job { start, end, read_once: self.inputs_to_read_once(), ..job }
-            } else {
-                self.part(start, end)
-            };
+            let body = if bypasses { Job { start, end, ..job } } else { self.part(start, end) };
 
             let head_agrees = self.run_edge(job.start, start);
-            let body_agrees = start == end || self.run_route(&body);
-            if stream {
+            let body_agrees = start == end || (self.route)(&body);
+            if bypasses {
                 bypass_fence();
             }
             head_agrees && body_agrees && self.run_edge(end, job.end)
@@ -158,21 +160,14 @@ impl Driver<'_> {
             // A whole step does some of the body's columns twice, which adding does not allow.
             if job.mode != Mode::Add && job.end - job.start >= step {
                 let start = start.min(job.end - step);
-                self.run_route(&self.part(start, start + step))
+                (self.route)(&self.part(start, start + step))
             } else {
                 dense::run_short(self.set, self.matrix, &self.part(start, end))
             }
         }
     }
 
-    fn inputs_to_read_once(&self) -> usize {
-        let pays = self.matrix.columns() <= MAX_READ_ONCE
-            && self.route.map_or(self.matrix.rows() == 1, Route::outruns_memory)
-            && reading_once_pays();
-        if pays { self.matrix.columns() } else { 0 }
-    }
-
-    /// A part of the job, not streamed.
+    /// A part of the job, which does not bypass the cache.
     #[inline]
     fn part(&self, start: usize, end: usize) -> Job {
         let mode = if self.job.mode == Mode::Bypass { Mode::Store } else { self.job.mode };

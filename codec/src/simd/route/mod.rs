@@ -18,13 +18,13 @@ pub(super) mod driver;
 mod pass;
 mod registers;
 mod search;
-mod staged;
+pub(super) mod staged;
 mod transform;
 
 use alloc::boxed::Box;
 
-pub(crate) use search::Hints;
 pub(super) use search::Search;
+pub(crate) use search::{Hints, Rebuild};
 
 use super::isa::InstructionSet;
 #[cfg(jit)]
@@ -71,7 +71,29 @@ enum Method {
     /// Generated code that does half a cache line at a time, and a route for the jobs that this does
     /// not suit.
     #[cfg(jit)]
-    HalfLines(Box<[Route; 2]>),
+    HalfLines(Box<HalfLines>),
+}
+
+#[cfg(jit)]
+struct HalfLines {
+    halved: Route,
+    whole: Route,
+}
+
+#[cfg(jit)]
+impl HalfLines {
+    /// # Safety
+    ///
+    /// The job must be valid for the routes.
+    #[inline(never)]
+    unsafe fn choose(&self, job: &Job) -> &Route {
+        // SAFETY: so its tables have the routes' size.
+        if unsafe { job.needs_whole_lines(self.halved.size()) } {
+            &self.whole
+        } else {
+            &self.halved
+        }
+    }
 }
 
 impl Route {
@@ -86,9 +108,9 @@ impl Route {
 
     /// For use on `len` bytes of each shard in all.
     pub(super) fn dense(set: InstructionSet, matrix: MatrixView<'_>, len: usize) -> Self {
-        let layout = dense::Layout::new(set.traits(), matrix, len);
+        let layout = dense::Layout::new(set, matrix, len);
         let method = Method::Dense(DenseRoute::new(set, matrix, layout));
-        let cycles = layout.cycles(set.traits());
+        let cycles = layout.cycles(set);
         Self::new(set, (matrix.rows(), matrix.columns()), method, cycles)
     }
 
@@ -99,7 +121,7 @@ impl Route {
         (rows, columns): (usize, usize),
     ) -> Self {
         let method = Method::Registers(pattern, registers::pass(set, pattern, rows, columns));
-        let cycles = registers::cycles(set.traits(), pattern, rows, columns);
+        let cycles = registers::cycles(set, pattern, rows, columns);
         Self::new(set, (rows, columns), method, cycles)
     }
 
@@ -114,7 +136,6 @@ impl Route {
         self.cycles
     }
 
-    #[cfg(any(test, feature = "__routes"))]
     pub(super) fn name(&self) -> &'static str {
         match self.method {
             Method::Dense(_) => "dense",
@@ -141,21 +162,11 @@ impl Route {
         }
     }
 
-    /// Whether it reads each input once, and faster than main memory can deliver it.
-    pub(super) fn outruns_memory(&self) -> bool {
-        match self.method {
-            Method::Dense(_) => self.rows == 1,
-            Method::Registers(pattern, _) => pattern != Pattern::Fft4,
-            _ => false,
-        }
-    }
-
     /// Returns false if a comparison found a difference.
     ///
     /// # Safety
     ///
-    /// The route must have an input and an output. `job` must be valid for its size, over a range
-    /// that [`Kernel::run`](super::isa::Kernel::run) takes.
+    /// The route must have an input and an output. The job must keep the kernel contract for its size.
     #[inline]
     pub(super) unsafe fn run(&self, job: &Job) -> bool {
         // SAFETY: each method asks for what the caller vouches for.
@@ -172,7 +183,7 @@ impl Route {
                     _ => with_bytes::<MAX_SPILL_BYTES, _>(|spills| kernel.run(job, spills)),
                 },
                 #[cfg(jit)]
-                Method::HalfLines(routes) => self.run_either(routes, job),
+                Method::HalfLines(routes) => routes.choose(job).run(job),
                 _ => self.run_with_scratch(job),
             }
         }
@@ -188,16 +199,6 @@ impl Route {
         Rows::with(self.scratch_rows(), step, len, |scratch| unsafe { self.run_in(job, scratch) })
     }
 
-    /// # Safety
-    ///
-    /// As `run`, and these must be its two routes.
-    #[cfg(jit)]
-    #[inline(never)]
-    unsafe fn run_either(&self, routes: &[Self; 2], job: &Job) -> bool {
-        // SAFETY: both have this route's size.
-        unsafe { routes[usize::from(job.needs_whole_lines(self.size()))].run(job) }
-    }
-
     fn scratch_rows(&self) -> usize {
         match &self.method {
             Method::Dense(_) | Method::Registers(..) => 0,
@@ -207,7 +208,9 @@ impl Route {
             #[cfg(jit)]
             Method::Generated(kernel) => kernel.spill_bytes().div_ceil(self.set.traits().step),
             #[cfg(jit)]
-            Method::HalfLines(routes) => routes[0].scratch_rows().max(routes[1].scratch_rows()),
+            Method::HalfLines(routes) => {
+                routes.halved.scratch_rows().max(routes.whole.scratch_rows())
+            }
         }
     }
 
@@ -225,9 +228,7 @@ impl Route {
                 #[cfg(jit)]
                 Method::Generated(kernel) => kernel.run(job, scratch.row(0)),
                 #[cfg(jit)]
-                Method::HalfLines(routes) => {
-                    routes[usize::from(job.needs_whole_lines(self.size()))].run_in(job, scratch)
-                }
+                Method::HalfLines(routes) => routes.choose(job).run_in(job, scratch),
             }
         }
     }

@@ -18,10 +18,10 @@ unsafe impl Sync for Pass {}
 impl Pass {
     /// # Safety
     ///
-    /// As [`Kernel::run`](crate::simd::isa::Kernel::run). What the setup points to must be unchanged.
+    /// The kernel contract. What the setup points to must be unchanged.
     #[inline]
     pub(super) unsafe fn run(&self, job: &Job) -> bool {
-        // SAFETY: the contract is the same.
+        // SAFETY: the kernel contract.
         unsafe { (self.entry)(&self.setup, job) }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::pass::Pass;
 use crate::program::{Pattern, Work};
-use crate::simd::isa::{InstructionSet, Traits};
+use crate::simd::isa::InstructionSet;
 use crate::simd::kernel::Setup;
 use crate::simd::kernel::fft4::Fft4;
 use crate::simd::kernel::horner::Horner;
@@ -21,15 +21,16 @@ pub(super) fn pass(set: InstructionSet, pattern: Pattern, rows: usize, columns: 
             specialize!(LAST = (columns - 1) % 4 + 1, [1 2 3 4], set.entry::<Fft4<LAST>>())
         }
     };
-    Pass { entry, setup: Setup::for_columns(columns) }
+    Pass { entry, setup: Setup::new(columns, set.manner()) }
 }
 
-pub(super) fn cycles(traits: &Traits, pattern: Pattern, rows: usize, columns: usize) -> f32 {
-    let (machine, narrow) = (&traits.machine, traits.narrow);
+pub(super) fn cycles(set: InstructionSet, pattern: Pattern, rows: usize, columns: usize) -> f32 {
+    let (traits, machine) = (set.traits(), &set.traits().machine);
+    let [narrow, wide] = [traits.narrow, traits.wide].map(|width| set.within_turn(width));
     let doubling = Work::MULTIPLY + Work::LOGIC + machine.xors(2);
     let product = machine.product() + machine.factor().over(narrow);
     let (arithmetic, width) = match pattern {
-        Pattern::Horner => ((doubling + Work::LOGIC) * (columns - 1), traits.wide),
+        Pattern::Horner => ((doubling + Work::LOGIC) * (columns - 1), wide),
         Pattern::Tree => {
             let (bits, groups) =
                 (columns.ilog2().min(3) as usize, (columns / GROUP).saturating_sub(1));

@@ -7,7 +7,7 @@ use crate::common::{Random, reference};
 use crate::gf::MatrixView;
 use crate::simd::route::Route;
 use crate::simd::route::driver;
-use crate::simd::{Backend, Inputs, Outputs, Task};
+use crate::simd::{Backend, Inputs, Outputs, Task, slots};
 
 const CANARY: u8 = 0xc3;
 /// How far to either side of an output the canaries reach: further than any step.
@@ -76,7 +76,7 @@ impl Harness {
                 for (index, (buffer, data)) in self.inputs.iter_mut().zip(&self.data).enumerate() {
                     shard(buffer, placement, index, len).copy_from_slice(&data[..len]);
                 }
-                // Short shards are never streamed.
+                // Short shards never bypass the cache.
                 let operations = [Store, StoreSplit, Add, Compare, Bypass];
                 for &operation in &operations[..if len < 4096 { 4 } else { 5 }] {
                     let right = self.is_right(backend, route, operation, placement, len);
@@ -144,12 +144,12 @@ impl Harness {
     ) -> bool {
         let matrix = MatrixView::new(&self.coefficients, self.outputs.len(), self.inputs.len());
         let run = |task| match route {
-            Some(route) => driver::run(backend.set, matrix, Some(route), &task),
+            Some(route) => driver::run(matrix, route, &task),
             None => backend.apply(matrix, task),
         };
-        let mut inputs = Inputs::new();
-        let mut expected = Inputs::new();
-        let mut outputs = Outputs::new();
+        let [read, compared, written] = &mut slots();
+        let (mut inputs, mut expected) = (Inputs::new(read), Inputs::new(compared));
+        let mut outputs = Outputs::new(written);
         for (index, buffer) in self.inputs.iter_mut().enumerate() {
             inputs.push(index, shard(buffer, placement, index, len));
         }
@@ -161,7 +161,9 @@ impl Harness {
         }
         match operation {
             Operation::Store => run(Task::store(&inputs, &mut outputs).unwrap()),
-            Operation::Bypass => run(Task::store(&inputs, &mut outputs).unwrap().bypassing()),
+            Operation::Bypass => run(backend
+                .bypass_cache(true)
+                .for_caller(Task::store(&inputs, &mut outputs).unwrap())),
             Operation::StoreSplit => {
                 let (first, second) = Task::store(&inputs, &mut outputs)
                     .unwrap()

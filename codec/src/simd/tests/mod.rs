@@ -13,10 +13,11 @@ use super::isa::tables::AFFINE;
 use super::route::{Route, Search};
 use super::{Backend, Hints};
 use crate::common::{Random, backends, reference};
+use crate::gf::MatrixView;
 use crate::program::Pattern;
-use crate::program::{Origin, Points, Recipe, Syndrome};
+use crate::program::{Origin, Points, Recipe, Syndrome, Wiring};
 
-/// Long enough to be aligned, streamed, and cut into several blocks of scratch.
+/// Long enough to be aligned, to bypass the cache, and cut into several blocks of scratch.
 const LONG: usize = 4096 + 300;
 /// Around a register, a step and a row of scratch.
 const EDGES: [usize; 9] = [1, 63, 128, 129, 255, 256, 300, 1152, 1153];
@@ -29,8 +30,7 @@ fn every_length() -> impl Iterator<Item = usize> {
 fn routes(backend: Backend, harness: &Harness, points: &Points, name: &str) -> Vec<Route> {
     let points = || Points { inputs: points.inputs.clone(), outputs: points.outputs.clone() };
     let hints = Hints { points: Some(&points), ..Hints::NONE };
-    let mut routes =
-        Search::new(backend.set, harness.matrix(), hints, backend.allows_jit()).all(None);
+    let mut routes = Search::new(backend.set, harness.matrix(), hints, backend.allows_jit()).all();
     routes.retain(|route| route.name() == name);
     routes.sort_by(|a, b| a.cycles().total_cmp(&b.cycles()));
     routes
@@ -96,10 +96,12 @@ fn dense_with_every_coefficient_and_several_blocks() {
 
 #[test]
 fn one_column_at_every_length_and_output_count() {
-    for rows in 1..=9 {
+    for rows in 1..=13 {
         let mut harness = Harness::new(&Random(4).shards(rows, 1), LONG);
         backends().into_iter().for_each(|backend| harness.check(backend, None, every_length()));
     }
+    let mut plain_xor = Harness::new(&[vec![1]], LONG);
+    backends().into_iter().for_each(|backend| plain_xor.check(backend, None, every_length()));
 }
 
 #[test]
@@ -114,6 +116,31 @@ fn register_kernels_with_every_size_of_last_group() {
                     10 => harness.check(backend, Some(&route), every_length()),
                     _ => harness.check(backend, Some(&route), [128, 300]),
                 }
+            }
+        }
+    }
+}
+
+/// A machine runs only its own manner, and the table may give another machine any.
+#[test]
+fn static_and_generated_kernels_in_every_manner() {
+    let mut matrices = Vec::from_iter((1..=7).map(|rows| Random(5).shards(rows, 3)));
+    for (name, k, m) in
+        [("native", 4, 2), ("native", 9, 2), ("native", 17, 3), ("native", 10, 4), ("power", 8, 2)]
+    {
+        matrices.push(reference::matrix(name, k, m));
+    }
+    for matrix in matrices {
+        let mut harness = Harness::new(&matrix, LONG);
+        for backend in backends() {
+            for (lines, ahead) in [(1, 0), (1, 4), (2, 0), (2, 4)] {
+                let backend = backend.with_manner(lines, ahead);
+                let mut routes = routes(backend, &harness, &points([], []), "generated");
+                routes.truncate(1);
+                routes.push(Route::dense(backend.set, harness.matrix(), usize::MAX));
+                routes.extend(in_registers(backend, &harness));
+                routes.iter().for_each(|route| harness.check(backend, Some(route), [LONG]));
+                harness.check(backend, None, [LONG]);
             }
         }
     }
@@ -234,17 +261,41 @@ fn stages_over_each_encoder() {
                 row: row as u8,
                 addend: (i > 0).then(|| (k - 3 + i) as u8),
             };
-            let recipe = Recipe {
+            let wiring = &Wiring {
                 data: (0..k as u8).map(|j| j.checked_sub(2)).collect(),
                 syndromes: rows.iter().enumerate().map(syndrome).collect(),
-                weights: weights.concat(),
-                outputs: outputs.clone(),
+                outputs: outputs.iter().copied().collect(),
             };
+            let coefficients = weights.concat();
+            let recipe =
+                &Recipe { wiring, weights: MatrixView::new(&coefficients, weights.len(), used) };
             let route =
                 Route::staged(&Arc::new(encoder), recipe, (matrix.len(), columns), LONG, f32::MAX);
             harness.check(backend, Some(&route.unwrap()), EDGES.into_iter().chain([LONG]));
         }
     }
+}
+
+/// The bytes are the same either way, so only the task can tell.
+#[test]
+fn the_option_bypasses_the_cache_from_a_page_on_and_only_to_store() {
+    use super::border::job::Mode;
+    use super::{Inputs, Outputs, Task, slots};
+
+    let mode = |bypass: bool, len: usize, adds: bool| {
+        let (input, mut output, [read, written]) = (vec![0; len], vec![0; len], &mut slots());
+        let inputs = Inputs::of(read, [&input], |i| i);
+        let mut outputs = Outputs::of(written, [&mut output], |i| i);
+        let task = if adds {
+            Task::add(&inputs, &mut outputs)
+        } else {
+            Task::store(&inputs, &mut outputs)
+        };
+        Backend::detect().unwrap().bypass_cache(bypass).for_caller(task.unwrap()).job((1, 1)).mode
+    };
+    assert_eq!(mode(true, 4096, false), Mode::Bypass);
+    assert_eq!([mode(true, 4095, false), mode(false, 4096, false)], [Mode::Store; 2]);
+    assert_eq!(mode(true, 4096, true), Mode::Add);
 }
 
 /// The other tests would all pass if every call fell back to the dense route.

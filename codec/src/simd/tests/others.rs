@@ -2,7 +2,7 @@
 
 use super::fenced::Fenced;
 use crate::common::{Random, backends, reference};
-use crate::simd::{ByteMap, Inputs, Outputs, RowMatrix};
+use crate::simd::{ByteMap, Inputs, Outputs, RowMatrix, slots};
 
 /// `len` bytes that touch the fence before them, or the one after.
 fn against(buffer: &mut Fenced, len: usize, at_end: bool) -> &mut [u8] {
@@ -25,16 +25,15 @@ fn records_go_to_rows_and_back() {
             let mut rows: Vec<&mut [u8]> =
                 fenced[..width].iter_mut().map(|row| against(row, count, at_end)).collect();
 
-            let mut outputs = Outputs::new();
-            outputs.extend(0, &mut rows);
+            let [room] = &mut slots();
+            let mut outputs = Outputs::of(room, &mut rows, |i| i);
             backend.gather(records, stride, &mut outputs);
             let agrees =
                 |at: usize| at % stride >= width || rows[at % stride][at / stride] == original[at];
             assert!((0..original.len()).all(agrees), "{backend}: {count} of {width}");
 
             records.fill(0xc3);
-            let mut inputs = Inputs::new();
-            inputs.extend(0, &rows);
+            let inputs = Inputs::of(room, &rows, |i| i);
             backend.scatter(&inputs, records, stride);
             let expected = |at: usize| if at % stride < width { original[at] } else { 0xc3 };
             assert!((0..original.len()).all(|at| records[at] == expected(at)), "{backend}");
@@ -117,6 +116,28 @@ fn pieces_cut_anywhere() {
             codec.encode_vectored(&*data, parity).unwrap();
             let whole = Vec::from_iter(shards.iter().map(|pieces| pieces.concat()));
             assert_eq!(codec.verify_stripe(&whole), Ok(()), "{backend}");
+        }
+    }
+}
+
+#[test]
+fn cauchy_coefficients_at_every_width() {
+    let (mut random, mut fenced) = (Random(7), [(); 3].map(|()| Fenced::new(3 * 130)));
+    for backend in backends() {
+        for (columns, at_end) in (0..=130).flat_map(|columns| [(columns, false), (columns, true)]) {
+            let points =
+                Vec::from_iter(random.choose(columns + 3, 256).into_iter().map(|x| x as u8));
+            let ((x, y), r) = (points.split_at(columns), random.bytes(3));
+            let [xs, cs, output] = &mut fenced;
+            let [xs, cs] = [xs, cs].map(|buffer| against(buffer, columns, at_end));
+            xs.copy_from_slice(x);
+            cs.copy_from_slice(&random.bytes(columns));
+            let output = against(output, 3 * columns, at_end);
+            backend.cauchy([y, &r], [xs, cs], output);
+            let expected = reference::tabulate(3, columns, |i, j| {
+                reference::div(reference::mul(r[i], cs[j]), y[i] ^ x[j])
+            });
+            assert!(*output == expected.concat(), "{backend}: {columns}");
         }
     }
 }

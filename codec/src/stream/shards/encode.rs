@@ -4,11 +4,11 @@ use std::io::{Read, Seek, SeekFrom, Write};
 
 use super::BUFFERS;
 use super::header::{HEADER_LEN, SetInfo};
+use crate::Matrix;
 use crate::error::{check_buffer, check_count};
 use crate::stream::format::{self, CHECKSUM_LEN, Id};
 use crate::stream::io::{read_up_to, write_pair};
 use crate::stream::{Error, pipeline};
-use crate::{Matrix, ReedSolomon};
 
 /// How to cut content into shard files.
 #[derive(Clone, Debug)]
@@ -75,7 +75,7 @@ impl ShardOptions {
         self.check()?;
         let mut info = self.blank_info();
         let (k, n, stripe_len) = (info.data_shards, info.total_shards(), info.stripe_len());
-        let codec = ReedSolomon::with_matrix(k, info.parity_shards, info.matrix)?;
+        let codec = info.codec()?;
         check_count("outputs", n, outputs.len())?;
         let id = self.id.map_or_else(format::random_id, Ok)?;
         for (index, output) in outputs.iter_mut().enumerate() {

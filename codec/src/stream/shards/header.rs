@@ -94,6 +94,12 @@ impl ShardHeader {
 }
 
 impl SetInfo {
+    /// Its outputs stay in the cache, because they are checksummed next.
+    pub(super) fn codec(&self) -> Result<crate::ReedSolomon, crate::Error> {
+        let builder = crate::ReedSolomon::builder(self.data_shards, self.parity_shards);
+        builder.matrix(self.matrix).backend(crate::Backend::detect()?.bypass_cache(false)).build()
+    }
+
     /// Random, and different for every encode.
     #[must_use]
     pub fn id(&self) -> [u8; 16] {

@@ -9,7 +9,7 @@ use crate::stream::Error;
 use crate::stream::format::{self, CHECKSUM_LEN};
 use crate::stream::report::note;
 use crate::stripe::PlanCache;
-use crate::{MAX_SHARDS, ReedSolomon, ShardBuffer};
+use crate::{MAX_SHARDS, ShardBuffer};
 
 pub(super) struct Stripe {
     pub(super) number: u64,
@@ -109,7 +109,7 @@ pub(super) struct Mender<'s> {
 impl<'s> Mender<'s> {
     pub(super) fn new(info: &'s SetInfo, depth: Depth) -> Result<Self, Error> {
         let (k, n) = (info.data_shards, info.total_shards());
-        let codec = ReedSolomon::with_matrix(k, info.parity_shards, info.matrix)?;
+        let codec = info.codec()?;
         let plans = PlanCache::new(&codec, info.block_len, if depth == Depth::All { n } else { k });
         Ok(Self {
             info,

@@ -15,7 +15,7 @@ use super::scattered::{Refused, Scattered};
 use super::suspects::Suspects;
 use crate::locator::Errata;
 use crate::scan::{first_nonzero, is_zero, nonzero, or_into};
-use crate::simd::{Inputs, LaneLocator, Outputs, Task};
+use crate::simd::{Inputs, LaneLocator, Outputs, Slot, Task, slots};
 use crate::{Error, MAX_SHARDS, RebuildPlan, ShardBuffer};
 
 /// What a block's residual should fit in, to stay in the first-level cache.
@@ -220,26 +220,22 @@ fn mispredict<'r>(
     columns: &Range<usize>,
     rows: impl Iterator<Item = &'r mut [u8]>,
 ) -> Result<(), Error> {
-    let mut sources = Inputs::new();
-    let mut stored = Inputs::new();
-    let mut outputs = Outputs::new();
-    select(plan, shards, columns, &mut sources, &mut stored);
-    outputs.extend(0, rows.map(|row| &mut row[..columns.len()]));
+    let [read, added, written] = &mut slots();
+    let sources = select(read, plan.sources(), shards, columns);
+    let stored = select(added, plan.targets(), shards, columns);
+    let mut outputs = Outputs::of(written, rows.map(|row| &mut row[..columns.len()]), |i| i);
     plan.product.run(Task::sum(&sources, &stored, &mut outputs)?);
     Ok(())
 }
 
 #[inline]
 pub(super) fn select<'s>(
-    plan: &RebuildPlan,
+    slots: &'s mut [Slot],
+    numbers: &[usize],
     shards: &'s [&mut [u8]],
     columns: &Range<usize>,
-    sources: &mut Inputs<'s>,
-    targets: &mut Inputs<'s>,
-) {
-    let part = |&shard: &usize| &shards[shard][columns.clone()];
-    sources.extend(0, plan.sources().iter().map(part));
-    targets.extend(0, plan.targets().iter().map(part));
+) -> Inputs<'s> {
+    Inputs::of(slots, numbers.iter().map(|&shard| &shards[shard][columns.clone()]), |i| i)
 }
 
 #[derive(Clone, Copy, Default)]

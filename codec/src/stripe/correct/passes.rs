@@ -10,7 +10,7 @@ use super::block::{Diagnosis, select};
 use super::report::{self, Damage};
 use crate::Error;
 use crate::scan::pieces;
-use crate::simd::{Inputs, Task};
+use crate::simd::{Task, slots};
 
 /// Columns checked at a time. A check that fails does not say where, so they are then read again.
 const CHECK_LEN: usize = 32 * 1024;
@@ -95,9 +95,9 @@ impl CorrectionPlan {
 
     #[inline(never)]
     fn agrees(&self, shards: &[&mut [u8]], columns: &Range<usize>) -> Result<bool, Error> {
-        let mut sources = Inputs::new();
-        let mut surplus = Inputs::new();
-        select(&self.check, shards, columns, &mut sources, &mut surplus);
+        let [read, compared] = &mut slots();
+        let sources = select(read, self.check.sources(), shards, columns);
+        let surplus = select(compared, self.check.targets(), shards, columns);
         Ok(self.check.product.run(Task::compare(&sources, &surplus)?))
     }
 }

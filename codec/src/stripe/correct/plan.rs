@@ -7,7 +7,7 @@ use super::grs;
 use super::report::{Correction, Damage};
 use crate::error::{check_count, check_len};
 use crate::lengths::common_len;
-use crate::stripe::solve::solve;
+use crate::list::List;
 use crate::{Error, MAX_SHARDS, RebuildPlan, ReedSolomon, ShardsMut};
 
 /// How to check, mend and complete stripes with the same absent shards, from
@@ -98,9 +98,11 @@ impl ReedSolomon {
     /// The present parity shards that are left when the absent data has been solved for.
     fn surplus_shards(&self, present: &[bool]) -> Result<Vec<usize>, Error> {
         let k = self.data_shards;
-        let lost: Vec<usize> = (0..k).filter(|&shard| !present[shard]).collect();
-        let used = solve(self.backend(), self.encoder.matrix(), present, &lost)?.parity_rows;
-        Ok((k..present.len()).filter(|&s| present[s] && !used.contains(&(s - k))).collect())
+        let (mut lost, mut sources) = (List::new(), List::new());
+        lost.extend_where(k, |shard| !present[shard]);
+        let coefficients = &mut alloc::vec![0; self.coefficients_needed(lost.len())];
+        self.equations(present, &lost, &mut sources, coefficients)?;
+        Ok((k..present.len()).filter(|&s| present[s] && !sources.contains(&(s as u8))).collect())
     }
 }
 

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::{Correction, CorrectionPlan};
 use crate::lengths::common_len;
-use crate::simd::Slots;
+use crate::simd::{Inputs, Task, slots};
 use crate::{Error, ReedSolomon, ShardsMut};
 
 impl ReedSolomon {
@@ -50,7 +50,7 @@ impl ReedSolomon {
         let len = common_len(shards.iter().copied())?;
         let plan = self.plan_correction_for_len(&present, Vec::new(), 0, len)?;
         plan.check_read_only(&shards, len)?;
-        self.rebuild(&shards, wanted, targets)?;
+        self.rebuild_planning(&shards, wanted, targets)?;
         Ok(plan.outcome(Vec::new()))
     }
 }
@@ -61,9 +61,10 @@ impl CorrectionPlan {
         let agree = |start: usize, end: usize| {
             let [sources, surplus] = [self.check.sources(), self.check.targets()]
                 .map(|list| list.iter().filter_map(|&shard| shards[shard]?.get(start..end)));
-            Ok::<_, Error>(
-                self.check.product.run(Slots::new().reading(sources, surplus).compare()?),
-            )
+            let [read, compared] = &mut slots();
+            let sources = Inputs::of(read, sources, |i| i);
+            let surplus = Inputs::of(compared, surplus, |i| i);
+            Ok::<_, Error>(self.check.product.run(Task::compare(&sources, &surplus)?))
         };
         if agree(0, len)? {
             return Ok(());

@@ -7,8 +7,10 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::errors::ErrorRows;
+use crate::MAX_SHARDS;
 use crate::gf::MatrixView;
-use crate::simd::{Inputs, Outputs, Product, Task};
+use crate::list::List;
+use crate::simd::{Inputs, Outputs, Product, Task, slots};
 use crate::stripe::solve::solve;
 use crate::{Backend, Error, ShardBuffer};
 
@@ -43,11 +45,16 @@ impl Suspects {
         let mut present = alloc::vec![false; a + r];
         (0..r).filter(|&row| !is_suspect(row)).take(a).for_each(|row| present[a + row] = true);
         let is_pivot: Vec<bool> = (0..r).map(|row| present[a + row] || is_suspect(row)).collect();
-        let targets: Vec<usize> = (0..a + r).filter(|&shard| !present[shard]).collect();
-        let solution = solve(backend, MatrixView::new(&small, r, a), &present, &targets)?;
+        let targets = List::from_iter((0..a + r).filter(|&i| !present[i]).map(|i| i as u8));
+        let (mut read, mut weights) = (List::new(), alloc::vec![0; r * a]);
+        solve(backend, MatrixView::new(&small, r, a), &present, &targets, &mut read, &mut weights)?;
 
         let (mut values, mut checks) = (Vec::new(), Vec::new());
-        for (&target, coefficients) in targets.iter().zip(solution.coefficients.chunks(a + r)) {
+        for (index, target) in targets.iter().map(|&target| usize::from(target)).enumerate() {
+            let mut coefficients = [0; MAX_SHARDS];
+            for (&shard, &weight) in read.iter().zip(&weights[index * read.len()..]) {
+                coefficients[usize::from(shard)] = weight;
+            }
             let pivots = (0..r).filter(|&row| is_pivot[row]);
             let entries = pivots.map(|row| coefficients[a + row] ^ u8::from(a + row == target));
             let is_error = target < a || is_pivot[target - a];
@@ -83,10 +90,9 @@ impl Suspects {
         if let Some(errors) = errors
             && start < done
         {
-            let mut pivots = Inputs::new();
-            let mut rows = Outputs::new();
-            pivots.extend(0, self.rows(residual, true, start..done));
-            rows.extend(0, errors.rows(&self.positions, start..done));
+            let [read, written] = &mut slots();
+            let pivots = Inputs::of(read, self.rows(residual, true, start..done), |i| i);
+            let mut rows = Outputs::of(written, errors.rows(&self.positions, start..done), |i| i);
             let matrix = MatrixView::new(&self.values, rows.count(), pivots.count());
             self.backend.apply(matrix, Task::store(&pivots, &mut rows)?);
         }
@@ -94,10 +100,9 @@ impl Suspects {
     }
 
     fn holds(&self, residual: &ShardBuffer, columns: Range<usize>) -> Result<bool, Error> {
-        let mut pivots = Inputs::new();
-        let mut others = Inputs::new();
-        pivots.extend(0, self.rows(residual, true, columns.clone()));
-        others.extend(0, self.rows(residual, false, columns));
+        let [read, compared] = &mut slots();
+        let pivots = Inputs::of(read, self.rows(residual, true, columns.clone()), |i| i);
+        let others = Inputs::of(compared, self.rows(residual, false, columns), |i| i);
         let matrix = MatrixView::new(&self.checks, others.count(), pivots.count());
         Ok(self.backend.apply(matrix, Task::compare(&pivots, &others)?))
     }

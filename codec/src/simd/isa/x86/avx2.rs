@@ -129,7 +129,7 @@ impl Register for Ymm {
     #[cfg_attr(optimized, inline(always))]
     fn equals(self, other: Self) -> Self {
         // SAFETY: holding a register proves AVX2.
-        super::as_mask(unsafe { Self(_mm256_cmpeq_epi8(self.0, other.0)) })
+        super::bochs::as_mask(unsafe { Self(_mm256_cmpeq_epi8(self.0, other.0)) })
     }
 
     #[cfg_attr(optimized, inline(always))]

@@ -134,7 +134,9 @@ impl Register for Zmm {
     #[cfg_attr(optimized, inline(always))]
     fn equals(self, other: Self) -> Self {
         // SAFETY: holding a register proves AVX-512BW.
-        super::as_mask(unsafe { Self(_mm512_movm_epi8(_mm512_cmpeq_epi8_mask(self.0, other.0))) })
+        super::bochs::as_mask(unsafe {
+            Self(_mm512_movm_epi8(_mm512_cmpeq_epi8_mask(self.0, other.0)))
+        })
     }
 
     #[cfg_attr(optimized, inline(always))]

@@ -7,6 +7,7 @@ use core::arch::x86_64::{__cpuid_count, _xgetbv};
 use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use crate::simd::isa::Kind;
+use crate::simd::isa::manner::Family;
 
 // Leaf 1, ECX.
 const SSE3: u32 = 1 << 0;
@@ -51,6 +52,24 @@ impl Cpu {
         has(KINDS.load(Relaxed), 1 << kind as u32)
     }
 
+    /// Likewise, so that each backend need not ask again.
+    pub(in crate::simd::isa) fn family() -> Option<Family> {
+        static VENDOR: AtomicU32 = AtomicU32::new(0);
+        static SIGNATURE: AtomicU32 = AtomicU32::new(0);
+        let remembered = |cell: &AtomicU32, ask: fn() -> u32| {
+            if cell.load(Relaxed) == 0 {
+                cell.store(ask(), Relaxed);
+            }
+            cell.load(Relaxed)
+        };
+        #[allow(unused_unsafe, reason = "older compilers need it")]
+        // SAFETY: every x86-64 CPU has `cpuid`.
+        unsafe {
+            let vendor = remembered(&VENDOR, || __cpuid_count(0, 0).ebx);
+            family(vendor, remembered(&SIGNATURE, || __cpuid_count(1, 0).eax))
+        }
+    }
+
     fn current() -> Self {
         // SAFETY: every x86-64 CPU has `cpuid`, and OSXSAVE says that `xgetbv` may be used.
         unsafe {
@@ -88,15 +107,15 @@ impl Cpu {
     }
 }
 
-/// Remembered, because a virtual machine takes microseconds over each `cpuid`.
-pub(in crate::simd) fn is_amd() -> bool {
-    static VENDOR: AtomicU32 = AtomicU32::new(0);
-    if VENDOR.load(Relaxed) == 0 {
-        #[allow(unused_unsafe, reason = "older compilers need it")]
-        // SAFETY: every x86-64 CPU has `cpuid`.
-        VENDOR.store(unsafe { __cpuid_count(0, 0) }.ebx, Relaxed);
+/// From the maker's name in leaf 0's EBX, and the signature in leaf 1's EAX.
+fn family(vendor: u32, signature: u32) -> Option<Family> {
+    let field = |shift: u32, bits: u32| signature >> shift & ((1 << bits) - 1);
+    let (family, model) = (field(8, 4) + field(20, 8), field(16, 4) << 4 | field(4, 4));
+    match (&vendor.to_le_bytes(), family, model) {
+        (b"Auth", 0x19, 0x00..=0x0f | 0x20..=0x5f) => Some(Family::Zen3),
+        (b"Auth", 0x19, 0x10..=0x1f | 0x60..=0xaf) => Some(Family::Zen4),
+        _ => None,
     }
-    VENDOR.load(Relaxed).to_le_bytes() == *b"Auth"
 }
 
 fn has(register: u32, bits: u32) -> bool {
@@ -128,6 +147,25 @@ mod tests {
         let ymm_only = Cpu { saved_state: 0b111, ..EVERYTHING };
         assert_eq!(supported(ymm_only), ["avx2-gfni", "avx2", "ssse3", "scalar"]);
         assert_eq!(supported(Cpu { saved_state: 0b11, ..EVERYTHING }), ["ssse3", "scalar"]);
+    }
+
+    #[test]
+    fn families_are_told_by_their_signatures() {
+        let [amd, intel] = [b"Auth", b"Genu"].map(|name| u32::from_le_bytes(*name));
+        // Milan and Vermeer; Genoa, Raphael and Bergamo; Rome, Turin and Sapphire Rapids.
+        for (vendor, signature, expected) in [
+            (amd, 0x00a0_0f11, Some(Family::Zen3)),
+            (amd, 0x00a2_0f10, Some(Family::Zen3)),
+            (amd, 0x00a1_0f11, Some(Family::Zen4)),
+            (amd, 0x00a6_0f12, Some(Family::Zen4)),
+            (amd, 0x00aa_0f02, Some(Family::Zen4)),
+            (amd, 0x0083_0f10, None),
+            (amd, 0x00b0_0f21, None),
+            (intel, 0x0008_06f8, None),
+            (intel, 0x00a0_0f11, None),
+        ] {
+            assert_eq!(family(vendor, signature), expected, "{signature:#x}");
+        }
     }
 
     #[test]

@@ -5,11 +5,12 @@
 
 use core::arch::x86_64::*;
 
+use super::AFFINE_ADDEND;
 use super::avx2::{Avx2, Ymm};
 use super::avx512::{Avx512, Zmm};
 use crate::program::{Machine, Multiplier};
 use crate::simd::border::job::Job;
-use crate::simd::isa::tables::{AFFINE, AFFINE_ADDEND, bit_matrix};
+use crate::simd::isa::tables::{AFFINE, bit_matrix};
 use crate::simd::isa::{Elements, Isa, Kernel, REDUCTION, Register, Traits};
 
 #[derive(Clone, Copy)]
@@ -108,7 +109,7 @@ macro_rules! gfni_isa {
             #[target_feature(enable = $features)]
             #[inline(never)]
             unsafe fn enter<K: Kernel>(setup: &K::Setup, job: &Job) -> bool {
-                // SAFETY: the caller's contract is `run`'s, and the widths divide `TRAITS.step`.
+                // SAFETY: the kernel contract, and the widths divide `TRAITS.step`.
                 unsafe {
                     K::run::<Self, { $isa::TRAITS.narrow }, { $isa::TRAITS.wide }>(setup, job)
                 }
@@ -125,6 +126,6 @@ gfni_isa! {
 
 gfni_isa! {
     Avx512Gfni over Avx512 on Zmm, features: "avx512f,avx512bw,gfni",
-    dense_rows: [4, 10, 16], splat: _mm512_set1_epi64, affine: _mm512_gf2p8affine_epi64_epi8,
+    dense_rows: [0, 10, 16], splat: _mm512_set1_epi64, affine: _mm512_gf2p8affine_epi64_epi8,
     mul: _mm512_gf2p8mul_epi8, invert: _mm512_gf2p8affineinv_epi64_epi8,
 }

@@ -5,6 +5,7 @@
 
 mod avx2;
 mod avx512;
+mod bochs;
 mod cpuid;
 mod gfni;
 mod split_table;
@@ -12,12 +13,7 @@ mod ssse3;
 
 pub(in crate::simd) use avx2::Avx2;
 pub(in crate::simd) use avx512::Avx512;
-pub(in crate::simd) use cpuid::{Cpu, is_amd};
+pub(in crate::simd) use bochs::AFFINE_ADDEND;
+pub(in crate::simd) use cpuid::Cpu;
 pub(in crate::simd) use gfni::{Avx2Gfni, Avx512Gfni};
 pub(in crate::simd) use ssse3::Ssse3;
-
-/// Knowing a register to be a mask, the compiler may use GFNI on it in ways that Bochs gets wrong.
-#[cfg_attr(optimized, inline(always))]
-fn as_mask<R>(register: R) -> R {
-    if cfg!(shardweave_bochs) { core::hint::black_box(register) } else { register }
-}

@@ -99,7 +99,7 @@ macro_rules! split_table_isa {
             #[target_feature(enable = $features)]
             #[inline(never)]
             unsafe fn enter<K: Kernel>(setup: &K::Setup, job: &Job) -> bool {
-                // SAFETY: the caller's contract is `run`'s, and the widths divide `TRAITS.step`.
+                // SAFETY: the kernel contract, and the widths divide `TRAITS.step`.
                 unsafe {
                     K::run::<Self, { $isa::TRAITS.narrow }, { $isa::TRAITS.wide }>(setup, job)
                 }

@@ -31,7 +31,7 @@ const SPARE: u8 = 31;
 /// The vectors whose low halves belong to the caller.
 const CALLEE_SAVED: core::ops::Range<u8> = 8..16;
 
-/// Appends the function for one mode to `code`, and returns where it starts. Streaming is storing.
+/// Appends the function for one mode to `code`, and returns where it starts. It never bypasses the cache.
 pub(super) fn write(
     code: &mut Vec<u8>,
     plan: &Plan<'_>,
@@ -151,7 +151,8 @@ impl Writer<'_> {
     /// The base and offset of a lane.
     fn shard(&mut self, side: Side, shard: u8, lane: u8) -> (u8, usize) {
         let pointer = POINTERS[side as usize];
-        if self.in_pointers[side as usize].replace(shard) != Some(shard) {
+        if self.in_pointers[side as usize] != Some(shard) {
+            self.in_pointers[side as usize] = Some(shard);
             self.asm.load(pointer, TABLES[side as usize], 8 * usize::from(shard));
             self.asm.add(pointer, pointer, OFFSET);
         }

@@ -215,8 +215,8 @@ impl Assembler<'_> {
         self.scalar(true, &[0x3b], register.0, other);
     }
 
-    pub(super) fn prefetch(&mut self, address: Address, once: bool) {
-        self.scalar(false, &[0x0f, 0x18], u8::from(!once), address);
+    pub(super) fn prefetch(&mut self, address: Address) {
+        self.scalar(false, &[0x0f, 0x18], 1, address);
     }
 
     pub(super) fn push(&mut self, register: Gpr) {

@@ -12,13 +12,8 @@ use super::plan::Plan;
 use crate::program::routine::{Constant, Instruction, Memory, Operation, Source};
 use crate::simd::border::job::{Job, Mode};
 use crate::simd::border::line::CACHE_LINE;
-use crate::simd::isa::tables::AFFINE_ADDEND;
+use crate::simd::isa::x86::AFFINE_ADDEND;
 use encode::{Address, Assembler, Condition, Gpr, Opcode, Operand};
-
-/// How far ahead a shard is asked for. Further loses on shards of a page, and asking for outputs
-/// that are only written gains nothing. Streamed stripes are long, and surely not in the cache.
-const PREFETCH_DISTANCE: usize = 128;
-const STREAMING_DISTANCE: usize = 512;
 
 // The three arguments stay where they arrive.
 const JOB: Gpr = Gpr(7);
@@ -180,7 +175,8 @@ impl Writer<'_> {
             Mode::Store => self.asm.vector(Opcode::STORE, value, 0, Operand::Memory(to)),
             Mode::Bypass => self.asm.vector(Opcode::STORE_BYPASSING, value, 0, Operand::Memory(to)),
             Mode::Add => {
-                if self.in_addend.replace(output) != Some(output) {
+                if self.in_addend != Some(output) {
+                    self.in_addend = Some(output);
                     self.asm.load(ADDEND, ADDENDS.plus(8 * usize::from(output)));
                 }
                 self.asm.vector(
@@ -220,7 +216,8 @@ impl Writer<'_> {
     fn shard(&mut self, side: Side, shard: u8, lane: u8) -> Address {
         let index = usize::from(shard);
         let base = self.pinned[side as usize].get(index).copied().unwrap_or_else(|| {
-            if self.in_pointer.replace((side, shard)) != Some((side, shard)) {
+            if self.in_pointer != Some((side, shard)) {
+                self.in_pointer = Some((side, shard));
                 self.asm.load(POINTER, [INPUTS, OUTPUTS][side as usize].plus(8 * index));
             }
             POINTER
@@ -231,11 +228,11 @@ impl Writer<'_> {
         let (asked, line) =
             (&mut self.prefetched[side as usize][index], 1 << (offset / CACHE_LINE));
         let is_read = side == Side::Input || matches!(self.mode, Mode::Add | Mode::Compare);
-        if is_read && *asked & line == 0 {
+        let distance = self.plan.manner.distance();
+        // Asking for an output that is only written gains nothing.
+        if is_read && distance > 0 && *asked & line == 0 {
             *asked |= line;
-            let streams = self.mode == Mode::Bypass;
-            let distance = if streams { STREAMING_DISTANCE } else { PREFETCH_DISTANCE };
-            self.asm.prefetch(at(offset + distance), streams && self.plan.reads_once);
+            self.asm.prefetch(at(offset + distance));
         }
         at(offset)
     }

@@ -99,8 +99,7 @@ fn scalar_instructions() {
         check(false, &format!("mov {name},{text}"), |asm| asm.load(register, address));
         check(false, &format!("lea {name},{text}"), |asm| asm.load_address(register, address));
         check(false, &format!("cmp {name},{text}"), |asm| asm.compare(register, address));
-        check(false, &format!("prefetcht0 {text}"), |asm| asm.prefetch(address, false));
-        check(false, &format!("prefetchnta {text}"), |asm| asm.prefetch(address, true));
+        check(false, &format!("prefetcht0 {text}"), |asm| asm.prefetch(address));
         check(false, &format!("push {name}"), |asm| asm.push(register));
         check(false, &format!("pop {name}"), |asm| asm.pop(register));
     }

@@ -1,4 +1,13 @@
 //! Berlekamp and Massey's algorithm, started from each word's erasures.
+//!
+//! ```text
+//! for each syndrome:
+//!     miss = the syndrome, less what the recurrence predicts
+//!     recurrence += miss · an earlier recurrence, shifted, that missed by 1
+//!     if it missed and is no longer than half the syndromes so far, it grows, and its old self is the earlier one
+//! ```
+//!
+//! A lane that predicts rightly adds zero, so only the last line needs a mask.
 
 use super::Words;
 use crate::simd::isa::{Elements, Isa, Register};

@@ -1,7 +1,8 @@
 //! Finds the errors of a register's worth of words at once, one word in each byte lane.
 //!
-//! The algebra is `crate::locator`'s. No lane branches: masks stand in for its decisions, and only
-//! work that no lane needs is skipped.
+//! `locator::single` explains the algebra for one word, and names its papers. Here no lane branches: masks
+//! stand in for its decisions, and only work that no lane needs is skipped. `few` has closed forms for one and
+//! two errors, `many` finds any locator, and `search` its roots and the errors.
 
 mod few;
 mod many;

@@ -15,7 +15,7 @@ use crate::program::wide::{Butterflies, Direction, WideStep, WideSteps};
 use crate::simd::isa::{Isa, Register};
 use pair::{Any, InSubfield, One};
 
-/// The job stores or compares. Its range may have any even length. It must start at a multiple of
+/// The job compares, and in any other mode stores. Its range may have any even length. It must start at a multiple of
 /// `MAX_UNIT`, and end at one or where the shards do, or the bytes are wrong.
 pub(in crate::simd) struct Wide<'a> {
     pub(in crate::simd) steps: &'a WideSteps,
@@ -129,7 +129,7 @@ impl<I: Isa> Block<'_, I> {
     #[cfg_attr(optimized, inline(always))]
     unsafe fn butterflies<const FORWARD: bool, const ADDS: bool>(self, step: Butterflies) {
         let last_twiddle = usize::from(step.point >> step.level) + 2 * usize::from(step.blocks);
-        // SAFETY: the contract is the same.
+        // SAFETY: every arm passes on the step's own rows.
         unsafe {
             match step.two_levels {
                 true if !ADDS && step.point == 0 && step.blocks == 1 => {

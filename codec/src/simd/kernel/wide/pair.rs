@@ -72,7 +72,7 @@ pub(super) struct Any<F>([F; 3]);
 /// The CPU must support `I`, and there must be a table for each byte.
 #[cfg_attr(optimized, inline(always))]
 pub(super) unsafe fn factor<I: Isa>(tables: *const I::Table, constant: u8) -> I::Factor {
-    // SAFETY: the contract is the same.
+    // SAFETY: the caller vouches for the CPU and the tables.
     unsafe { I::load_factor(&*tables.add(usize::from(constant))) }
 }
 
@@ -91,7 +91,7 @@ impl<I: Isa> Constant<I> for One {
 impl<I: Isa> Constant<I> for InSubfield<I::Factor> {
     #[cfg_attr(optimized, inline(always))]
     unsafe fn new(tables: *const I::Table, constant: Element) -> Self {
-        // SAFETY: the contract is the same.
+        // SAFETY: the caller vouches for the CPU and the tables.
         Self(unsafe { factor::<I>(tables, constant.karatsuba()[0]) })
     }
 
@@ -105,7 +105,7 @@ impl<I: Isa> Constant<I> for Any<I::Factor> {
     #[cfg_attr(optimized, inline(always))]
     unsafe fn new(tables: *const I::Table, constant: Element) -> Self {
         let [p, q, r] = constant.karatsuba();
-        // SAFETY: the contract is the same.
+        // SAFETY: the caller vouches for the CPU and the tables.
         unsafe { Self([factor::<I>(tables, p), factor::<I>(tables, q), factor::<I>(tables, r)]) }
     }
 

@@ -105,7 +105,7 @@ impl<I: Isa> Block<'_, I> {
     #[cfg_attr(optimized, inline(always))]
     fn ask_for(unit: *const u8) {
         for cell in 0..Self::UNIT / CELL {
-            prefetch::<false>(unit.wrapping_add(cell * CELL));
+            prefetch(unit.wrapping_add(cell * CELL));
         }
     }
 

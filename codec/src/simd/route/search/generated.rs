@@ -7,8 +7,8 @@ use super::{Method, Route, Search};
 use crate::program::routine::Routine;
 use crate::program::{Machine, Program, build, take_least};
 use crate::simd::border::line::CACHE_LINE;
-use crate::simd::isa::{MAX_READ_ONCE, reading_once_pays};
 use crate::simd::jit::{self, Generated, Plan};
+use crate::simd::route::HalfLines;
 
 /// Past this many coefficients, the static dense kernel's short loop is the faster.
 const MAX_DENSE: usize = 64;
@@ -18,8 +18,9 @@ const MAX_WIDENED: usize = 150;
 const MIN_HALVED: usize = 500;
 /// A close call goes to the shorter code, which suffers less when another thread shares the core.
 const SHARED_DECODERS: f32 = 0.95;
-/// A loop with fewer cycles than this for each shard outruns main memory.
-const MEMORY_CYCLES: f32 = 2.0;
+/// A near tie goes to generated code. It keeps its constants and pointers in registers, which the model
+/// undervalues most where there are few inputs and many outputs.
+const NEAR_TIE: f32 = 0.95;
 
 impl Search<'_> {
     /// `programs` are the structured ones, the lightest first.
@@ -38,7 +39,7 @@ impl Search<'_> {
             .then(|| build::dense(machine, self.matrix, traits.group()));
         let mut routines: Vec<(f32, Routine)> = Vec::new();
         for program in programs.iter().chain(dense.iter().flatten()).filter(is_close) {
-            routines.extend(widths(machine, program, traits.step));
+            routines.extend(self.widths(machine, program));
         }
         // Once one is accepted, the dearer ones are not generated.
         while let Some((cycles, routine)) =
@@ -54,44 +55,44 @@ impl Search<'_> {
             programs.first().filter(|_| half_line > 0 && lightest > Some(MIN_HALVED))
         {
             let routine = &program.allocate(machine, half_line);
-            if let Some(route) = cycles(machine, routine)
+            if let Some(halved) = self
+                .cycles(machine, routine)
                 .and_then(|cycles| self.generate(machine, routine, SHARED_DECODERS * cycles))
             {
-                let (cycles, other) = (route.cycles, self.take_best());
-                self.offer_method(Method::HalfLines(Box::new([route, other])), cycles);
+                let (cycles, whole) = (halved.cycles, self.take_best());
+                self.offer_method(Method::HalfLines(Box::new(HalfLines { halved, whole })), cycles);
             }
         }
     }
 
     /// If it would be the best so far, and passes its proof.
     fn generate(&self, machine: &Machine, routine: &Routine, cycles: f32) -> Option<Route> {
-        let (rows, columns) = self.size();
-        let outruns_memory =
-            cycles < MEMORY_CYCLES * (rows + columns) as f32 && columns <= MAX_READ_ONCE;
-        let plan = Plan { machine, routine, reads_once: outruns_memory && reading_once_pays() };
-        let kernel =
-            (cycles < self.bar).then(|| Generated::new(self.set, &plan, self.matrix))??;
+        let plan = Plan { machine, routine, manner: self.set.manner() };
+        if cycles >= self.bar {
+            return None;
+        }
+        let kernel = Generated::new(self.set, &plan, self.matrix)?;
         Some(Route::new(self.set, self.size(), Method::Generated(kernel), cycles))
     }
-}
 
-fn cycles(machine: &Machine, routine: &Routine) -> Option<f32> {
-    Plan { machine, routine, reads_once: false }.cycles()
-}
-
-/// The program over one line and, where that may pay, over two; each with its cycles.
-fn widths(machine: &Machine, program: &Program, step: usize) -> Vec<(f32, Routine)> {
-    let mut routines = Vec::new();
-    for bytes in [CACHE_LINE, 2 * CACHE_LINE].into_iter().filter(|&bytes| bytes <= step) {
-        let routine = program.allocate(machine, bytes / machine.register_bytes);
-        let Some(cycles) = cycles(machine, &routine) else {
-            break;
-        };
-        let is_full = routine.spill_slots > 0 || routine.body.len() > MAX_WIDENED;
-        routines.push((cycles, routine));
-        if is_full {
-            break;
-        }
+    fn cycles(&self, machine: &Machine, routine: &Routine) -> Option<f32> {
+        Some(NEAR_TIE * Plan { machine, routine, manner: self.set.manner() }.cycles()?)
     }
-    routines
+
+    /// The program over one line and, where that may pay and the manner allows it, over two; each with
+    /// its cycles.
+    fn widths(&self, machine: &Machine, program: &Program) -> Vec<(f32, Routine)> {
+        let (mut routines, most) =
+            (Vec::new(), self.set.traits().step.min(self.set.manner().turn()));
+        for bytes in (CACHE_LINE..=most).step_by(CACHE_LINE) {
+            let routine = program.allocate(machine, bytes / machine.register_bytes);
+            let Some(cycles) = self.cycles(machine, &routine) else { break };
+            let is_full = routine.spill_slots > 0 || routine.body.len() > MAX_WIDENED;
+            routines.push((cycles, routine));
+            if is_full {
+                break;
+            }
+        }
+        routines
+    }
 }

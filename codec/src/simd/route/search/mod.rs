@@ -5,18 +5,20 @@ mod generated;
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
+use core::ops::ControlFlow;
 
-use super::{Method, Route, dense, transform};
+use super::{Method, Route, dense, staged, transform};
 use crate::gf::MatrixView;
 use crate::program::steps::{self, Step, Steps};
 use crate::program::sweeps::Sweeps;
-use crate::program::{Cauchy, Pattern, Points, Program, Recipe, build, candidates, schedule};
+use crate::program::{
+    Cauchy, Pattern, Points, Program, Recipe, Recipes, build, candidates, schedule,
+};
 use crate::simd::isa::InstructionSet;
 use crate::simd::kernel::interpret::MAX_WIDTH;
 use crate::simd::kernel::scratch::{self, SCRATCH_BYTES, SMALL_SCRATCH_BYTES};
 
 /// The cycles that a product must take in all, by its best route so far, to repay each search.
-const STAGED_CYCLES: f32 = 2_500.0;
 const TRANSFORM_CYCLES: f32 = 100_000.0;
 /// Programs take a time to make that grows with the product's own: this is a number of registers.
 const PROGRAM_REGISTERS: usize = if cfg!(fuzzing) { 64 } else { 8 << 10 };
@@ -35,15 +37,22 @@ pub(crate) struct Hints<'a> {
     pub(crate) points: Option<&'a dyn Fn() -> Points>,
     /// Set if every task is this long, and the caller has little stack to spare.
     pub(crate) small_tasks: Option<usize>,
+    /// If it is one.
+    pub(crate) rebuild: Option<Rebuild<'a>>,
 }
 
 impl Hints<'_> {
     /// It will be used for good, and nothing else is known.
-    pub(crate) const NONE: Self = Self { len: usize::MAX, points: None, small_tasks: None };
+    pub(crate) const NONE: Self =
+        Self { len: usize::MAX, points: None, small_tasks: None, rebuild: None };
 }
 
 /// A code's encoder, and the ways to write a product in terms of it.
-pub(in crate::simd) type Rebuild<'a> = (&'a Arc<Route>, &'a dyn Fn(MatrixView<'_>) -> Vec<Recipe>);
+#[derive(Clone, Copy)]
+pub(crate) struct Rebuild<'a> {
+    pub(in crate::simd) encoder: &'a Arc<Route>,
+    pub(in crate::simd) recipes: Recipes<'a>,
+}
 
 pub(in crate::simd) struct Search<'a> {
     set: InstructionSet,
@@ -67,7 +76,7 @@ impl<'a> Search<'a> {
         hints: Hints<'a>,
         generates: bool,
     ) -> Self {
-        let bar = dense::Layout::new(set.traits(), matrix, hints.len).cycles(set.traits());
+        let bar = dense::Layout::new(set, matrix, hints.len).cycles(set);
         Self {
             set,
             matrix,
@@ -85,18 +94,17 @@ impl<'a> Search<'a> {
         self.registers() >= PROGRAM_REGISTERS && self.repays(PROGRAM_CYCLES)
     }
 
-    pub(in crate::simd) fn cheapest(mut self, rebuild: Option<Rebuild<'_>>) -> Route {
-        self.run(rebuild);
+    pub(in crate::simd) fn cheapest(mut self) -> Route {
+        self.run();
         let route = self.take_best();
-        Route { program: self.program.filter(|_| rebuild.is_none()), ..route }
+        Route { program: self.program.filter(|_| self.hints.rebuild.is_none()), ..route }
     }
 
     /// Every route that there is, whatever it costs.
-    #[cfg(any(test, feature = "__routes"))]
-    pub(in crate::simd) fn all(mut self, rebuild: Option<Rebuild<'_>>) -> Vec<Route> {
+    pub(in crate::simd) fn all(mut self) -> Vec<Route> {
         self.found.push(Route::dense(self.set, self.matrix, self.hints.len));
         (self.bar, self.keeps_all) = (f32::INFINITY, true);
-        self.run(rebuild);
+        self.run();
         self.found
     }
 
@@ -110,7 +118,7 @@ impl<'a> Search<'a> {
         (self.matrix.rows(), self.matrix.columns())
     }
 
-    fn run(&mut self, rebuild: Option<Rebuild<'_>>) {
+    fn run(&mut self) {
         let (size, side) = (self.size(), self.size().0.min(self.size().1));
         if side == 0 {
             return;
@@ -119,13 +127,13 @@ impl<'a> Search<'a> {
         if let Some(pattern) = pattern {
             self.offer(Route::in_registers(self.set, pattern, size));
         }
-        if let Some((encoder, recipes)) = rebuild.filter(|_| self.repays(STAGED_CYCLES)) {
-            for recipe in recipes(self.matrix) {
-                if let Some(route) = Route::staged(encoder, recipe, size, self.hints.len, self.bar)
-                {
-                    self.offer(route);
+        let len = self.hints.len;
+        if staged::repays(self.set, self.matrix, len) {
+            self.for_each_recipe(|search, encoder, recipe| {
+                if let Some(route) = Route::staged(encoder, recipe, size, len, search.bar) {
+                    search.offer(route);
                 }
-            }
+            });
         }
         // Without generated code, a program is of use only where a transform might be.
         let transforms =
@@ -141,22 +149,30 @@ impl<'a> Search<'a> {
             programs.extend(
                 cauchy.iter().flat_map(|cauchy| candidates::of_cauchy(cauchy, &schedules, size)),
             );
-            if let Some((Some(encoder), recipes)) =
-                rebuild.map(|(route, recipes)| (&route.program, recipes))
-            {
-                let (traits, inputs) = (self.set.traits(), (size.1, points.as_ref()));
-                programs.extend(recipes(self.matrix).iter().filter_map(|recipe| {
+            let (traits, inputs) = (self.set.traits(), (size.1, points.as_ref()));
+            self.for_each_recipe(|_, encoder, recipe| {
+                if let Some(encoder) = &encoder.program {
                     assert!(recipe.fits(encoder.size(), size));
-                    candidates::of_recipe(
-                        &traits.machine,
+                    let (machine, group) = (&traits.machine, traits.group());
+                    programs.extend(candidates::of_recipe(
+                        machine,
                         (recipe, encoder),
                         inputs,
-                        traits.group(),
-                    )
-                }));
-            }
+                        group,
+                    ));
+                }
+            });
             self.try_programs(programs);
         }
+    }
+
+    /// Shows each of a rebuild's recipes, with the encoder that it is for.
+    fn for_each_recipe(&mut self, mut visit: impl FnMut(&mut Self, &Arc<Route>, &Recipe<'_>)) {
+        let Some(Rebuild { encoder, recipes }) = self.hints.rebuild else { return };
+        _ = recipes(self.matrix, &mut |recipe| {
+            visit(self, encoder, recipe);
+            ControlFlow::Continue(())
+        });
     }
 
     /// Offers them to the static kernel if `runs` is set, and returns those that may make a good
@@ -179,7 +195,9 @@ impl<'a> Search<'a> {
                     cycles,
                 );
             }
-            promising.extend((cycles < MOST_GAIN * self.bar).then_some(list));
+            if cycles < MOST_GAIN * self.bar {
+                promising.push(list);
+            }
         }
         promising
     }

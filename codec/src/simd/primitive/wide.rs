@@ -1,17 +1,13 @@
 //! The safe border of the kernel for GF(2¹⁶).
 
-mod task;
-
 use alloc::sync::Arc;
 use alloc::vec::Vec;
-
-pub(crate) use task::{PointerTables, WideOperands, WideTask};
 
 use crate::gf::extension;
 use crate::program::wide::WideStep;
 use crate::program::wide::WideSteps;
 use crate::simd::kernel::wide::{SKEW, Wide, unit};
-use crate::simd::{Backend, Line};
+use crate::simd::{Backend, Line, Task};
 
 /// Of a row. Narrower ones would stay in a nearer cache, but spend more than that saves on starting
 /// each step and on reaching each shard.
@@ -81,15 +77,22 @@ impl WideProduct {
         unit(self.backend.backend.traits().machine.register_bytes)
     }
 
-    /// Returns false if the task is a comparison and found a difference. Panics unless the task has this
-    /// product's size, and the scratch has `scratch_lines` for some length.
-    pub(crate) fn run(&self, task: WideTask<'_>, scratch: &mut [Line]) -> bool {
+    /// How long to make the parts of a task, for at most so many of them. They end between whole units.
+    #[cfg(feature = "parallel")]
+    pub(crate) fn part_len(task: &Task<'_>, parts: usize) -> usize {
+        task.len().div_ceil(parts).max(1).next_multiple_of(crate::simd::kernel::wide::MAX_UNIT)
+    }
+
+    /// Returns false if the task is a comparison and found a difference. Any other overwrites its outputs.
+    /// Panics unless the task has this product's size and an even length, and the scratch has
+    /// `scratch_lines` for some length.
+    pub(crate) fn run(&self, task: Task<'_>, scratch: &mut [Line]) -> bool {
         let (job, WideBackend { backend, tables }) = (task.job(self.size()), &self.backend);
         let unit = self.unit();
         let fitting =
             size_of_val(scratch).checked_div(self.steps.rows()).unwrap_or(unit) / unit * unit;
         let width = self.width(task.len()).min(fitting);
-        assert!(width > 0);
+        assert!(width > 0 && task.len().is_multiple_of(2));
         let kernel = Wide {
             steps: &self.steps,
             tables: tables.as_ptr().cast(),

@@ -1,0 +1,114 @@
+//! Which shards a rebuild reads and which it writes, for stripes of either width.
+
+use alloc::vec::Vec;
+
+use crate::error::{check_count, check_index};
+use crate::shards::Blank;
+use crate::simd::{Blanks, Inputs, Slot, numbered};
+use crate::{Error, Shards, ShardsMut};
+
+/// Checks a caller's choice of shards, and sets the flag in `is_wanted` of each `wanted` one. That must
+/// have a clear flag for every shard of the stripe.
+pub(crate) fn mark_wanted(
+    present: &[bool],
+    wanted: &[usize],
+    is_wanted: &mut [bool],
+) -> Result<(), Error> {
+    check_count("presence flags", is_wanted.len(), present.len())?;
+    for &shard in wanted {
+        check_index(shard, is_wanted.len())?;
+        if is_wanted[shard] {
+            return Err(Error::DuplicateShard { shard });
+        }
+        is_wanted[shard] = true;
+    }
+    Ok(())
+}
+
+#[derive(Clone)]
+pub(crate) struct Selection {
+    /// In ascending order.
+    sources: Vec<usize>,
+    /// In the order that they were asked for.
+    targets: Vec<usize>,
+    /// For each shard of the stripe.
+    roles: Vec<Role>,
+    /// Applied in turn, these bring the targets from the stripe's order into their own.
+    swaps: Vec<(usize, usize)>,
+}
+
+#[derive(Clone, Copy)]
+enum Role {
+    Unused,
+    Source,
+    Target,
+}
+
+impl Selection {
+    /// All must be different shards of the stripe.
+    pub(crate) fn new(sources: Vec<usize>, targets: Vec<usize>, total_shards: usize) -> Self {
+        let mut roles = alloc::vec![Role::Unused; total_shards];
+        sources.iter().for_each(|&shard| roles[shard] = Role::Source);
+        targets.iter().for_each(|&shard| roles[shard] = Role::Target);
+        let mut swaps = Vec::new();
+        if !targets.is_sorted() {
+            // Where each belongs, in the stripe's order.
+            let mut places = Vec::from_iter(0..targets.len());
+            places.sort_unstable_by_key(|&place| targets[place]);
+            for index in 0..places.len() {
+                while places[index] != index {
+                    let place = places[index];
+                    places.swap(index, place);
+                    swaps.push((index, place));
+                }
+            }
+        }
+        Self { sources, targets, roles, swaps }
+    }
+
+    #[inline]
+    pub(crate) fn sources(&self) -> &[usize] {
+        &self.sources
+    }
+
+    #[inline]
+    pub(crate) fn targets(&self) -> &[usize] {
+        &self.targets
+    }
+
+    /// The tables for a list of the sources and a list of the targets.
+    #[inline(always)]
+    pub(crate) fn gather<'a, 's: 'a, 't: 'a>(
+        &self,
+        [read, written]: [&'a mut [Slot]; 2],
+        sources: impl Shards<'s>,
+        targets: impl ShardsMut<'t>,
+    ) -> Result<(Inputs<'a>, Blanks<'a>), Error> {
+        let inputs = Inputs::of(read, sources, numbered(&self.sources));
+        let outputs = Blanks::of(written, targets, numbered(&self.targets));
+        inputs.expect_count("source shards", self.sources.len())?;
+        outputs.expect_count("target shards", self.targets.len())?;
+        Ok((inputs, outputs))
+    }
+
+    /// The same, from a list of the whole stripe.
+    #[inline]
+    pub(crate) fn gather_stripe<'a, 's: 'a>(
+        &self,
+        [read, written]: [&'a mut [Slot]; 2],
+        shards: impl ShardsMut<'s>,
+    ) -> Result<(Inputs<'a>, Blanks<'a>), Error> {
+        let (mut inputs, mut outputs, mut count) = (Inputs::new(read), Blanks::new(written), 0);
+        for bytes in shards.slices_mut() {
+            match self.roles.get(count) {
+                Some(Role::Source) => inputs.push(count, bytes),
+                Some(Role::Target) => outputs.push(count, Blank::Old(bytes)),
+                Some(Role::Unused) | None => {}
+            }
+            count += 1;
+        }
+        check_count("shards", self.roles.len(), count)?;
+        self.swaps.iter().for_each(|&(a, b)| outputs.swap(a, b));
+        Ok((inputs, outputs))
+    }
+}
