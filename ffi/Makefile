@@ -11,8 +11,8 @@ BUILD := $(LIB_DIR)/c-tests
 
 PORTABLE := cd circ classic codeword files gf lrc plans rs vectored wide
 POSIX := pool strain
-# They read /proc, load the shared library themselves, count allocations, and make coroutines.
-LINUX := $(if $(filter Linux,$(shell uname -s)),jit-static no-malloc-static isal-stack)
+# They read /proc, load the shared library themselves, count allocations, and measure stacks.
+LINUX := $(if $(filter Linux,$(shell uname -s)),jit-static no-malloc-static depth-static isal-stack)
 
 CFLAGS ?= -O2
 CXXFLAGS ?= -O2

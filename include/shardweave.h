@@ -310,9 +310,41 @@ shardweave_status shardweave_rs_update(const shardweave_rs *rs,
                                        size_t shard_len);
 
 /**
+ * As shardweave_rs_update, given the `delta`: the XOR of the old and the new bytes. Applying a delta
+ * twice undoes it.
+ *
+ * Requires: `rs` must be a live handle, `delta` `len` bytes, and `parity` must have `parity_count` buffers of
+ * `shard_len` bytes.
+ */
+shardweave_status shardweave_rs_update_delta(const shardweave_rs *rs,
+                                             size_t shard,
+                                             size_t offset,
+                                             const uint8_t *delta,
+                                             size_t len,
+                                             uint8_t *const *parity,
+                                             size_t parity_count,
+                                             size_t shard_len);
+
+/**
+ * As shardweave_rs_update_delta, on a node that holds only one parity shard. That is number `row` of
+ * them, from 0 to m - 1, and so shard k + `row` of the stripe.
+ *
+ * Requires: `rs` must be a live handle, `delta` `len` bytes, and `parity` `shard_len` bytes.
+ */
+shardweave_status shardweave_rs_update_delta_one(const shardweave_rs *rs,
+                                                 size_t shard,
+                                                 size_t offset,
+                                                 const uint8_t *delta,
+                                                 size_t len,
+                                                 size_t row,
+                                                 uint8_t *parity,
+                                                 size_t shard_len);
+
+/**
  * Fills every absent shard whose pointer is not NULL. `shards` and `present` have k + m entries.
  *
- * Present shards are only read, and are trusted: a wrong one gives a wrong result.
+ * Present shards are only read, and are trusted: a wrong one gives a wrong result. Up to 128 shards in all,
+ * it allocates nothing. For long shards, or many stripes with the same losses, a plan is faster.
  *
  * Errors: NULL_POINTER, SHARD_COUNT, LENGTH, OVERLAP, TOO_FEW_SHARDS.
  *
@@ -1239,6 +1271,32 @@ shardweave_status shardweave_backend_without_jit(const shardweave_backend *backe
  * Requires: `backend` must be NULL or a backend.
  */
 bool shardweave_backend_allows_jit(const shardweave_backend *backend);
+
+/**
+ * Sets `*out` to the same backend, for outputs that will not be read soon if `bypass` is set, because they
+ * go to a disk or a network card. They are then written straight to memory, and the bytes are the same.
+ *
+ * That is faster for stripes that are in no cache. It is slower if the outputs are already in the cache, or
+ * if the CPU reads them next, as a checksum does.
+ *
+ * It applies on x86-64 to the encodes and rebuilds of a shardweave_rs, and to shardweave_gf_mul_matrix, from
+ * 4 KiB a shard. All outputs must start at the same offset in a 64-byte cache line, or they are written as
+ * usual. It is off unless the environment variable SHARDWEAVE_BYPASS_CACHE is 1.
+ *
+ * Errors: NULL_POINTER, BACKEND.
+ *
+ * Requires: `backend` must be NULL or a backend, and `out` writable.
+ */
+shardweave_status shardweave_backend_bypass_cache(const shardweave_backend *backend,
+                                                  bool bypass,
+                                                  const shardweave_backend **out);
+
+/**
+ * Whether it was told to bypass the cache: see shardweave_backend_bypass_cache.
+ *
+ * Requires: `backend` must be NULL or a backend.
+ */
+bool shardweave_backend_bypasses_cache(const shardweave_backend *backend);
 
 /** This header's version, as major * 1000000 + minor * 1000 + patch. */
 #define SHARDWEAVE_VERSION_NUMBER 1000

@@ -56,7 +56,7 @@ fn one_off_rebuilds_of_up_to_128_shards_allocate_nothing() {
     }
     for codec in codecs {
         let most = if codec.matrix().is_some() { codec.parity_shards() } else { 3 };
-        for (len, losses) in [(1, most), (128, most), (1019, 1), (1019, most), (70_001, most)] {
+        for (len, losses) in [(1, most), (128, most), (1019, 1), (1019, most), (9001, most)] {
             let expected = stripe(&codec, len, &mut random);
             let lost = random.choose(losses, expected.len());
             let (damaged, present) = damage(&expected, &lost);
@@ -143,7 +143,7 @@ fn a_million_erasure_patterns_in_constant_memory() {
             assert_eq!(damaged[..10], shards[..10]);
         }
     });
-    assert!(used.count_total > 0 && used.bytes_current == 0 && used.bytes_max < 8192, "{used:?}");
+    assert_eq!(used.count_total, 0, "{used:?}");
 }
 
 /// Where the smallest stack is larger, as on some aarch64 systems, it is rounded up.

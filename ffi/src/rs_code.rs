@@ -10,7 +10,7 @@ use crate::pointers::{addresses, array, handle, inputs, operands, output};
 use crate::pool::{shardweave_pool, threads};
 use crate::rs::shardweave_rs;
 use crate::status::*;
-use crate::survivors::with_survivors;
+use crate::survivors::{ON_HEAP, ON_STACK, Survivors, with_survivors};
 
 /// Overwrites the m `parity` shards with the parity of the k `data` shards. Allocates nothing.
 ///
@@ -262,9 +262,14 @@ pub unsafe extern "C" fn shardweave_rs_reconstruct(
     guard(|| unsafe {
         let codec = &handle(rs)?.0;
         require_count("shards", codec.total_shards(), shard_count)?;
-        with_survivors(shards, present, shard_count, shard_len, |stripe| {
+        let rebuild = |stripe: Survivors<'_>| {
             Ok(codec.rebuild(stripe.found, stripe.wanted, stripe.into_targets())?)
-        })
+        };
+        if shard_count <= ON_STACK {
+            with_survivors::<ON_STACK, _>(shards, present, shard_count, shard_len, rebuild)
+        } else {
+            with_survivors::<ON_HEAP, _>(shards, present, shard_count, shard_len, rebuild)
+        }
     })
 }
 

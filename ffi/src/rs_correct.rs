@@ -9,7 +9,7 @@ use crate::overlap::{Order, check_shards};
 use crate::pointers::{addresses, array, handle, output};
 use crate::rs::shardweave_rs;
 use crate::status::*;
-use crate::survivors::with_survivors;
+use crate::survivors::{ON_HEAP, with_survivors};
 
 /// A stretch of one shard, from its first wrong byte to its last. It never holds 64 right bytes in a
 /// row.
@@ -129,10 +129,11 @@ pub unsafe extern "C" fn shardweave_rs_reconstruct_checked(
     guard(|| unsafe {
         let (codec, checked) = (&handle(rs)?.0, Buffer::new(checked, 1)?);
         require_count("shards", codec.total_shards(), shard_count)?;
-        let correction = with_survivors(shards, present, shard_count, shard_len, |stripe| {
-            check_disjoint(&Vec::from_iter(stripe.addresses()), &[checked.addresses()])?;
-            Ok(codec.rebuild_checked(stripe.found, stripe.wanted, stripe.into_targets())?)
-        })?;
+        let correction =
+            with_survivors::<ON_HEAP, _>(shards, present, shard_count, shard_len, |stripe| {
+                check_disjoint(&Vec::from_iter(stripe.addresses()), &[checked.addresses()])?;
+                Ok(codec.rebuild_checked(stripe.found, stripe.wanted, stripe.into_targets())?)
+            })?;
         checked.fill([correction.is_checked()]);
         Ok(())
     })

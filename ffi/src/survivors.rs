@@ -12,6 +12,11 @@ use crate::overlap::{Order, check_many_shards, check_shards};
 use crate::pointers::{addresses, array, blank};
 use crate::status::Refusal;
 
+/// As many shards as the codec rebuilds without allocating.
+pub(crate) const ON_STACK: usize = 128;
+/// For a rebuild that makes a plan. That allocates anyway, and needs the stack for itself.
+pub(crate) const ON_HEAP: usize = 0;
+
 /// The arguments of a `rebuild`, all checked.
 pub(crate) struct Survivors<'a> {
     /// By shard number.
@@ -39,15 +44,15 @@ impl<'a> Survivors<'a> {
     }
 }
 
-/// Checks a stripe, and lends it to `rebuild`. Up to `MAX_SHARDS`, it allocates nothing. No branch here
-/// depends on the flags, because random losses would mispredict it at every other shard.
+/// Checks a stripe, and lends it to `rebuild`. Up to `ROOM` shards, it allocates nothing. No branch here depends
+/// on the flags, because random losses would mispredict it at every other shard.
 ///
 /// # Safety
 ///
 /// Each array must be NULL or have `count` elements. Each shard must be NULL or have `len` bytes, which are
 /// writable if it is absent.
-#[inline(always)]
-pub(crate) unsafe fn with_survivors<T>(
+#[inline(never)]
+pub(crate) unsafe fn with_survivors<const ROOM: usize, T>(
     shards: *const *mut u8,
     present: *const bool,
     count: usize,
@@ -59,11 +64,11 @@ pub(crate) unsafe fn with_survivors<T>(
     let (shards, present) = unsafe { (array(shards, count)?, array(present.cast::<u8>(), count)?) };
     let stripe = || shards.iter().copied().zip(present.iter().map(|&flag| flag != 0));
 
-    let (mut stack, mut heap) = ([MaybeUninit::uninit(); _], Vec::new());
+    let (mut stack, mut heap) = ([MaybeUninit::uninit(); ROOM], Vec::new());
     let mut read = Chosen::new(&mut stack, &mut heap, count);
-    let (mut stack, mut heap) = ([MaybeUninit::uninit(); _], Vec::new());
+    let (mut stack, mut heap) = ([MaybeUninit::uninit(); ROOM], Vec::new());
     let mut targets = Chosen::new(&mut stack, &mut heap, count);
-    let (mut stack, mut heap) = ([MaybeUninit::uninit(); _], Vec::new());
+    let (mut stack, mut heap) = ([MaybeUninit::uninit(); ROOM], Vec::new());
     let mut wanted = Chosen::new(&mut stack, &mut heap, count);
     for (number, (shard, is_present)) in stripe().enumerate() {
         let is_wanted = !is_present & !shard.is_null();
@@ -79,7 +84,7 @@ pub(crate) unsafe fn with_survivors<T>(
         check_many_shards(read, written, len, &arrays, &mut Vec::new())?;
     }
 
-    let (mut stack, mut heap) = ([MaybeUninit::uninit(); _], Vec::new());
+    let (mut stack, mut heap) = ([MaybeUninit::uninit(); ROOM], Vec::new());
     let mut found = Chosen::new(&mut stack, &mut heap, count);
     for (shard, is_present) in stripe() {
         let shard = if len == 0 { dangling_mut() } else { shard };
@@ -99,12 +104,8 @@ struct Chosen<'s, T> {
 impl<'s, T> Chosen<'s, T> {
     /// For so many `offers`, on the stack if they fit.
     #[inline(always)]
-    fn new(
-        stack: &'s mut [MaybeUninit<T>; MAX_SHARDS],
-        heap: &'s mut Vec<T>,
-        offers: usize,
-    ) -> Self {
-        if offers <= MAX_SHARDS {
+    fn new(stack: &'s mut [MaybeUninit<T>], heap: &'s mut Vec<T>, offers: usize) -> Self {
+        if offers <= stack.len() {
             return Self { slots: stack, count: 0 };
         }
         heap.reserve_exact(offers);

@@ -6,7 +6,7 @@ use crate::backend::{chosen, shardweave_backend};
 use crate::pointers::{create, handle, release};
 use crate::pool::{shardweave_pool, threads};
 use crate::status::*;
-use crate::survivors::with_survivors;
+use crate::survivors::{ON_HEAP, with_survivors};
 use crate::wide_workspace::{shardweave_wide_workspace, with_workspace};
 
 /// A systematic Reed-Solomon code over GF(2^16), with the parity that the Rust crate reed-solomon-simd
@@ -211,7 +211,7 @@ pub unsafe extern "C" fn shardweave_wide_reconstruct(
     guard(|| unsafe {
         let codec = &handle(wide)?.0;
         require_count("shards", codec.total_shards(), shard_count)?;
-        with_survivors(shards, present, shard_count, shard_len, |stripe| {
+        with_survivors::<ON_HEAP, _>(shards, present, shard_count, shard_len, |stripe| {
             Ok(codec.rebuild(stripe.found, stripe.wanted, stripe.into_targets())?)
         })
     })

@@ -157,7 +157,8 @@ impl<C: Fn(usize, usize) -> u8> Product<'_, C> {
         if self.inputs.is_empty() && !add {
             return rows.for_each(|row| output(row).fill(0));
         }
-        let (backend, mut tile) = (backend(), [MaybeUninit::uninit(); TILE]);
+        // What is written here may be read or added to straight away.
+        let (backend, mut tile) = (backend().bypass_cache(false), [MaybeUninit::uninit(); TILE]);
         for columns in pieces(self.inputs.len(), MAX_SHARDS) {
             for group in pieces(rows.len(), MAX_SHARDS.min(TILE / columns.len())) {
                 let group = rows.start + group.start..rows.start + group.end;

@@ -3,6 +3,8 @@
 //! A shard is *cells* of 64 bytes: 32 low bytes, and then 32 high ones. A shorter last cell is split in
 //! half likewise. A *unit* is the least number of cells that fills whole pairs of registers.
 
+use core::mem::MaybeUninit;
+
 use super::Block;
 use super::pair::{Constant, Pair, SKEW};
 use crate::gf::extension::Element;
@@ -95,7 +97,10 @@ impl<I: Isa> Block<'_, I> {
                     skew,
                 ));
                 if !COMPARES {
-                    unpad(&padded, core::slice::from_raw_parts_mut(to.add(at), self.len - at));
+                    unpad(
+                        &padded,
+                        core::slice::from_raw_parts_mut(to.add(at).cast(), self.len - at),
+                    );
                 }
             }
             difference.is_zero()
@@ -177,10 +182,12 @@ fn pad(end: &[u8]) -> [u8; MAX_UNIT] {
 }
 
 #[inline(never)]
-fn unpad(cells: &[u8; MAX_UNIT], end: &mut [u8]) {
+fn unpad(cells: &[u8; MAX_UNIT], end: &mut [MaybeUninit<u8>]) {
     let (whole, short) = end.split_at_mut(end.len() / CELL * CELL);
     let (start, (low, high)) = (whole.len(), short.split_at_mut(short.len() / 2));
     for (at, bytes) in [(0, whole), (start, low), (start + HALF, high)] {
-        bytes.copy_from_slice(&cells[at..][..bytes.len()]);
+        for (to, &from) in bytes.iter_mut().zip(&cells[at..]) {
+            to.write(from);
+        }
     }
 }
