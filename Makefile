@@ -17,7 +17,8 @@ header:
 
 # Speed beside other libraries; docs/performance.md says what it needs.
 compare:
-	$(CARGO) build --release --package shardweave-ffi --package shardweave-isal --package shardweave-benches --features shardweave-benches/peers
+	$(CARGO) build --release --package shardweave-ffi --package shardweave-isal --package shardweave-benches \
+		--features shardweave-benches/peers --lib --bin compare
 	"$(CARGO_TARGET_DIR)/release/compare" $(ARGS)
 
 # The seeded simulations of docs/circ.md and docs/cd.md; it redraws the chart.

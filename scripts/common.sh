@@ -38,7 +38,8 @@ use_cargo_for() {
     # Debian's compiler comes with the standard library's source, which it can build for any target.
     need_packages rustc-web cargo-web rust-web-src
     export RUSTC=/usr/bin/rustc RUSTDOC=/usr/bin/rustdoc RUSTC_BOOTSTRAP=1
-    CROSS_CARGO=(/usr/bin/cargo "-Zbuild-std=$2")
+    # Nothing here prints a backtrace, and the crates for that are a quarter of the build.
+    CROSS_CARGO=(/usr/bin/cargo "-Zbuild-std=$2" -Zbuild-std-features=panic-unwind)
 }
 
 # Usage: cross CARGO-COMMAND ARGUMENTS...

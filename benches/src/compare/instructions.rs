@@ -38,12 +38,12 @@ const ROWS: [(Call, Caller, (usize, usize), usize); 17] = {
         (Stripe(Verify), Rust, (4, 2), 570),
         (Stripe(Verify), C, (4, 2), 720),
         (Stripe(Rebuild(2)), Rust, (4, 2), 560),
-        (Stripe(Rebuild(2)), C, (4, 2), 950),
+        (Stripe(Rebuild(2)), C, (4, 2), 830),
         (Stripe(Raid6), DropIn, (4, 2), 670),
-        (Update, Rust, (2, 2), 360),
-        (Update, C, (2, 2), 570),
-        (Update, DropIn, (1, 2), 470),
-        (XorInPlace, DropIn, (1, 1), 720),
+        (Update, Rust, (2, 2), 260),
+        (Update, C, (2, 2), 440),
+        (Update, DropIn, (1, 2), 310),
+        (XorInPlace, DropIn, (1, 1), 180),
     ]
 };
 

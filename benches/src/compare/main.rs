@@ -28,6 +28,7 @@ mod worth;
 use std::error::Error;
 use std::fs;
 use std::path::PathBuf;
+use std::sync::atomic::Ordering::Relaxed;
 
 use case::Case;
 use clap::{Parser, ValueEnum};
@@ -50,6 +51,9 @@ struct Arguments {
     /// Turns that each contender takes.
     #[arg(long, default_value_t = 31, value_parser = clap::value_parser!(u16).range(1..))]
     rounds: u16,
+    /// Only check the outputs, as quickly as can be. The figures then mean nothing.
+    #[arg(long)]
+    check: bool,
     /// Skip every peer but ISA-L.
     #[arg(long)]
     isal_only: bool,
@@ -122,7 +126,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         setup::time_first(row);
         return Ok(());
     }
-    let (backend, rounds) = (Backend::detect()?, usize::from(arguments.rounds));
+    timing::ONLY_CHECKS.store(arguments.check, Relaxed);
+    let rounds = if arguments.check { 1 } else { usize::from(arguments.rounds) };
+    let backend = Backend::detect()?;
     let isal = match arguments.isal_avx2 {
         true => Isal::avx2().ok_or("this CPU has no AVX2")?,
         false => Isal::best(),

@@ -1,11 +1,13 @@
 //! The stripes that all contenders in a case share: one that stays in the cache, or too many to.
 
 use std::cell::Cell;
+use std::sync::atomic::Ordering::Relaxed;
 
 use shardweave_benches::noise;
 use shardweave_peers::Buffers;
 
 use crate::case::{Case, Layout};
+use crate::timing::ONLY_CHECKS;
 
 const PAGE: usize = 4096;
 const MIN_COLD_BYTES: usize = 1 << 30;
@@ -59,7 +61,11 @@ impl Ring {
         };
         let roles: Vec<Role> = (0..case.k + case.m).map(role).collect();
         let cold_bytes = MIN_COLD_BYTES.max(CACHES * last_cache_bytes());
-        let stripes = if case.cold { cold_bytes.div_ceil(stride * roles.len()) } else { 1 };
+        let stripes = match case.cold {
+            true if ONLY_CHECKS.load(Relaxed) => 2,
+            true => cold_bytes.div_ceil(stride * roles.len()),
+            false => 1,
+        };
         // An odd period, so that no two shards are alike.
         let (bytes, period) = (stripes * roles.len() * stride + 2 * PAGE, 100_003);
         let (mut memory, pattern) =

@@ -1,5 +1,7 @@
 //! Forces every route on a grid of shapes, and lists where the cost model chose badly.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use shardweave::__routes::{encoders, rebuilders};
 use shardweave::Matrix;
 use shardweave_peers::isal::Isal;
@@ -8,6 +10,7 @@ use crate::case::{Case, KIB, Work};
 use crate::contenders::by_plan;
 use crate::measure::{is_right, race};
 use crate::ring::Ring;
+use crate::timing::ONLY_CHECKS;
 
 /// The chosen route must have at least this share of the best one's speed.
 const TOLERANCE: f64 = 0.9;
@@ -40,7 +43,7 @@ pub(crate) fn report(isal: Isal, rounds: usize, filter: &str, verbose: bool) {
     let mut cases = grid();
     cases.retain(|case| case.to_string().contains(filter));
     let (total, mut counts) = (cases.len(), Vec::new());
-    for pass in 1..=PASSES {
+    for pass in 1..=if ONLY_CHECKS.load(Relaxed) { 1 } else { PASSES } {
         cases.retain(|&case| {
             let races = race_routes(case, isal, pass * rounds, verbose);
             let is_behind = |race: &&Race| race.ratio < TOLERANCE;

@@ -1,8 +1,12 @@
 //! Timing on a noisy machine: contenders take turns, and medians decide.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 const SAMPLE: Duration = Duration::from_millis(4);
+
+/// Set if nobody will read the figures. Each sample is then a single call.
+pub(crate) static ONLY_CHECKS: AtomicBool = AtomicBool::new(false);
 
 /// Seconds a call, in each round.
 pub(crate) struct Samples(Vec<f64>);
@@ -38,9 +42,9 @@ pub(crate) fn alternate(
         run(contender, times);
         start.elapsed()
     };
-    let mut calibrate = |contender| {
-        (0..).map(|power| 1 << power).find(|&times| time(contender, times) >= SAMPLE / 2)
-    };
+    let least = if ONLY_CHECKS.load(Relaxed) { Duration::ZERO } else { SAMPLE / 2 };
+    let mut calibrate =
+        |contender| (0..).map(|power| 1 << power).find(|&times| time(contender, times) >= least);
     let repeats: Vec<usize> = (0..contenders).filter_map(&mut calibrate).collect();
 
     let mut samples: Vec<_> = (0..contenders).map(|_| Samples(Vec::new())).collect();

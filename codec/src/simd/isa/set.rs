@@ -20,7 +20,8 @@ pub(in crate::simd) enum Kind {
 macro_rules! with_isa {
     ($kind:expr, $isa:ident => $body:expr) => {
         with_isa!(@match $kind, $isa, $body,
-            all(target_arch = "x86_64", target_feature = "sse2") => x86 [Avx512Gfni Avx2Gfni Avx512 Avx2 Ssse3],
+            all(target_arch = "x86_64", target_feature = "sse2", not(omits_newer_x86)) => x86 [Avx512Gfni Avx2Gfni Avx512],
+            all(target_arch = "x86_64", target_feature = "sse2") => x86 [Avx2 Ssse3],
             all(target_arch = "aarch64", target_feature = "neon") => neon [Neon],
             all(target_arch = "wasm32", target_feature = "simd128") => wasm [Simd128])
     };
@@ -60,7 +61,8 @@ impl Kind {
 
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     fn is_supported(self) -> bool {
-        super::x86::Cpu::has(self)
+        let is_newer = matches!(self, Self::Avx512Gfni | Self::Avx2Gfni | Self::Avx512);
+        !(cfg!(omits_newer_x86) && is_newer) && super::x86::Cpu::has(self)
     }
 
     /// These are built only for targets that require them, so the build is the detection.

@@ -3,6 +3,8 @@
 //! All of them double with a byte shuffle, which gives zero where the top bit of its index is set.
 //! That adds the reduction exactly where it does not belong, hence their `DOUBLING_OFFSET`.
 
+#![cfg_attr(omits_newer_x86, allow(dead_code, unused_imports))]
+
 mod avx2;
 mod avx512;
 mod bochs;
