@@ -98,6 +98,19 @@ pub(crate) enum Instruction {
     },
 }
 
+#[cfg(all(jit, target_arch = "x86_64"))]
+impl Instruction {
+    pub(crate) fn reads_input(&self) -> bool {
+        let (Self::Move { from: source, .. }
+        | Self::Apply { b: source, .. }
+        | Self::Xor3 { b: source, .. }) = self
+        else {
+            return false;
+        };
+        matches!(source, Source::Memory(Memory::Input { .. }))
+    }
+}
+
 pub(crate) struct Routine {
     /// The numbers of outputs and inputs.
     pub(crate) size: (usize, usize),

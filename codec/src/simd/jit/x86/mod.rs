@@ -9,7 +9,7 @@ use core::mem::offset_of;
 
 use super::constants::Constants;
 use super::plan::Plan;
-use crate::program::routine::{Constant, Instruction, Memory, Operation, Source};
+use crate::program::routine::{Constant, Instruction, Memory, Operation, Routine, Source};
 use crate::simd::border::job::{Job, Mode};
 use crate::simd::border::line::CACHE_LINE;
 use crate::simd::isa::x86::AFFINE_ADDEND;
@@ -55,12 +55,28 @@ pub(super) fn write(
         mode,
         saved: CALLEE_SAVED.into_iter().filter(|register| !spare.contains(register)).collect(),
         pinned,
+        is_early: early_outputs(plan.routine),
         exits: [0; 2],
         in_pointer: None,
         in_addend: None,
         prefetched: [[0; 256]; 2],
     };
     writer.function()
+}
+
+/// Which outputs are delivered before the body's last read of an input.
+///
+/// They never bypass the cache. Shards often start at the same place in their pages, and a load that follows
+/// a bypassing store to that place waits for memory, which makes the loop several times slower.
+fn early_outputs(routine: &Routine) -> [bool; 256] {
+    let last_read = routine.body.iter().rposition(Instruction::reads_input).unwrap_or(0);
+    let mut is_early = [false; 256];
+    for instruction in &routine.body[..last_read] {
+        if let Instruction::Deliver { output, .. } = *instruction {
+            is_early[usize::from(output)] = true;
+        }
+    }
+    is_early
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -77,6 +93,7 @@ struct Writer<'a> {
     saved: Vec<Gpr>,
     /// On each side, the registers of the first few shards.
     pinned: [Vec<Gpr>; 2],
+    is_early: [bool; 256],
     /// Where the function returns false, and true.
     exits: [usize; 2],
     in_pointer: Option<(Side, u8)>,
@@ -172,8 +189,12 @@ impl Writer<'_> {
     fn deliver(&mut self, value: u8, output: u8, lane: u8) {
         let to = self.shard(Side::Output, output, lane);
         match self.mode {
-            Mode::Store => self.asm.vector(Opcode::STORE, value, 0, Operand::Memory(to)),
-            Mode::Bypass => self.asm.vector(Opcode::STORE_BYPASSING, value, 0, Operand::Memory(to)),
+            Mode::Bypass if !self.is_early[usize::from(output)] => {
+                self.asm.vector(Opcode::STORE_BYPASSING, value, 0, Operand::Memory(to));
+            }
+            Mode::Store | Mode::Bypass => {
+                self.asm.vector(Opcode::STORE, value, 0, Operand::Memory(to));
+            }
             Mode::Add => {
                 if self.in_addend != Some(output) {
                     self.in_addend = Some(output);

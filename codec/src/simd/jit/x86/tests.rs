@@ -1,9 +1,13 @@
 //! The encoder against iced-x86's disassembler.
 
-use iced_x86::{Decoder, Formatter, IntelFormatter, MemorySizeOptions, Mnemonic};
+use iced_x86::{Decoder, Formatter, IntelFormatter, MemorySizeOptions, Mnemonic, OpKind};
 
 use super::encode::{Address, Assembler, Condition, Gpr, Opcode, Operand};
-use crate::simd::isa::{Isa, x86};
+use crate::program::routine::{Instruction, Memory, Routine, Source};
+use crate::simd::border::job::Mode;
+use crate::simd::isa::{Isa, Manner, x86};
+use crate::simd::jit::Plan;
+use crate::simd::jit::constants::Constants;
 use crate::simd::jit::tests::functions;
 
 const NAMES: [&str; 16] = [
@@ -135,4 +139,25 @@ fn whole_functions_decode_and_start_with_a_landing() {
             assert!(!instruction.is_invalid() && at(instruction.near_branch_target()).is_ok());
         }
     }
+}
+
+#[test]
+fn only_outputs_after_the_last_read_bypass_the_cache() {
+    let copy = |shard| {
+        let from = Source::Memory(Memory::Input { shard, lane: 0 });
+        [
+            Instruction::Move { to: 0, from },
+            Instruction::Deliver { from: 0, output: shard, lane: 0 },
+        ]
+    };
+    let body = [copy(0), copy(1)].concat();
+    let routine = &Routine { size: (2, 2), lanes: 1, spill_slots: 0, setup: Vec::new(), body };
+    let (machine, mut code) = (&x86::Avx2::TRAITS.machine, Vec::new());
+    let plan = Plan { machine, routine, manner: Manner::PLAIN };
+    super::write(&mut code, &plan, &Constants::new(machine, routine), Mode::Bypass);
+    let stores: Vec<_> = (Decoder::new(64, &code, 0).into_iter())
+        .filter(|instruction| instruction.op0_kind() == OpKind::Memory)
+        .map(|instruction| instruction.mnemonic())
+        .collect();
+    assert_eq!(stores, [Mnemonic::Vmovdqu, Mnemonic::Vmovntdq]);
 }
