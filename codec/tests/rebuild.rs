@@ -158,6 +158,25 @@ fn singular_power_patterns_give_an_error_and_no_bytes() {
 }
 
 #[test]
+fn wanted_shards_are_taken_in_the_callers_order() {
+    let twins = ReedSolomon::builder(2, 2).custom_matrix(&[1; 4]).build().unwrap();
+    for wanted in [[0, 1], [1, 0]] {
+        let (mut damaged, present) = damage(&stripe(&twins, 70, &mut Random(8)), &[0, 1]);
+        let error = twins.reconstruct_some(&mut damaged, &present, &wanted).unwrap_err();
+        assert!(
+            matches!(error, Error::DependentShards { shard, .. } if shard == wanted[0]),
+            "{error}"
+        );
+    }
+
+    let codec = ReedSolomon::new(5, 4).unwrap();
+    let shards = stripe(&codec, 70, &mut Random(9));
+    let (mut damaged, present) = damage(&shards, &[0, 2, 3, 7]);
+    codec.reconstruct_some(&mut damaged, &present, &[7, 1, 0, 3, 2]).unwrap();
+    assert_eq!(damaged, shards);
+}
+
+#[test]
 fn a_local_parity_rebuilds_from_its_group_alone() {
     // The global rows come first, so that order alone would choose them.
     let rows = [[1, 2, 3, 4, 5, 6], [1, 4, 5, 16, 17, 20], [1, 1, 1, 0, 0, 0], [0, 0, 0, 1, 1, 1]]

@@ -32,7 +32,7 @@ impl ReedSolomon {
         shards: impl ShardsMut<'s>,
         present: &[bool],
     ) -> Result<(), Error> {
-        self.in_place(shards, present, |_| true, |losses| losses.rebuild())
+        self.in_place(shards, present, |_| true, &[], |losses| losses.rebuild())
     }
 
     /// Rebuilds the absent data shards, and no parity. Absent parity shards may be empty.
@@ -45,7 +45,13 @@ impl ReedSolomon {
         shards: impl ShardsMut<'s>,
         present: &[bool],
     ) -> Result<(), Error> {
-        self.in_place(shards, present, |shard| shard < self.data_shards, |losses| losses.rebuild())
+        self.in_place(
+            shards,
+            present,
+            |shard| shard < self.data_shards,
+            &[],
+            |losses| losses.rebuild(),
+        )
     }
 
     /// Rebuilds those of the `wanted` shards that are absent, and no others. The other absent
@@ -63,7 +69,7 @@ impl ReedSolomon {
     ) -> Result<(), Error> {
         let is_wanted = &mut [false; MAX_SHARDS][..self.total_shards()];
         mark_wanted(present, wanted, is_wanted)?;
-        self.in_place(shards, present, |shard| is_wanted[shard], |losses| losses.rebuild())
+        self.in_place(shards, present, |shard| is_wanted[shard], wanted, |losses| losses.rebuild())
     }
 
     /// Rebuilds the `wanted` shards into `targets`, in that order, from survivors that you can only
@@ -125,16 +131,18 @@ impl ReedSolomon {
         present: &[bool],
         run: impl Runner,
     ) -> Result<(), Error> {
-        self.in_place(shards, present, |_| true, |losses| losses.rebuild_by_plan(run))
+        self.in_place(shards, present, |_| true, &[], |losses| losses.rebuild_by_plan(run))
     }
 
-    /// Sorts a whole stripe into its survivors and the absent shards that are wanted.
+    /// Sorts a whole stripe into its survivors and the absent shards that are wanted. Those in `order` come
+    /// first, because an error names the first that cannot be rebuilt.
     #[inline]
     fn in_place<'s>(
         &self,
         shards: impl ShardsMut<'s>,
         present: &[bool],
         is_wanted: impl Fn(usize) -> bool,
+        order: &[usize],
         rebuild: impl FnOnce(&mut Losses<'_>) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let flags = &present[..present.len().min(self.total_shards())];
@@ -157,6 +165,14 @@ impl ReedSolomon {
         survivors.equal_len()?;
         if targets.is_empty() {
             return Ok(());
+        }
+        let mut placed = 0;
+        for &shard in order {
+            if let Some(found) = targets.iter().position(|&target| usize::from(target) == shard) {
+                targets.swap(placed, found);
+                outputs.swap(placed, found);
+                placed += 1;
+            }
         }
         rebuild(&mut Losses { codec: self, present, targets: &targets, survivors, outputs })
     }
