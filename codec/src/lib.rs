@@ -98,6 +98,7 @@ pub use stripe::{
     ShardBuffer, ShardIter, ShardIterMut, Unfinished, decode, encode,
 };
 
+// For this repository's own crates, which ask for exactly this version. No promise covers them.
 #[doc(hidden)]
 pub use simd::Uninit as __Uninit;
 #[doc(hidden)]

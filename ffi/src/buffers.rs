@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::slice;
 
 use crate::status::*;
+use crate::unset::settle;
 
 /// An array that could exist: not NULL unless it is empty, and within the address space.
 #[derive(Clone, Copy)]
@@ -55,14 +56,13 @@ impl<T> Buffer<T> {
 
     /// # Safety
     ///
-    /// The elements must be writable, and nothing else may use them during `'a`. Fresh memory may be
-    /// given only to calls that use no byte before they have written it.
+    /// The elements must be writable, and nothing else may use them during `'a`. Any bytes must make a valid `T`.
     pub(crate) unsafe fn write<'a>(self) -> &'a mut [T] {
         if self.count == 0 {
             return &mut [];
         }
         // SAFETY: it is not NULL and its size fits; the caller vouches for the rest.
-        unsafe { slice::from_raw_parts_mut(self.pointer, self.count) }
+        unsafe { slice::from_raw_parts_mut(settle(self.pointer), self.count) }
     }
 
     /// Overwrites the first elements, as far as there are both elements and values.

@@ -5,15 +5,6 @@
 //! It is the part that no call can check: each handle is live, each pointer is NULL or leads to as many
 //! elements as its count says, and nothing else uses an output during the call. Each exported function
 //! lists its own share under "Safety". A SAFETY comment that names the contract passes those same arguments on.
-//!
-//! # Outputs that hold nothing yet
-//!
-//! C's outputs are often fresh from `malloc`, and clearing them would cost a pass. Those of the products
-//! (encodes and rebuilds of either width, and `gf_mul_matrix`) go as `MaybeUninit`, by `pointers::blank`.
-//!
-//! The calls that work in place or in pieces take only `&mut [u8]`: correction, vectored and progressive
-//! jobs, codewords, CIRC and the classical codes. They rely on the compiler taking a reference to unset
-//! bytes as valid while those go unused, and the C tests run under valgrind to see that they do.
 
 #![allow(unsafe_code, non_camel_case_types)]
 
@@ -41,6 +32,7 @@ mod selection;
 mod sieve;
 mod status;
 mod survivors;
+mod unset;
 mod vectored;
 mod version;
 mod wide;

@@ -86,7 +86,7 @@ pub(crate) unsafe fn blank<'a>(pointer: *mut u8, len: usize) -> &'a mut [MaybeUn
 ///
 /// # Safety
 ///
-/// As [`blank`]. For bytes that may be unset, see the crate's documentation.
+/// As [`blank`], and its bytes must be set or [settled](crate::unset::settle).
 pub(crate) unsafe fn output<'a>(pointer: *mut u8, len: usize) -> &'a mut [u8] {
     // SAFETY: it is not NULL and overlaps nothing; the caller vouches for its length.
     if len == 0 { &mut [] } else { unsafe { slice::from_raw_parts_mut(pointer, len) } }

@@ -8,6 +8,7 @@ use crate::plan::shardweave_plan;
 use crate::pointers::{addresses, array, create, handle, handle_mut, input, output, release};
 use crate::rs::shardweave_rs;
 use crate::status::*;
+use crate::unset::settle;
 
 /// An encode or a rebuild that takes its sources one at a time, in any order, and adds each to its
 /// outputs. Alone among the calls it keeps buffers: its outputs must live until it is freed. Between
@@ -205,5 +206,5 @@ unsafe fn outputs(
         &[addresses(pointers)],
         Order::OutputsLast,
     )?;
-    Ok(pointers.iter().map(|&pointer| Output { pointer, len }).collect())
+    Ok(pointers.iter().map(|&pointer| Output { pointer: settle(pointer), len }).collect())
 }

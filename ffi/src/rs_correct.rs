@@ -10,6 +10,7 @@ use crate::pointers::{addresses, array, handle, output};
 use crate::rs::shardweave_rs;
 use crate::status::*;
 use crate::survivors::{ON_HEAP, with_survivors};
+use crate::unset::settle;
 
 /// A stretch of one shard, from its first wrong byte to its last. It never holds 64 right bytes in a
 /// row.
@@ -194,7 +195,7 @@ impl Stripe<'_> {
         // SAFETY: every shard that is not NULL has been checked, and becomes a slice once.
         let slices = shards
             .iter()
-            .map(|&shard| unsafe { output(shard, if shard.is_null() { 0 } else { len }) });
+            .map(|&shard| unsafe { output(settle(shard), if shard.is_null() { 0 } else { len }) });
         Ok(match max_errors {
             // These search only for the routes that the length repays.
             0 if given.len() == shards.len() => codec.reconstruct_checked(slices, &present),

@@ -10,6 +10,7 @@ use crate::rs::shardweave_rs;
 use crate::rs_code::with_shape;
 use crate::selection::with_counts;
 use crate::status::*;
+use crate::unset::settle;
 
 /// POSIX's. Only those that `lists` has checked are ever dereferenced.
 #[repr(C)]
@@ -30,7 +31,7 @@ impl Deref for iovec {
 impl DerefMut for iovec {
     fn deref_mut(&mut self) -> &mut [u8] {
         // SAFETY: only outputs are borrowed like this, and the caller vouches that they overlap nothing.
-        unsafe { output(self.iov_base.cast(), self.iov_len) }
+        unsafe { output(settle(self.iov_base.cast()), self.iov_len) }
     }
 }
 
