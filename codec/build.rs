@@ -3,7 +3,7 @@
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     println!(
-        "cargo::rustc-check-cfg=cfg(fuzzing, jit, omits_newer_x86, optimized, shardweave_bochs)"
+        "cargo::rustc-check-cfg=cfg(fuzzing, jit, jit_sums, omits_newer_x86, optimized, shardweave_bochs)"
     );
     let setting = |name: &str| std::env::var(name).unwrap_or_default();
 
@@ -31,5 +31,8 @@ fn main() {
         && matches!(target("ARCH").as_str(), "x86_64" | "aarch64")
     {
         println!("cargo::rustc-cfg=jit");
+        if target("ARCH") == "x86_64" {
+            println!("cargo::rustc-cfg=jit_sums");
+        }
     }
 }

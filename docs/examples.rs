@@ -14,6 +14,7 @@ pages! {
     codec_readme: "../codec/README.md",
     classic_readme: "../classic/README.md",
     cd: "cd.md",
+    checksums: "checksums.md",
     circ: "circ.md",
     classic: "classic.md",
     correction: "correction.md",

@@ -9,7 +9,7 @@ CARGO_TARGET_DIR ?= ../target
 LIB_DIR := $(abspath $(CARGO_TARGET_DIR))/release
 BUILD := $(LIB_DIR)/c-tests
 
-PORTABLE := cd circ classic codeword files gf lrc plans rs vectored wide
+PORTABLE := cd checksums circ classic codeword files gf lrc plans rs vectored wide
 POSIX := pool strain
 # They read /proc, load the shared library themselves, count allocations, and measure stacks.
 LINUX := $(if $(filter Linux,$(shell uname -s)),jit-static no-malloc-static depth-static isal-stack)

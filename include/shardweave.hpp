@@ -5,6 +5,7 @@
 #define SHARDWEAVE_HPP
 
 #include <array>
+#include <exception>
 #include <iterator>
 #include <memory>
 #include <stdexcept>
@@ -41,6 +42,8 @@ inline void check(shardweave_status status) {
 struct Free {
     void operator()(shardweave_rs *rs) const { shardweave_rs_free(rs); }
     void operator()(shardweave_plan *plan) const { shardweave_plan_free(plan); }
+    void operator()(shardweave_checksum_plan *plan) const { shardweave_checksum_plan_free(plan); }
+    void operator()(shardweave_signature *signature) const { shardweave_signature_free(signature); }
     void operator()(shardweave_progressive *job) const { shardweave_progressive_free(job); }
     void operator()(shardweave_wide *wide) const { shardweave_wide_free(wide); }
     void operator()(shardweave_wide_plan *plan) const { shardweave_wide_plan_free(plan); }
@@ -104,6 +107,29 @@ struct Flags {
     std::array<bool, 256> values{};
 };
 
+// The pointers of a whole stripe, with NULL for each shard that is absent. Those may have any length.
+struct Survivors {
+    template <class List, class Present> Survivors(const List &list, const Present &present) {
+        for (auto &&shard : list) {
+            static_assert(sizeof *std::data(shard) == 1, "a shard is a container of bytes");
+            if (count == pointers.size() || count == std::size(present)) throw Error(SHARDWEAVE_ERROR_SHARD_COUNT);
+            if (!present[count++]) continue;
+            if (found++ > 0 && std::size(shard) != len) throw Error(SHARDWEAVE_ERROR_LENGTH);
+            len = std::size(shard);
+            pointers[count - 1] = reinterpret_cast<const uint8_t *>(len > 0 ? (const void *)std::data(shard) : "");
+        }
+        if (count != std::size(present)) throw Error(SHARDWEAVE_ERROR_SHARD_COUNT);
+    }
+
+    size_t common_len(const Outputs &targets) const {
+        if (found > 0 && targets.count > 0 && len != targets.len) throw Error(SHARDWEAVE_ERROR_LENGTH);
+        return found > 0 ? len : targets.len;
+    }
+
+    std::array<const uint8_t *, 256> pointers{};
+    size_t count = 0, found = 0, len = 0;
+};
+
 template <class List> std::unique_ptr<bool[]> wide_flags(const List &list, size_t count) {
     if (std::size(list) != count) throw Error(SHARDWEAVE_ERROR_SHARD_COUNT);
     auto values = std::make_unique<bool[]>(count);
@@ -138,6 +164,102 @@ class Plan {
 
   private:
     Handle<shardweave_plan> handle_;
+};
+
+// A SHARDWEAVE_CRC constant, and the bytes that each checksum covers. A list of checksums is any container of
+// uint64_t, with blocks(shard_len) entries for each shard in turn.
+struct Checksums {
+    uint32_t kind;
+    size_t block_len;
+    size_t blocks(size_t shard_len) const { return shard_len && block_len ? (shard_len - 1) / block_len + 1 : 0; }
+};
+
+// What a checksummed rebuild found.
+struct BlockReport {
+    struct Bad {
+        size_t shard;
+        shardweave_range bytes;
+    };
+    std::vector<Bad> bad;               // the survivors' blocks that failed, by shard
+    std::vector<shardweave_range> lost; // where too few were good
+};
+
+// A checksummed rebuild throws this for SHARDWEAVE_ERROR_BEYOND_REPAIR. It has written all that is not lost.
+class BlocksLost : public Error {
+  public:
+    explicit BlocksLost(BlockReport report)
+        : Error(SHARDWEAVE_ERROR_BEYOND_REPAIR, shardweave_last_error_message(), SIZE_MAX),
+          report_(std::make_shared<BlockReport>(std::move(report))) {}
+    const BlockReport &report() const noexcept { return *report_; }
+
+  private:
+    std::shared_ptr<const BlockReport> report_;
+};
+
+namespace detail {
+
+inline BlockReport conclude(shardweave_status status, shardweave_report *found, size_t shards) {
+    const Handle<shardweave_report> owner(found);
+    BlockReport report;
+    const shardweave_range *ranges = nullptr;
+    size_t count = 0;
+    if (found) {
+        for (size_t shard = 0; shard < shards; shard++) {
+            check(shardweave_report_damage(found, shard, &ranges, &count));
+            for (size_t i = 0; i < count; i++) report.bad.push_back({shard, ranges[i]});
+        }
+        check(shardweave_report_lost(found, &ranges, &count));
+        report.lost.assign(ranges, ranges + count);
+    }
+    if (status == SHARDWEAVE_ERROR_BEYOND_REPAIR) throw BlocksLost(std::move(report));
+    check(status);
+    return report;
+}
+
+} // namespace detail
+
+// From ReedSolomon::plan_checksummed.
+class ChecksumPlan {
+  public:
+    const shardweave_checksum_plan *get() const noexcept { return handle_.get(); }
+
+    template <class Shards, class Sums, class Targets, class TargetSums>
+    [[nodiscard]] BlockReport rebuild(const Shards &shards, const Sums &sums, Targets &&targets,
+                                      TargetSums &&target_sums) const {
+        const detail::Survivors in(shards, present_);
+        const detail::Outputs out(targets);
+        shardweave_report *report = nullptr;
+        const shardweave_status status = shardweave_checksum_plan_rebuild(
+            get(), in.pointers.data(), in.count, std::data(sums), std::size(sums), out.pointers.data(), out.count,
+            std::data(target_sums), std::size(target_sums), in.common_len(out), &report);
+        return detail::conclude(status, report, in.count);
+    }
+
+  private:
+    friend class ReedSolomon;
+    ChecksumPlan(Handle<shardweave_checksum_plan> handle, std::vector<bool> present)
+        : handle_(std::move(handle)), present_(std::move(present)) {}
+    Handle<shardweave_checksum_plan> handle_;
+    std::vector<bool> present_;
+};
+
+// Signs one shard. The signatures of a stripe's shards are a stripe, for verify and correct.
+class Signature {
+  public:
+    Signature() : handle_(make<shardweave_signature>(shardweave_signature_new)) {}
+
+    void update(const void *bytes, size_t len) {
+        check(shardweave_signature_update(handle_.get(), static_cast<const uint8_t *>(bytes), len));
+    }
+
+    std::array<uint8_t, SHARDWEAVE_SIGNATURE_LEN> finish() const {
+        std::array<uint8_t, SHARDWEAVE_SIGNATURE_LEN> bytes{};
+        check(shardweave_signature_finish(handle_.get(), bytes.data()));
+        return bytes;
+    }
+
+  private:
+    Handle<shardweave_signature> handle_;
 };
 
 class ReedSolomon {
@@ -202,6 +324,63 @@ class ReedSolomon {
         const detail::Flags flags(present, std::size(present));
         return Plan(make<shardweave_plan>(shardweave_plan_new, get(), flags.values.data(), std::size(present),
                                           wanted.data(), wanted.size()));
+    }
+
+    template <class Data, class Parity, class Sums>
+    void encode_checksummed(const Data &data, Parity &&parity, Checksums checksums, Sums &&sums) const {
+        const detail::Inputs in(data);
+        const detail::Outputs out(parity);
+        check(shardweave_rs_encode_checksummed(get(), in.pointers.data(), in.count, out.pointers.data(), out.count,
+                                               in.common_len(out), checksums.kind, checksums.block_len,
+                                               std::data(sums), std::size(sums)));
+    }
+
+    // Calls visit(shard, offset, bytes, len). If that throws, the visits end, the parity is finished, and the
+    // exception is thrown again.
+    template <class Data, class Parity, class Visit>
+    void encode_visiting(const Data &data, Parity &&parity, Visit &&visit) const {
+        const detail::Inputs in(data);
+        const detail::Outputs out(parity);
+        struct Context {
+            Visit &visit;
+            std::exception_ptr failure;
+        } context{visit, nullptr};
+        const auto relay = [](void *address, size_t shard, size_t offset, const uint8_t *bytes, size_t len) {
+            Context &own = *static_cast<Context *>(address);
+            try {
+                if (!own.failure) own.visit(shard, offset, bytes, len);
+            } catch (...) {
+                own.failure = std::current_exception();
+            }
+        };
+        check(shardweave_rs_encode_visiting(get(), in.pointers.data(), in.count, out.pointers.data(), out.count,
+                                            in.common_len(out), relay, &context));
+        if (context.failure) std::rethrow_exception(context.failure);
+    }
+
+    // Absent shards may be empty. The survivors' bad blocks stay as they are: see the report.
+    template <class Shards, class Present, class Sums, class Targets, class TargetSums>
+    [[nodiscard]] BlockReport rebuild_checksummed(const Shards &shards, const Present &present, const Sums &sums,
+                                                  Checksums checksums, const std::vector<size_t> &wanted,
+                                                  Targets &&targets, TargetSums &&target_sums) const {
+        const detail::Survivors in(shards, present);
+        const detail::Outputs out(targets);
+        if (wanted.size() != out.count) throw Error(SHARDWEAVE_ERROR_SHARD_COUNT);
+        shardweave_report *report = nullptr;
+        const shardweave_status status = shardweave_rs_rebuild_checksummed(
+            get(), checksums.kind, checksums.block_len, wanted.data(), in.pointers.data(), in.count, std::data(sums),
+            std::size(sums), out.pointers.data(), out.count, std::data(target_sums), std::size(target_sums),
+            in.common_len(out), &report);
+        return detail::conclude(status, report, in.count);
+    }
+
+    template <class Present>
+    ChecksumPlan plan_checksummed(const Present &present, Checksums checksums, const std::vector<size_t> &wanted) const {
+        const size_t count = std::size(present);
+        const detail::Flags flags(present, count);
+        return {make<shardweave_checksum_plan>(shardweave_checksum_plan_new, get(), checksums.kind, checksums.block_len,
+                                               flags.values.data(), count, wanted.data(), wanted.size()),
+                {flags.values.begin(), flags.values.begin() + count}};
     }
 
   private:

@@ -4,9 +4,11 @@ use alloc::boxed::Box;
 use alloc::string::String;
 use core::fmt;
 
+use crate::block_report::Report;
 use crate::shards::{MAX_SHARDS, MAX_WIDE_SHARDS, most_wide_parity};
 
-/// Why a call was refused. A call that returns an error has changed none of the caller's buffers.
+/// Why a call was refused. A call that returns an error has changed none of the caller's buffers, unless it is
+/// [`BlocksLost`](Self::BlocksLost).
 ///
 /// Shards are numbered as in the stripe: data from 0, then parity.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -257,6 +259,23 @@ pub enum Error {
         /// The name given.
         name: String,
     },
+    /// A list of checksums does not have an entry for each block of its shards.
+    #[non_exhaustive]
+    ChecksumCount {
+        /// Which list, in words, for messages.
+        name: &'static str,
+        /// Entries needed.
+        expected: usize,
+        /// Entries given.
+        actual: usize,
+    },
+    /// In some byte ranges, too few blocks pass their checksums.
+    /// [The rebuild](crate::ReedSolomon::rebuild_checksummed) has written all the rest.
+    #[non_exhaustive]
+    BlocksLost {
+        /// Those ranges, and every bad block.
+        report: Box<Report>,
+    },
 }
 
 impl fmt::Display for Error {
@@ -285,7 +304,7 @@ impl fmt::Display for Error {
                 f,
                 "expected {rows} rows of {columns} coefficients, got {actual} coefficients"
             ),
-            Self::ShardCount { name, expected, actual } => {
+            Self::ShardCount { name, expected, actual } | Self::ChecksumCount { name, expected, actual } => {
                 write!(f, "expected {expected} {name}, got {actual}")
             }
             Self::TooManyShards { actual } => {
@@ -313,6 +332,12 @@ impl fmt::Display for Error {
                 f,
                 "beyond repair at byte {offset}: more than {max_errors} shards are wrong there, with {surplus} surplus shards to check by"
             ),
+            Self::BlocksLost { report } => {
+                let (lost, bad) = (report.lost(), report.bad_blocks().len());
+                write!(f, "too few blocks pass their checksums in the bytes")?;
+                lost.iter().take(4).try_for_each(|range| write!(f, " {range:?}"))?;
+                write!(f, "{}; bad blocks: {bad}", if lost.len() > 4 { " and more" } else { "" })
+            }
             Self::CannotLocate => f.write_str(
                 "wrong shards cannot be located with this matrix: it is neither a built-in MDS one nor a generalised Reed-Solomon code",
             ),
@@ -391,6 +416,7 @@ impl Error {
             | Self::DependentShards { .. }
             | Self::ParityMismatch
             | Self::StripeBeyondRepair { .. }
+            | Self::BlocksLost { .. }
             | Self::WordBeyondRepair { .. } => ErrorKind::InvalidData,
             Self::Truncated { .. } => ErrorKind::UnexpectedEof,
             Self::OutOfMemory { .. } => ErrorKind::OutOfMemory,

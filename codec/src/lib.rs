@@ -16,7 +16,8 @@
 //! [`Matrix`] can match the parity that another library wrote.
 //!
 //! **A rebuild trusts the shards it is given.** If one is present but wrong, so is the result.
-//! [`ReedSolomon::reconstruct_checked`] notices that, and [`ReedSolomon::correct`] mends it.
+//! [`ReedSolomon::reconstruct_checked`] notices that, and [`ReedSolomon::correct`] mends it. [`checksum`] gives parity
+//! and checksums in one pass, and checks those as it rebuilds.
 //!
 //! [`wide`] has stripes of up to 65,536 shards, [`codeword`] classical Reed-Solomon words, and
 //! [`circ`] cross-interleaving against long runs of damage.
@@ -55,9 +56,15 @@
 extern crate alloc;
 
 #[forbid(unsafe_code)]
+mod block_report;
+#[forbid(unsafe_code)]
+pub mod checksum;
+#[forbid(unsafe_code)]
 pub mod circ;
 #[forbid(unsafe_code)]
 pub mod codeword;
+#[forbid(unsafe_code)]
+mod crc;
 #[forbid(unsafe_code)]
 mod error;
 #[forbid(unsafe_code)]

@@ -4,6 +4,7 @@ mod common;
 
 use allocation_counter::measure;
 use common::{MATRICES, Random, backends, codec, damage, stripe};
+use shardweave::checksum::{Checksums, Crc, Signature};
 use shardweave::codeword::{Code, Order};
 use shardweave::{Backend, ReedSolomon, wide};
 
@@ -26,7 +27,18 @@ fn hot_calls_allocate_nothing() {
                 (100..).zip(&*data).map(|(cut, shard)| [&shard[..cut], &shard[cut..]]),
             );
             let mut written = Vec::from_iter(parity.iter_mut().map(|shard| [&mut shard[..]]));
+            let checksums = Checksums::new(Crc::Crc32c, 1000);
+            let reader = codec.plan_checksummed(&present, checksums, &[1, 0]).unwrap();
+            let (mut sums, mut targets) = (vec![0; 5 * (k + m)], [[0; 5000]; 2]);
             let used = measure(|| {
+                let (data, parity) = shards.split_at_mut(k);
+                let mut signature = Signature::new().unwrap();
+                codec
+                    .encode_visiting(&*data, &mut *parity, |_, _, piece| signature.update(piece))
+                    .unwrap();
+                assert_ne!(signature.finish(), [0; 32]);
+                codec.encode_checksummed(&*data, parity, checksums, &mut sums).unwrap();
+                _ = reader.rebuild(&shards, &sums, &mut targets, &mut [0; 10]).unwrap();
                 codec.encode_vectored(&read, &mut written).unwrap();
                 codec.encode_stripe(&mut shards).unwrap();
                 codec.verify_stripe(&shards).unwrap();

@@ -6,6 +6,7 @@ use std::slice;
 
 use codec::MAX_SHARDS;
 
+use crate::buffers::check_disjoint;
 use crate::sieve::{MAX_LEN, Sieve};
 use crate::status::*;
 
@@ -39,6 +40,17 @@ pub(crate) fn check_shards(
             Order::Any => pass_sieve(read, written, len, arrays),
         };
     if passes { Ok(()) } else { find_fault(inputs, outputs, len, arrays) }
+}
+
+/// Checks that none of these shards, which have passed [`check_shards`], overlaps one of the `outputs`.
+pub(crate) fn check_clear_of(
+    mut shards: impl Iterator<Item = *const u8>,
+    len: usize,
+    outputs: &[Range<usize>],
+) -> Result<(), Refusal> {
+    shards.try_for_each(|shard| {
+        check_disjoint(slice::from_ref(&(shard.addr()..shard.addr() + len)), outputs)
+    })
 }
 
 /// Where a shard starts, and whether it is written.

@@ -165,15 +165,16 @@ impl From<Error> for Refusal {
             Error::UnknownBackend { .. }
             | Error::UnsupportedBackend { .. }
             | Error::FaultyBackend { .. } => SHARDWEAVE_ERROR_BACKEND,
-            Error::StripeBeyondRepair { .. } | Error::Truncated { .. } => {
-                SHARDWEAVE_ERROR_BEYOND_REPAIR
-            }
+            Error::StripeBeyondRepair { .. }
+            | Error::BlocksLost { .. }
+            | Error::Truncated { .. } => SHARDWEAVE_ERROR_BEYOND_REPAIR,
             Error::InvalidParameter { .. } | Error::IndexOutOfRange { .. } => {
                 SHARDWEAVE_ERROR_PARAMETER
             }
             Error::Finished => SHARDWEAVE_ERROR_FINISHED,
             Error::MatrixSize { .. }
             | Error::BufferLength { .. }
+            | Error::ChecksumCount { .. }
             | Error::ShardLength { .. }
             | Error::NotWhole { .. }
             | Error::OddShardLength { .. }

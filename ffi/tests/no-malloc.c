@@ -1,4 +1,4 @@
-/* The calls for packets and partial writes allocate nothing. This counts by standing in for glibc's malloc. */
+/* The calls for packets, checksums and partial writes allocate nothing. This counts by standing in for glibc's malloc. */
 
 #include <string.h>
 
@@ -28,6 +28,7 @@ static void test_shape(size_t k, size_t m, uint32_t matrix) {
     shardweave_rs *rs = NULL;
     uint8_t *shards[MOST];
     bool present[MOST];
+    uint64_t sums[2 * MOST];
     /* Out of order in memory, as packets are. */
     for (size_t i = 0; i < k + m; i++) shards[i] = bytes[i * 37 % MOST];
     allocations = 0;
@@ -42,6 +43,8 @@ static void test_shape(size_t k, size_t m, uint32_t matrix) {
     }
     CHECK(!shardweave_rs_reconstruct(rs, shards, present, k + m, LEN));
     CHECK(!memcmp(original, bytes, sizeof bytes));
+    CHECK(!shardweave_rs_encode_checksummed(rs, (const uint8_t *const *)shards, k, shards + k, m, LEN,
+                                            SHARDWEAVE_CRC32C, 512, sums, 2 * (k + m)));
     CHECK(!shardweave_rs_update_delta(rs, 0, 0, shards[1], LEN, shards + k, m, LEN));
     CHECK(allocations == 0);
     shardweave_rs_free(rs);

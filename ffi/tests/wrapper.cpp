@@ -40,7 +40,45 @@ static void test_wide() {
     CHECK(throws(SHARDWEAVE_ERROR_LENGTH, [&] { codec.encode(Shards(300, "odd"), Shards(20, "odd")); }));
 }
 
+static void test_checksums() {
+    const shardweave::ReedSolomon codec(2, 2);
+    const shardweave::Checksums checksums{SHARDWEAVE_CRC32C, 512};
+    const Shards data{std::string(512, 'a') + "123456789", std::string(521, 'b')};
+    Shards parity(2, std::string(521, '.')), rebuilt(1, parity[0]);
+    std::vector<uint64_t> sums(4 * checksums.blocks(521)), new_sums(2);
+    codec.encode_checksummed(data, parity, checksums, sums);
+    CHECK(codec.verify(data, parity) && sums[1] == 0xe3069283);
+
+    Shards stripe{"", data[1], parity[0], parity[1]};
+    const std::vector<bool> present{false, true, true, true};
+    const shardweave::ChecksumPlan plan = codec.plan_checksummed(present, checksums, {0});
+    CHECK(plan.rebuild(stripe, sums, rebuilt, new_sums).bad.empty() && rebuilt[0] == data[0]);
+    stripe[2][520] ^= 1;
+    const auto report = codec.rebuild_checksummed(stripe, present, sums, checksums, {0}, rebuilt, new_sums);
+    CHECK(report.bad.size() == 1 && report.bad[0].shard == 2 && report.bad[0].bytes.start == 512);
+    CHECK(rebuilt[0] == data[0] && new_sums[1] == sums[1]);
+    stripe[1][512] ^= 1;
+    uint64_t lost_from = 0;
+    try {
+        (void)plan.rebuild(stripe, sums, rebuilt, new_sums);
+    } catch (const shardweave::BlocksLost &error) {
+        lost_from = error.report().lost.at(0).start;
+    }
+    CHECK(lost_from == 512);
+
+    std::vector<shardweave::Signature> signers(4);
+    codec.encode_visiting(data, parity, [&](size_t shard, size_t, const uint8_t *bytes, size_t len) {
+        signers[shard].update(bytes, len);
+    });
+    const std::array first{signers[0].finish(), signers[1].finish()}, last{signers[2].finish(), signers[3].finish()};
+    CHECK(codec.verify(first, last) && first[0] != first[1]);
+    CHECK(throws(SHARDWEAVE_ERROR_IO, [&] {
+        codec.encode_visiting(data, parity, [](auto...) { throw shardweave::Error(SHARDWEAVE_ERROR_IO); });
+    }));
+}
+
 int main() {
+    test_checksums();
     test_wide();
     const shardweave::ReedSolomon codec(3, 3);
     const auto pool = shardweave::make<shardweave_pool>(shardweave_pool_new, 2);

@@ -1,4 +1,4 @@
-//! One stripe is updated, lost, corrupted, rebuilt and corrected: exactly within the bound, and with
+//! One stripe is updated, checksummed, lost, corrupted, rebuilt and corrected: exactly within the bound, and with
 //! nothing changed after a refusal.
 
 #![no_main]
@@ -7,7 +7,9 @@ extern crate codec as shardweave;
 
 mod support;
 
-use shardweave::{Correction, Error, ReedSolomon};
+use shardweave::checksum::{Checksums, Signature};
+use shardweave::{Correction, Error, ReedSolomon, ShardBuffer};
+use support::common::checksums::{CRCS, crc, signature, sums};
 use support::common::{self, reference};
 use support::{Choices, damage};
 
@@ -137,6 +139,97 @@ impl Stripe<'_> {
         assert!(parity.iter().zip(&self.good[k..]).all(|(pieces, good)| pieces.concat() == *good));
     }
 
+    fn checksummed(&mut self) {
+        let (k, total, len) = (self.codec.data_shards(), self.good.len(), self.good[0].len());
+        let (kind, block_len) =
+            (self.choices.pick(&CRCS), 512 + self.choices.pick(&[1, 64]) * self.choices.size(80));
+        let (checksums, right) =
+            (Checksums::new(kind, block_len), sums(kind, block_len, &self.good));
+        let (blocks, mut stored) = (checksums.blocks(len), vec![0; right.len()]);
+        let mut parity = ShardBuffer::new(total - k, len).unwrap();
+        self.codec
+            .encode_checksummed(&self.good[..k], &mut parity, checksums, &mut stored)
+            .unwrap();
+        assert!(parity.iter().eq(&self.good[k..]) && stored == right);
+
+        let [lost, wanted, worn] = [(); 3].map(|()| self.some_shards(total - k + 1));
+        let (mut shards, present) = common::damage(&self.good, &lost);
+        let mut bad = Vec::new();
+        for shard in worn.into_iter().filter(|&shard| present[shard]) {
+            // One byte of each, which every CRC notices.
+            let (run, bytes) = (self.choices.range(blocks), shards[shard].chunks_mut(block_len));
+            for (block, bytes) in bytes.enumerate().filter(|(block, _)| run.contains(block)) {
+                bytes[self.choices.below(bytes.len())] ^= 1;
+                bad.push((block, shard));
+            }
+        }
+        bad.sort_unstable();
+        let (mut targets, mut new) =
+            (vec![vec![0xee; len]; wanted.len()], vec![0; wanted.len() * blocks]);
+        let result = if self.choices.one_in(2) {
+            let found =
+                Vec::from_iter(shards.iter().zip(&present).map(|(shard, is)| is.then_some(shard)));
+            self.codec.rebuild_checksummed(
+                &found,
+                &stored,
+                checksums,
+                &wanted,
+                &mut targets,
+                &mut new,
+            )
+        } else {
+            (self.codec.plan_checksummed(&present, checksums, &wanted))
+                .and_then(|plan| plan.rebuild(&shards, &stored, &mut targets, &mut new))
+        };
+        let report = match result {
+            Ok(report) if report.lost().is_empty() => report,
+            Err(Error::BlocksLost { report, .. }) if !report.lost().is_empty() => *report,
+            _ => {
+                return assert!(
+                    !self.is_solvable(&present, &wanted)
+                        && targets.concat().iter().all(|&byte| byte == 0xee)
+                );
+            }
+        };
+        assert!(report.bad_blocks().iter().map(|bad| (bad.block(), bad.shard())).eq(bad.clone()));
+        for block in 0..blocks {
+            let (mut good, mut needed) = (present.clone(), wanted.clone());
+            for &(_, shard) in bad.iter().filter(|bad| bad.0 == block) {
+                good[shard] = false;
+                needed.push(shard);
+            }
+            let columns = block * block_len..len.min((block + 1) * block_len);
+            let is_lost = report.lost().iter().any(|range| range.contains(&columns.start));
+            assert_eq!(is_lost, !self.is_solvable(&good, &needed));
+            for (position, &shard) in wanted.iter().enumerate() {
+                let (bytes, sum) =
+                    (&targets[position][columns.clone()], new[position * blocks + block]);
+                assert!(match is_lost {
+                    true => bytes.iter().all(|&byte| byte == 0) && sum != crc(kind, bytes),
+                    false =>
+                        *bytes == self.good[shard][columns.clone()]
+                            && sum == right[shard * blocks + block],
+                });
+            }
+        }
+    }
+
+    fn signatures(&mut self) {
+        let (k, len) = (self.codec.data_shards(), self.good[0].len());
+        let mut signers = vec![Signature::with_backend(self.codec.backend()); self.good.len()];
+        let mut parity = vec![vec![0xee; len]; self.codec.parity_shards()];
+        let visit = |shard: usize, _, piece: &[u8]| {
+            self.choices
+                .parts(piece.len())
+                .into_iter()
+                .for_each(|part| signers[shard].update(&piece[part]));
+        };
+        self.codec.encode_visiting(&self.good[..k], &mut parity, visit).unwrap();
+        let signatures = Vec::from_iter(signers.iter().map(Signature::finish));
+        assert!(parity == self.good[k..] && signatures[0] == signature(&self.good[0]));
+        self.codec.verify_stripe(&signatures).unwrap();
+    }
+
     fn correct(&mut self) {
         let (k, m, len) =
             (self.codec.data_shards(), self.codec.parity_shards(), self.good[0].len());
@@ -239,11 +332,13 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let good = support::stripe(&codec, &Vec::from_iter(split.iter().take(k).map(<[u8]>::to_vec)));
     let mut stripe = Stripe { choices, codec, is_mds, good };
     for _ in 0..=stripe.choices.below(3) {
-        match stripe.choices.below(7) {
+        match stripe.choices.below(10) {
             0 => stripe.update(),
             1 => stripe.rebuild(),
             2 => stripe.progressive(),
             6 => stripe.in_pieces(),
+            7 | 8 => stripe.checksummed(),
+            9 => stripe.signatures(),
             _ => stripe.correct(),
         }
     }

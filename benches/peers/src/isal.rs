@@ -31,6 +31,9 @@ unsafe extern "C" {
         data: *mut u8,
         coding: *mut *mut u8,
     );
+    fn crc32_iscsi(bytes: *mut u8, len: c_int, state: u32) -> u32;
+    fn crc32_gzip_refl(sum: u32, bytes: *const u8, len: u64) -> u32;
+    fn crc64_rocksoft_refl(sum: u64, bytes: *const u8, len: u64) -> u64;
     fn xor_gen(vects: c_int, len: c_int, array: *mut *mut u8) -> c_int;
     fn pq_gen(vects: c_int, len: c_int, array: *mut *mut u8) -> c_int;
     #[cfg(target_arch = "x86_64")]
@@ -165,6 +168,39 @@ impl Isal {
     pub fn pq_gen(self, buffers: &mut Buffers<'_>, times: usize) {
         assert!(buffers.split().1.len() == 2);
         raid(self.pq_gen, &buffers.pointers, buffers, times);
+    }
+}
+
+/// The CRCs that ISA-L and shardweave share, on whatever kernels ISA-L picks.
+#[derive(Clone, Copy)]
+pub enum Crc {
+    /// `crc32_iscsi`.
+    Iscsi,
+    /// `crc32_gzip_refl`.
+    Gzip,
+    /// `crc64_rocksoft_refl`, which is NVMe's.
+    Rocksoft,
+}
+
+impl Crc {
+    /// Fills `sums` from each block of each input, and then of each output.
+    #[inline(never)]
+    pub fn blocks(self, buffers: &Buffers<'_>, block_len: usize, sums: &mut [u64]) {
+        let shards = buffers.pointers.iter().zip(sums.chunks_mut(buffers.len.div_ceil(block_len)));
+        for (shard, sums) in shards {
+            for (start, sum) in (0..buffers.len).step_by(block_len).zip(sums) {
+                let (bytes, len) = (shard.wrapping_add(start), block_len.min(buffers.len - start));
+                // SAFETY: each only reads those bytes, which lie within a buffer.
+                *sum = unsafe {
+                    match self {
+                        Self::Iscsi => u64::from(!crc32_iscsi(bytes, int(len), !0)),
+                        Self::Gzip => u64::from(crc32_gzip_refl(0, bytes, len as u64)),
+                        Self::Rocksoft => crc64_rocksoft_refl(0, bytes, len as u64),
+                    }
+                };
+            }
+        }
+        clean_registers();
     }
 }
 

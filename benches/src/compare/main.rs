@@ -3,6 +3,7 @@
 mod case;
 mod cases;
 mod chart;
+mod checksums;
 mod circ;
 mod circ_peers;
 mod classic;
@@ -88,6 +89,8 @@ enum Suite {
     Small,
     /// Stripes that are not in the cache.
     Cold,
+    /// Parity and checksums in one pass, the checked read, and signatures.
+    Checksums,
     /// Every manner of touching memory, cold and cached, and the best for this CPU.
     Manners,
     /// Updating parity for a change to one shard.
@@ -168,6 +171,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             Suite::Cold => stripes(cases::cold(), 2, true),
             Suite::Cliffs => stripes(cases::cliffs(), 2, false),
             Suite::DropIn => stripes(cases::drop_in(), 2, false),
+            Suite::Checksums => checksums::report(isal, rounds, filter),
             Suite::Manners => manners::report(backend, isal, rounds),
             Suite::Partial => partial::report(&duels(), libraries),
             Suite::Patterns => patterns::report(&duels()),

@@ -94,6 +94,13 @@ impl Ring {
         self.visit(visits, &mut V::default(), |view| work(view, repeats));
     }
 
+    /// Makes every stripe a copy of this one.
+    pub(crate) fn fill(&mut self, stripe: &[Vec<u8>]) {
+        self.visit(self.stripes, &mut Whole::new(), |shards| {
+            shards.iter_mut().zip(stripe).for_each(|(to, from)| to.copy_from_slice(from));
+        });
+    }
+
     /// Moves past the stripes of a walk.
     pub(crate) fn advance(&mut self, times: usize) {
         self.next = (self.next + times) % self.stripes;

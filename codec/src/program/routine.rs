@@ -100,14 +100,16 @@ pub(crate) enum Instruction {
 
 #[cfg(all(jit, target_arch = "x86_64"))]
 impl Instruction {
-    pub(crate) fn reads_input(&self) -> bool {
+    /// The input that it reads from memory.
+    pub(crate) fn input(&self) -> Option<u8> {
         let (Self::Move { from: source, .. }
         | Self::Apply { b: source, .. }
-        | Self::Xor3 { b: source, .. }) = self
+        | Self::Xor3 { b: source, .. }) = *self
         else {
-            return false;
+            return None;
         };
-        matches!(source, Source::Memory(Memory::Input { .. }))
+        let Source::Memory(Memory::Input { shard, .. }) = source else { return None };
+        Some(shard)
     }
 }
 

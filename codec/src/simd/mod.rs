@@ -6,6 +6,7 @@
 //! |---|---|
 //! | `border` | Checks a call's slices, and makes a [`Task`] of their pointers |
 //! | `isa` | One thin file for each instruction set, and how each CPU likes its memory touched |
+//! | `crc` | Checksums, by carry-less products |
 //! | `kernel`, `jit` | The loops: written once over `isa`, or generated from a `program` |
 //! | `route` | The ways to compute a product, the search for the cheapest, and the driver that cuts a task for one |
 //! | `backend` | Chooses an instruction set that works |
@@ -30,6 +31,7 @@
 
 mod backend;
 mod border;
+mod crc;
 mod environment;
 mod isa;
 #[cfg(jit)]
@@ -49,6 +51,7 @@ pub use border::uninit::Uninit;
 pub(crate) use primitive::bits::{nonzero_bits, set_bits};
 pub(crate) use primitive::byte_map::ByteMap;
 pub(crate) use primitive::lane_locator::{LANES, LaneLocator, Limits, REFUSED};
+pub(crate) use primitive::recurrence::Recurrence;
 pub(crate) use primitive::row_matrix::RowMatrix;
 pub(crate) use primitive::wide::{WideBackend, WideProduct};
 pub(crate) use product::{NextPiece, Product, expect_soon};

@@ -269,13 +269,13 @@ impl ReedSolomon {
     }
 
     #[inline]
-    pub(super) fn check_counts(&self, data: usize, parity: usize) -> Result<(), Error> {
+    pub(crate) fn check_counts(&self, data: usize, parity: usize) -> Result<(), Error> {
         check_count("data shards", self.data_shards, data)?;
         check_count("parity shards", self.parity_shards, parity)
     }
 
     #[inline]
-    pub(super) fn check_total(&self, shards: usize) -> Result<(), Error> {
+    pub(crate) fn check_total(&self, shards: usize) -> Result<(), Error> {
         check_count("shards", self.total_shards(), shards)
     }
 }

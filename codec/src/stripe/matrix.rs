@@ -158,7 +158,8 @@ impl Layout {
         len: usize,
         work: impl FnOnce(Hints<'_>) -> T,
     ) -> T {
-        work(Hints { len, points: Some(&|| self.points(k, 0..k, k..k + m)), ..Hints::NONE })
+        let points = &|| self.points(k, 0..k, k..k + m);
+        work(Hints { len, points: Some(points), sums: len == usize::MAX, ..Hints::NONE })
     }
 
     pub(super) fn points(

@@ -57,7 +57,7 @@ impl ReedSolomon {
         self.plan_for_len(present, wanted.to_vec(), usize::MAX)
     }
 
-    pub(super) fn check_selection(&self, present: &[bool], wanted: &[usize]) -> Result<(), Error> {
+    pub(crate) fn check_selection(&self, present: &[bool], wanted: &[usize]) -> Result<(), Error> {
         mark_wanted(present, wanted, &mut [false; MAX_SHARDS][..self.total_shards()])
     }
 
@@ -68,6 +68,17 @@ impl ReedSolomon {
         targets: Vec<usize>,
         len: usize,
     ) -> Result<RebuildPlan, Error> {
+        self.plan_for_use(present, targets, len, false)
+    }
+
+    /// The same, and with `sums` it is also made ready to give checksums.
+    pub(crate) fn plan_for_use(
+        &self,
+        present: &[bool],
+        targets: Vec<usize>,
+        len: usize,
+        sums: bool,
+    ) -> Result<RebuildPlan, Error> {
         let numbers = List::from_iter(targets.iter().map(|&shard| shard as u8));
         let mut coefficients = alloc::vec![0; self.coefficients_needed(targets.len())];
         let mut sources = List::new();
@@ -75,7 +86,7 @@ impl ReedSolomon {
         coefficients.truncate(targets.len() * sources.len());
         let size = (targets.len(), sources.len());
         let product = self.with_hints(&sources, &numbers, len, |hints| {
-            Product::new(self.backend(), coefficients, size, hints)
+            Product::new(self.backend(), coefficients, size, Hints { sums, ..hints })
         });
         let sources = sources.iter().map(|&shard| usize::from(shard)).collect();
         let selection = Selection::new(sources, targets, self.total_shards());

@@ -2,6 +2,7 @@
 
 #![allow(dead_code, reason = "each test binary uses a part")]
 
+pub(crate) mod checksums;
 pub(crate) mod circ;
 pub(crate) mod files;
 mod random;

@@ -5,7 +5,8 @@ use std::io::Read;
 use codec::stream::{Archive, ArchiveOptions, Error, SkipUnreadable};
 
 use super::callbacks::*;
-use super::report::{Place, conclude, is_partial, shardweave_report};
+use super::outcome::{Place, conclude, is_partial};
+use crate::report::shardweave_report;
 use crate::status::*;
 
 /// Reads `content` to its end, and writes it as an archive: the file of the command `shardweave protect`.

@@ -2,10 +2,10 @@
 
 mod archive;
 mod callbacks;
-mod report;
+mod outcome;
 mod shards;
 
 pub use archive::*;
 pub use callbacks::*;
-pub use report::*;
+pub use outcome::*;
 pub use shards::*;

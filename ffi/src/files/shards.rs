@@ -4,9 +4,10 @@ use codec::stream::{Error, SetInfo, ShardHeader, ShardOptions, ShardSet};
 use codec::{MAX_SHARDS, Matrix};
 
 use super::callbacks::*;
-use super::report::{Place, conclude, is_partial, shardweave_report};
+use super::outcome::{Place, conclude, is_partial};
 use crate::buffers::Buffer;
 use crate::pointers::array;
+use crate::report::shardweave_report;
 use crate::rs::numbered_matrix;
 use crate::status::*;
 

@@ -5,16 +5,18 @@ use std::fs;
 use std::path::Path;
 
 /// Each with its source files, whose items keep their order.
-const SECTIONS: [(&str, &[&str]); 14] = [
+const SECTIONS: [(&str, &[&str]); 16] = [
     ("Stripes", &["rs", "rs_code"]),
     ("Statuses and errors", &["status", "last_error"]),
     ("Finding wrong bytes", &["rs_correct"]),
     ("Rebuild plans", &["plan"]),
+    ("Checksums and signatures", &["checksum_write", "checksum_read", "signature"]),
+    ("Reports of damage", &["report"]),
     ("Shards in pieces, and shards that arrive one by one", &["vectored", "progressive"]),
     ("Threads", &["pool"]),
     (
         "Shard files and archives",
-        &["files/callbacks", "files/shards", "files/archive", "files/report"],
+        &["files/callbacks", "files/shards", "files/archive", "files/outcome"],
     ),
     ("Wide stripes", &["wide", "wide_plan", "wide_workspace"]),
     ("Backends, versions and field arithmetic", &["backend", "version", "gf"]),

@@ -1,8 +1,10 @@
 //! The known-answer check that a backend passes before it is used.
 
+use crate::crc::Crc;
 use crate::gf::{self, MatrixView};
 use crate::program::Pattern;
 use crate::simd::border::job::Job;
+use crate::simd::crc::Summer;
 use crate::simd::isa::{Elements, InstructionSet, Isa, Kernel, Register};
 use crate::simd::route::Route;
 use crate::simd::route::driver;
@@ -13,7 +15,7 @@ const LEN: usize = 128 + 7;
 /// Odd, so that an error common to all products does not cancel in their sum.
 const COLUMNS: usize = 3;
 
-/// Exercises each way that an instruction set multiplies, against the field's log tables.
+/// Exercises each way that an instruction set multiplies, against tables.
 pub(in crate::simd) fn passes(set: InstructionSet) -> bool {
     let data: [[u8; LEN]; COLUMNS] =
         core::array::from_fn(|shard| core::array::from_fn(|i| (i * 37 + shard * 101) as u8));
@@ -22,6 +24,7 @@ pub(in crate::simd) fn passes(set: InstructionSet) -> bool {
         ([1, 1, 1, 1, 2, 4], Some(Route::in_registers(set, Pattern::Horner, (2, COLUMNS)))),
     ];
     divides(set, &data)
+        && folds(set, &data[0])
         && cases.iter().all(|(coefficients, route)| {
             let matrix = MatrixView::new(coefficients, 2, COLUMNS);
             let mut results = [[0; LEN]; 2];
@@ -38,6 +41,11 @@ pub(in crate::simd) fn passes(set: InstructionSet) -> bool {
                     .all(|i| result[i] == (0..COLUMNS).fold(0, |sum, column| sum ^ term(column, i)))
             })
         })
+}
+
+fn folds(set: InstructionSet, bytes: &[u8; LEN]) -> bool {
+    let summer = Summer::new(set, Crc::Crc32c);
+    summer.update(1, bytes) == summer.definition.update(1, bytes)
 }
 
 fn divides(set: InstructionSet, [a, b, _]: &[[u8; LEN]; COLUMNS]) -> bool {

@@ -6,6 +6,7 @@
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
+use core::ops::Range;
 
 use super::job::unlikely;
 use crate::error::check_count;
@@ -239,6 +240,34 @@ impl<'a> Blanks<'a> {
         let mut table: Table<'a, Blank<'s>> = Table::new(slots);
         table.push_all(shards.blanks(), number);
         table
+    }
+
+    /// Lends these columns of the slices at the chosen positions. Panics unless all are equally long and have them.
+    pub(crate) fn part<'p>(
+        &'p mut self,
+        slots: &'p mut [Slot],
+        columns: Range<usize>,
+        is_chosen: impl Fn(usize) -> bool,
+    ) -> Blanks<'p> {
+        let mut part = Blanks::new(slots);
+        for position in (0..self.count()).filter(|&position| is_chosen(position)) {
+            part.record(position, (self.start_of(position, &columns), columns.len()));
+        }
+        part
+    }
+
+    /// Overwrites the slice at this position from `offset` on. Panics unless all are equally long and have room.
+    pub(crate) fn write(&mut self, position: usize, offset: usize, bytes: &[u8]) {
+        let to = self.start_of(position, &(offset..offset + bytes.len()));
+        // SAFETY: the table borrows those bytes exclusively.
+        unsafe { to.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
+    }
+
+    fn start_of(&self, position: usize, columns: &Range<usize>) -> *mut u8 {
+        assert!(position < self.count());
+        assert!(columns.start <= columns.end && columns.end <= self.common_len());
+        // SAFETY: that entry is set, and its slice has the columns.
+        unsafe { self.pointers().add(position).read().add(columns.start) }
     }
 }
 

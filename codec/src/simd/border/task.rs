@@ -124,6 +124,51 @@ impl<'a> Task<'a> {
         self.job.mode == Mode::Add && self.job.addends == self.job.outputs.cast()
     }
 
+    /// Some of its columns, counted from its first, which do not bypass the cache. Panics unless it stores.
+    #[inline]
+    pub(in crate::simd) fn storing(&mut self, columns: Range<usize>) -> Task<'_> {
+        assert!(matches!(self.job.mode, Mode::Store | Mode::Bypass));
+        let Range { start, end } = self.within(columns);
+        Task { job: Job { start, end, mode: Mode::Store, ..self.job }, ..*self }
+    }
+
+    /// Those columns of each input, and then of each output.
+    ///
+    /// # Safety
+    ///
+    /// They must have been stored.
+    #[inline]
+    pub(in crate::simd) unsafe fn bytes(
+        &self,
+        columns: Range<usize>,
+    ) -> impl Iterator<Item = &[u8]> {
+        let columns = self.within(columns);
+        // SAFETY: the task borrows these columns, and cannot write them while it is borrowed itself.
+        self.tables().into_iter().flatten().map(move |shard| unsafe {
+            core::slice::from_raw_parts(shard.wrapping_add(columns.start), columns.len())
+        })
+    }
+
+    /// Whether each output's first column starts a cache line.
+    #[cfg(jit_sums)]
+    pub(in crate::simd) fn outputs_start_lines(&self) -> bool {
+        let address = |output: &*const u8| output.addr().wrapping_add(self.job.start);
+        self.tables()[1].iter().all(|output| address(output) % super::line::CACHE_LINE == 0)
+    }
+
+    #[inline]
+    fn tables(&self) -> [&[*const u8]; 2] {
+        // SAFETY: each table has so many entries, and is borrowed.
+        [(self.job.inputs, self.inputs), (self.job.outputs.cast(), self.outputs)]
+            .map(|(table, count)| unsafe { core::slice::from_raw_parts(table, count) })
+    }
+
+    #[inline]
+    fn within(&self, columns: Range<usize>) -> Range<usize> {
+        assert!(columns.start <= columns.end && columns.end <= self.len());
+        self.job.start + columns.start..self.job.start + columns.end
+    }
+
     /// The first `len` columns, and the rest.
     #[cfg(any(test, feature = "parallel"))]
     pub(crate) fn split_at(self, len: usize) -> (Self, Self) {

@@ -16,7 +16,7 @@ pub(super) mod tables;
 mod tower;
 
 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
-mod neon;
+pub(super) mod neon;
 #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
 mod wasm;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]

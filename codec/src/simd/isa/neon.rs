@@ -11,7 +11,7 @@ use crate::simd::border::job::Job;
 pub(in crate::simd) struct Neon;
 
 #[derive(Clone, Copy)]
-pub(in crate::simd) struct Quad(uint8x16_t);
+pub(in crate::simd) struct Quad(pub(in crate::simd) uint8x16_t);
 
 impl Register for Quad {
     const BYTES: usize = 16;

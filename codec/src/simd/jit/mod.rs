@@ -1,16 +1,21 @@
 //! Generates machine code from a routine, at run time.
 //!
-//! `plan` shapes the loop, `x86` or `aarch64` writes it, `memory` makes it executable, and `proof`
-//! checks it. Whatever fails on the way leaves the work to the static kernels.
+//! `plan` shapes the loop, `x86` or `aarch64` writes it, `memory` makes it executable, and `self_test`
+//! checks it. Whatever fails on the way leaves the work to the static kernels. `summing` is a kernel that
+//! gives checksums too.
 
 #[cfg(any(test, target_arch = "aarch64"))]
 #[forbid(unsafe_code)]
 mod aarch64;
 mod constants;
+mod functions;
 mod kernel;
 mod memory;
 mod plan;
-mod proof;
+mod sample;
+mod self_test;
+#[cfg(jit_sums)]
+mod summing;
 #[cfg(test)]
 mod tests;
 #[cfg(target_arch = "x86_64")]
@@ -21,6 +26,8 @@ mod x86;
 use aarch64 as target;
 pub(super) use kernel::Generated;
 pub(super) use plan::{MAX_SPILL_BYTES, Plan};
+#[cfg(jit_sums)]
+pub(super) use summing::Summing;
 #[cfg(target_arch = "x86_64")]
 use x86 as target;
 

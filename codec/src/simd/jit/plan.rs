@@ -1,9 +1,10 @@
 //! The loop around a routine's body, and what it costs.
 
+use crate::gf::MatrixView;
 use crate::program::routine::Routine;
 use crate::program::{Machine, Work};
 use crate::simd::border::line::CACHE_LINE;
-use crate::simd::isa::Manner;
+use crate::simd::isa::{InstructionSet, Manner};
 
 /// The most stack that a kernel takes for values that do not fit the registers.
 pub(in crate::simd) const MAX_SPILL_BYTES: usize = 8 * 1024;
@@ -24,6 +25,14 @@ pub(in crate::simd) struct Plan<'a> {
 }
 
 impl Plan<'_> {
+    /// Whether its code could run on this instruction set, as a kernel for a matrix of this size.
+    pub(super) fn suits(&self, set: InstructionSet, matrix: MatrixView<'_>) -> bool {
+        let machine = Machine { registers: self.machine.registers, ..set.traits().machine };
+        (*self.machine == machine && self.routine.size == (matrix.rows(), matrix.columns()))
+            && self.spill_bytes() <= MAX_SPILL_BYTES
+            && set.traits().step.is_multiple_of(self.step())
+    }
+
     /// The bytes of every shard that one turn of the loop does.
     pub(super) fn step(&self) -> usize {
         self.routine.lanes * self.machine.register_bytes

@@ -1,13 +1,18 @@
-//! The proof must refuse what is wrong. `simd::tests` runs the kernels that it accepts.
+//! The self-test must refuse what is wrong. `simd::tests` runs the kernels that it accepts.
 
 use super::constants::Constants;
-use super::{Generated, Plan, proof};
+use super::{Generated, Plan, self_test};
 use crate::common::{Random, backends, reference};
 use crate::gf::MatrixView;
 use crate::program::routine::{Instruction, Operation};
 use crate::program::{Machine, build};
 use crate::simd::border::job::{Job, Mode};
 use crate::simd::isa::Manner;
+use crate::simd::{Backend, Task};
+
+pub(super) fn by_scalar(matrix: MatrixView<'_>) -> impl Fn(Task<'_>) {
+    move |task| _ = Backend::by_name("scalar").unwrap().apply(matrix, task)
+}
 
 /// The code of a routine that has every kind of instruction, in each mode, with its entry.
 pub(super) fn functions(
@@ -36,8 +41,8 @@ fn a_routine_with_any_one_fault_is_refused() {
         let machine = &super::machine(backend.set).unwrap();
         let mut routine = build::dense(machine, matrix, 6).unwrap().allocate(machine, 2);
         let is_accepted = |routine: &_| {
-            Generated::new(backend.set, &Plan { machine, routine, manner: Manner::PLAIN }, matrix)
-                .is_some()
+            let plan = &Plan { machine, routine, manner: Manner::PLAIN };
+            Generated::new(backend.set, plan, matrix, &by_scalar(matrix)).is_some()
         };
         assert!(is_accepted(&routine), "{backend}");
         let mut faults = 0;
@@ -60,30 +65,46 @@ fn a_routine_with_any_one_fault_is_refused() {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Debug)]
+enum Fault {
+    OverlooksLastRegister(Mode),
+    ReadsOneLaneForAll,
+    SkipsRemainder(Mode),
+    TakesOneAddendForAll,
+    StartsAtZero,
+}
+
+/// A kernel with steps of 64 bytes and registers of 32, a byte at a time.
+fn passes_with(fault: Option<Fault>) -> bool {
+    let matrix = MatrixView::new(&[3, 7, 1, 9], 2, 2);
+    let has = |other| fault == Some(other);
+    self_test::passes(matrix, &by_scalar(matrix), (64, 32), |job: &Job| {
+        let start = if has(Fault::StartsAtZero) { 0 } else { job.start };
+        let end = if has(Fault::SkipsRemainder(job.mode)) { job.end / 64 * 64 } else { job.end };
+        let columns =
+            (start..end).filter(|at| !has(Fault::OverlooksLastRegister(job.mode)) || at % 64 < 32);
+        // SAFETY: the self-test's shards have every column up to the job's end.
+        columns.flat_map(|at| [(0, at), (1, at)]).all(|(row, at)| unsafe {
+            let from = if has(Fault::ReadsOneLaneForAll) { at & !32 } else { at };
+            let term = |j| reference::mul(matrix.at(row, j), *(*job.inputs.add(j)).add(from));
+            let (output, sum) = ((*job.outputs.add(row)).add(at), term(0) ^ term(1));
+            let addend = if has(Fault::TakesOneAddendForAll) { 0 } else { row };
+            match job.mode {
+                Mode::Compare => return *output == sum,
+                Mode::Add => *output = sum ^ *(*job.addends.add(addend)).add(at),
+                _ => *output = sum,
+            }
+            true
+        })
+    })
+}
+
 #[test]
-fn a_kernel_that_is_wrong_in_one_mode_only_is_refused() {
-    let matrix = MatrixView::new(&[3, 7], 1, 2);
-    // In its faulty mode, it overlooks the last register of each step.
-    let kernel = |faulty: Option<Mode>| {
-        move |job: &Job| {
-            let mut columns =
-                (job.start..job.end).filter(|at| faulty != Some(job.mode) || at % 64 < 32);
-            // SAFETY: the proof's jobs are valid for the matrix.
-            columns.all(|at| unsafe {
-                let term =
-                    |j: usize| reference::mul(matrix.at(0, j), *(*job.inputs.add(j)).add(at));
-                let (output, sum) = ((*job.outputs).add(at), term(0) ^ term(1));
-                match job.mode {
-                    Mode::Compare => return *output == sum,
-                    Mode::Add => *output = sum ^ *(*job.addends).add(at),
-                    _ => *output = sum,
-                }
-                true
-            })
-        }
-    };
-    assert!(proof::holds(matrix, 64, 32, kernel(None)));
-    for mode in Mode::ALL {
-        assert!(!proof::holds(matrix, 64, 32, kernel(Some(mode))), "{mode:?}");
-    }
+fn a_kernel_with_any_planted_fault_is_refused() {
+    assert!(passes_with(None));
+    let faults = [Fault::ReadsOneLaneForAll, Fault::TakesOneAddendForAll, Fault::StartsAtZero]
+        .into_iter()
+        .chain(Mode::ALL.map(Fault::OverlooksLastRegister))
+        .chain([Mode::Store, Mode::Compare].map(Fault::SkipsRemainder));
+    faults.for_each(|fault| assert!(!passes_with(Some(fault)), "{fault:?}"));
 }

@@ -2,7 +2,7 @@
 //!
 //! Most compute a matrix times a list of inputs, byte column by byte column, and differ in which
 //! matrices they can do and at what cost. `combine`, `map` and `transpose` serve short words, and
-//! `locate` finds their errors. `wide` works in GF(2¹⁶).
+//! `locate` finds their errors. `wide` works in GF(2¹⁶), and `recur` makes signatures.
 
 #![allow(clippy::needless_range_loop)]
 
@@ -18,6 +18,7 @@ pub(super) mod interpret;
 pub(super) mod locate;
 pub(super) mod map;
 mod pass;
+pub(super) mod recur;
 pub(super) mod scratch;
 pub(super) mod spread;
 mod sweep;

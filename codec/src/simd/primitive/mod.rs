@@ -6,5 +6,6 @@ mod cauchy;
 mod copy;
 pub(super) mod lane_locator;
 mod records;
+pub(super) mod recurrence;
 pub(super) mod row_matrix;
 pub(super) mod wide;

@@ -22,6 +22,7 @@ pub(in crate::simd) struct Key {
     pub(in crate::simd) generates: bool,
     pub(in crate::simd) size: (usize, usize),
     pub(in crate::simd) small_tasks: Option<usize>,
+    pub(in crate::simd) sums: bool,
     /// For a rebuild, which may run its encoder even when it generates nothing itself.
     pub(in crate::simd) encoder_is_generated: Option<bool>,
 }

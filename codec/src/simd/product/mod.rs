@@ -6,6 +6,8 @@ mod fresh;
 mod once;
 mod pieces;
 mod slices;
+mod summing;
+mod tiles;
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
@@ -44,6 +46,7 @@ impl Product {
                     generates,
                     size: (rows, columns),
                     small_tasks: hints.small_tasks,
+                    sums: hints.sums,
                     encoder_is_generated: hints
                         .rebuild
                         .map(|rebuild| rebuild.encoder.is_generated()),

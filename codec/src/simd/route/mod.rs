@@ -55,6 +55,9 @@ pub(super) struct Route {
     method: Method,
     /// If it is an encoder with a structure, for its rebuilds to build on.
     program: Option<Program>,
+    /// If checksums may be asked of it, and one loop can give them too.
+    #[cfg(jit_sums)]
+    pub(super) summing: Option<super::jit::Summing>,
 }
 
 // A plain tag is quicker to test than one hidden in a field.
@@ -103,7 +106,16 @@ impl Route {
         method: Method,
         cycles: f32,
     ) -> Self {
-        Self { set, rows, columns, cycles, method, program: None }
+        Self {
+            set,
+            rows,
+            columns,
+            cycles,
+            method,
+            program: None,
+            #[cfg(jit_sums)]
+            summing: None,
+        }
     }
 
     /// For use on `len` bytes of each shard in all.

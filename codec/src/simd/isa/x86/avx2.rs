@@ -13,7 +13,7 @@ use crate::simd::isa::{Isa, Kernel, REDUCTION, Register, Traits};
 pub(in crate::simd) struct Avx2;
 
 #[derive(Clone, Copy)]
-pub(in crate::simd) struct Ymm(pub(super) __m256i);
+pub(in crate::simd) struct Ymm(pub(in crate::simd) __m256i);
 
 impl Register for Ymm {
     const BYTES: usize = 32;

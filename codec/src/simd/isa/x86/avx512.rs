@@ -13,7 +13,7 @@ use crate::simd::isa::{Isa, Kernel, REDUCTION, Register, Traits};
 pub(in crate::simd) struct Avx512;
 
 #[derive(Clone, Copy)]
-pub(in crate::simd) struct Zmm(pub(super) __m512i);
+pub(in crate::simd) struct Zmm(pub(in crate::simd) __m512i);
 
 impl Register for Zmm {
     const BYTES: usize = 64;

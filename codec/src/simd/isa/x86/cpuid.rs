@@ -11,6 +11,7 @@ use crate::simd::isa::manner::Family;
 
 // Leaf 1, ECX.
 const SSE3: u32 = 1 << 0;
+const PCLMULQDQ: u32 = 1 << 1;
 const SSSE3: u32 = 1 << 9;
 const FMA: u32 = 1 << 12;
 const SSE4_1: u32 = 1 << 19;
@@ -25,9 +26,14 @@ const AVX512F: u32 = 1 << 16;
 const AVX512BW: u32 = 1 << 30;
 // Leaf 7, ECX.
 const GFNI: u32 = 1 << 8;
+const VPCLMULQDQ: u32 = 1 << 10;
 // XCR0.
 const YMM_STATE: u32 = 0b110;
 const ZMM_STATE: u32 = 0b1110_0000;
+
+// In `Cpu::abilities`, after a bit for each kind.
+const CARRYLESS: u32 = 1 << Kind::ALL.len();
+const WIDE_CARRYLESS: u32 = CARRYLESS << 1;
 
 #[derive(Clone, Copy)]
 pub(in crate::simd) struct Cpu {
@@ -38,18 +44,32 @@ pub(in crate::simd) struct Cpu {
 }
 
 impl Cpu {
-    /// Asks the CPU once, because a virtual machine takes microseconds over each `cpuid`.
     pub(in crate::simd) fn has(kind: Kind) -> bool {
-        // A bit for each kind. The scalar one is always set.
-        static KINDS: AtomicU32 = AtomicU32::new(0);
-        if KINDS.load(Relaxed) == 0 {
+        has(Self::abilities(), 1 << kind as u32)
+    }
+
+    /// Whether it has carry-less products in 16-byte registers.
+    pub(in crate::simd) fn has_carryless() -> bool {
+        has(Self::abilities(), CARRYLESS)
+    }
+
+    /// Whether it has them in all its registers.
+    pub(in crate::simd) fn has_wide_carryless() -> bool {
+        has(Self::abilities(), CARRYLESS | WIDE_CARRYLESS)
+    }
+
+    /// Asks the CPU once, because a virtual machine takes microseconds over each `cpuid`.
+    fn abilities() -> u32 {
+        // The scalar kind's bit is always set.
+        static ABILITIES: AtomicU32 = AtomicU32::new(0);
+        if ABILITIES.load(Relaxed) == 0 {
             let cpu = Self::current();
-            KINDS.store(
-                Kind::ALL.map(|kind| u32::from(cpu.supports(kind)) << kind as u32).iter().sum(),
-                Relaxed,
-            );
+            let kinds = Kind::ALL.map(|kind| u32::from(cpu.supports(kind)) << kind as u32);
+            let narrow = CARRYLESS * u32::from(has(cpu.leaf1_ecx, PCLMULQDQ));
+            let wide = WIDE_CARRYLESS * u32::from(has(cpu.leaf7_ecx, VPCLMULQDQ));
+            ABILITIES.store(kinds.iter().sum::<u32>() | narrow | wide, Relaxed);
         }
-        has(KINDS.load(Relaxed), 1 << kind as u32)
+        ABILITIES.load(Relaxed)
     }
 
     /// Likewise, so that each backend need not ask again.
@@ -176,5 +196,7 @@ mod tests {
         assert_eq!(cpu.supports(Kind::Avx2), is_x86_feature_detected!("avx2"));
         assert_eq!(cpu.supports(Kind::Avx512), is_x86_feature_detected!("avx512bw"));
         assert_eq!(cpu.supports(Kind::Avx2Gfni), cpu.supports(Kind::Avx2) && gfni);
+        assert_eq!(Cpu::has_carryless(), is_x86_feature_detected!("pclmulqdq"));
+        assert_eq!(Cpu::has_wide_carryless(), is_x86_feature_detected!("vpclmulqdq"));
     }
 }

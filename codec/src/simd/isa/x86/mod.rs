@@ -13,9 +13,9 @@ mod gfni;
 mod split_table;
 mod ssse3;
 
-pub(in crate::simd) use avx2::Avx2;
-pub(in crate::simd) use avx512::Avx512;
+pub(in crate::simd) use avx2::{Avx2, Ymm};
+pub(in crate::simd) use avx512::{Avx512, Zmm};
 pub(in crate::simd) use bochs::AFFINE_ADDEND;
 pub(in crate::simd) use cpuid::Cpu;
 pub(in crate::simd) use gfni::{Avx2Gfni, Avx512Gfni};
-pub(in crate::simd) use ssse3::Ssse3;
+pub(in crate::simd) use ssse3::{Ssse3, Xmm};

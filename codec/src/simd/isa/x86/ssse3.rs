@@ -12,7 +12,7 @@ use crate::simd::isa::{Isa, Kernel, REDUCTION, Register, Traits, partial};
 pub(in crate::simd) struct Ssse3;
 
 #[derive(Clone, Copy)]
-pub(in crate::simd) struct Xmm(pub(super) __m128i);
+pub(in crate::simd) struct Xmm(pub(in crate::simd) __m128i);
 
 impl Register for Xmm {
     const BYTES: usize = 16;

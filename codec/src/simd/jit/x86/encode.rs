@@ -20,6 +20,12 @@ impl Gpr {
     }
 }
 
+impl Address {
+    pub(super) fn further(self, bytes: usize) -> Self {
+        Self { offset: self.offset + bytes as i32, ..self }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Operand {
     Register(u8),
@@ -57,6 +63,7 @@ impl Opcode {
     pub(super) const SHUFFLE: Self = Self::new(1, 2, 0x00, [false; 2]);
     const SHIFT_WORDS: Self = Self::new(1, 1, 0x71, [false; 2]);
     const AFFINE: Self = Self { bytes: 8, broadcasts: true, ..Self::new(1, 3, 0xce, [true; 2]) };
+    const CARRYLESS: Self = Self::new(1, 3, 0x44, [false; 2]);
     const TERNARY_LOGIC: Self = Self::new(1, 3, 0x25, [true; 2]);
     const COMPARE_QUADS: Self = Self::new(1, 3, 0x1f, [true; 2]);
     const TEST: Self = Self::new(1, 2, 0x17, [false; 2]);
@@ -181,6 +188,12 @@ impl Assembler<'_> {
         self.code.push(0x96);
     }
 
+    /// In each pair of words, the carry-less product of the two first, or of the two `second`.
+    pub(super) fn carryless(&mut self, to: u8, a: u8, b: Operand, second: bool) {
+        self.vector(Opcode::CARRYLESS, to, a, b);
+        self.code.push(if second { 0x11 } else { 0 });
+    }
+
     /// Sets the zero flag if the two are equal. It may spoil `value`, or the mask register k1.
     pub(super) fn compare_vector(&mut self, value: u8, other: Address) {
         if self.evex {
@@ -205,6 +218,16 @@ impl Assembler<'_> {
 
     pub(super) fn load(&mut self, to: Gpr, from: Address) {
         self.scalar(true, &[0x8b], to.0, from);
+    }
+
+    pub(super) fn store(&mut self, from: Gpr, to: Address) {
+        self.scalar(true, &[0x89], from.0, to);
+    }
+
+    /// Takes eight bytes into a state of CRC-32C.
+    pub(super) fn crc32c(&mut self, state: Gpr, bytes: Address) {
+        self.code.push(0xf2);
+        self.scalar(true, &[0x0f, 0x38, 0xf1], state.0, bytes);
     }
 
     pub(super) fn load_address(&mut self, to: Gpr, address: Address) {

@@ -1,6 +1,7 @@
 //! Writes a routine as an x86-64 function, for the System V calling convention.
 
 mod encode;
+pub(super) mod sums;
 #[cfg(test)]
 mod tests;
 
@@ -14,6 +15,7 @@ use crate::simd::border::job::{Job, Mode};
 use crate::simd::border::line::CACHE_LINE;
 use crate::simd::isa::x86::AFFINE_ADDEND;
 use encode::{Address, Assembler, Condition, Gpr, Opcode, Operand};
+use sums::{Method, Sums};
 
 // The three arguments stay where they arrive.
 const JOB: Gpr = Gpr(7);
@@ -28,6 +30,8 @@ const OUTPUTS: Gpr = Gpr(9);
 /// When adding: the table of addends, and the pointer of one.
 const ADDENDS: Gpr = Gpr(10);
 const ADDEND: Gpr = Gpr(11);
+/// When summing, which never adds: a CRC's state.
+const STATE: Gpr = ADDEND;
 const CALLEE_SAVED: [Gpr; 6] = [Gpr(3), Gpr(5), Gpr(12), Gpr(13), Gpr(14), Gpr(15)];
 
 /// Appends the function for one mode to `code`, and returns where it starts.
@@ -37,10 +41,23 @@ pub(super) fn write(
     constants: &Constants,
     mode: Mode,
 ) -> usize {
+    write_summing(code, plan, constants, mode, None)
+}
+
+/// With a `method`, the function also takes each line of every shard into its [`Sums`]. Those start its working
+/// memory, and the spills follow.
+pub(super) fn write_summing(
+    code: &mut Vec<u8>,
+    plan: &Plan<'_>,
+    constants: &Constants,
+    mode: Mode,
+    method: Option<Method>,
+) -> usize {
     let (outputs, inputs) = plan.routine.size;
     let mut spare: Vec<Gpr> = CALLEE_SAVED.into_iter().rev().collect();
     spare.extend([ADDENDS, ADDEND].into_iter().filter(|_| mode != Mode::Add));
-    spare.extend((plan.spill_bytes() == 0).then_some(SPILLS));
+    spare.retain(|&register| register != STATE || method != Some(Method::Integer));
+    spare.extend((plan.spill_bytes() == 0 && method.is_none()).then_some(SPILLS));
     // When all the others have one, a table's last pointer can take the table's own register.
     let mut pin = |count: usize, table: Gpr| -> Vec<Gpr> {
         let mut pinned = spare.split_off(spare.len().saturating_sub(count - 1));
@@ -53,6 +70,8 @@ pub(super) fn write(
         plan,
         constants,
         mode,
+        method,
+        is_summed: [false; 256],
         saved: CALLEE_SAVED.into_iter().filter(|register| !spare.contains(register)).collect(),
         pinned,
         is_early: early_outputs(plan.routine),
@@ -69,7 +88,8 @@ pub(super) fn write(
 /// They never bypass the cache. Shards often start at the same place in their pages, and a load that follows
 /// a bypassing store to that place waits for memory, which makes the loop several times slower.
 fn early_outputs(routine: &Routine) -> [bool; 256] {
-    let last_read = routine.body.iter().rposition(Instruction::reads_input).unwrap_or(0);
+    let last_read =
+        routine.body.iter().rposition(|instruction| instruction.input().is_some()).unwrap_or(0);
     let mut is_early = [false; 256];
     for instruction in &routine.body[..last_read] {
         if let Instruction::Deliver { output, .. } = *instruction {
@@ -90,6 +110,9 @@ struct Writer<'a> {
     plan: &'a Plan<'a>,
     constants: &'a Constants,
     mode: Mode,
+    method: Option<Method>,
+    /// For each input.
+    is_summed: [bool; 256],
     saved: Vec<Gpr>,
     /// On each side, the registers of the first few shards.
     pinned: [Vec<Gpr>; 2],
@@ -115,7 +138,11 @@ impl Writer<'_> {
         self.enter();
 
         let top = self.asm.code.len();
-        self.plan.routine.body.iter().for_each(|&instruction| self.instruction(instruction));
+        self.sum_unread_inputs();
+        for &instruction in &self.plan.routine.body {
+            self.sum_operands(instruction);
+            self.instruction(instruction);
+        }
         let (asm, step, end) = (&mut self.asm, self.plan.step(), JOB.plus(offset_of!(Job, end)));
         asm.load_address(OFFSET, OFFSET.plus(step));
         asm.load_address(POINTER, OFFSET.plus(step));
@@ -230,7 +257,8 @@ impl Writer<'_> {
     }
 
     fn slot(&self, slot: usize) -> Operand {
-        Operand::Memory(SPILLS.plus(slot * self.plan.machine.register_bytes))
+        let first = if self.method.is_some() { size_of::<Sums>() } else { 0 };
+        Operand::Memory(SPILLS.plus(first + slot * self.plan.machine.register_bytes))
     }
 
     /// The address of a lane. On the first use of its line, this asks for a later one.

@@ -72,6 +72,11 @@ fn vector_instructions() {
             check(evex, &format!("vgf2p8affineqb {three}{broadcast},0"), |asm| {
                 asm.affine(a, b, last, 0)
             });
+            for (second, choice) in [(false, 0), (true, 17)] {
+                check(evex, &format!("vpclmulqdq {three},{choice}"), |asm| {
+                    asm.carryless(a, b, last, second)
+                });
+            }
             if evex {
                 check(evex, &format!("vpternlogq {three},150"), |asm| asm.xor3(a, b, last));
             }
@@ -101,6 +106,8 @@ fn scalar_instructions() {
     for (index, (address, text)) in addresses().enumerate() {
         let (register, name) = (Gpr((index % 16) as u8), NAMES[index % 16]);
         check(false, &format!("mov {name},{text}"), |asm| asm.load(register, address));
+        check(false, &format!("mov {text},{name}"), |asm| asm.store(register, address));
+        check(false, &format!("crc32 {name},{text}"), |asm| asm.crc32c(register, address));
         check(false, &format!("lea {name},{text}"), |asm| asm.load_address(register, address));
         check(false, &format!("cmp {name},{text}"), |asm| asm.compare(register, address));
         check(false, &format!("prefetcht0 {text}"), |asm| asm.prefetch(address));

@@ -6,9 +6,10 @@ use alloc::vec::Vec;
 use super::{Method, Route, Search};
 use crate::program::routine::Routine;
 use crate::program::{Machine, Program, build, take_least};
+use crate::simd::Task;
 use crate::simd::border::line::CACHE_LINE;
 use crate::simd::jit::{self, Generated, Plan};
-use crate::simd::route::HalfLines;
+use crate::simd::route::{HalfLines, driver};
 
 /// Past this many coefficients, the static dense kernel's short loop is the faster.
 const MAX_DENSE: usize = 64;
@@ -26,19 +27,14 @@ impl Search<'_> {
     /// `programs` are the structured ones, the lightest first.
     pub(super) fn try_generating(&mut self, programs: &[Program]) {
         let Some(machine) = &jit::machine(self.set) else { return };
-        let ((rows, columns), traits) = (self.size(), self.set.traits());
         let lightest = programs.first().map(|program| program.weight(machine));
         let is_close = |program: &&Program| {
             self.keeps_all
                 || lightest.is_none_or(|lightest| 10 * program.weight(machine) <= 11 * lightest)
         };
-        // A product and its sum weigh at least three.
-        let may_win =
-            self.keeps_all || lightest.is_none_or(|lightest| lightest > 3 * (rows - 1) * columns);
-        let dense = (rows * columns <= MAX_DENSE && may_win)
-            .then(|| build::dense(machine, self.matrix, traits.group()));
+        let dense = self.dense_program(machine, lightest.filter(|_| !self.keeps_all));
         let mut routines: Vec<(f32, Routine)> = Vec::new();
-        for program in programs.iter().chain(dense.iter().flatten()).filter(is_close) {
+        for program in programs.iter().chain(&dense).filter(is_close) {
             routines.extend(self.widths(machine, program));
         }
         // Once one is accepted, the dearer ones are not generated.
@@ -65,14 +61,42 @@ impl Search<'_> {
         }
     }
 
-    /// If it would be the best so far, and passes its proof.
+    /// The lightest program with checksums, if that should beat the best route and then the checksums.
+    #[cfg(jit_sums)]
+    pub(super) fn summing(&self) -> Option<jit::Summing> {
+        /// A CRC takes about so many bytes a cycle, and one loop does the product meanwhile.
+        const CRC_BYTES: f32 = 8.0;
+        let is_wanted = self.hints.sums && self.generates && self.is_thorough();
+        let machine = &jit::machine(self.set).filter(|_| is_wanted)?;
+        let weight = |program: &&Program| program.weight(machine);
+        let dense = self.dense_program(machine, self.program.as_ref().as_ref().map(weight));
+        let program = self.program.iter().chain(&dense).min_by_key(weight)?;
+        let bytes = (self.size().0 + self.size().1) * machine.register_bytes;
+        let bar = self.bar + bytes as f32 / CRC_BYTES;
+        jit::Summing::new(self.set, program, self.matrix, &self.reference(), bar)
+    }
+
+    /// Unless it would be long, or could not be lighter than `rival`.
+    fn dense_program(&self, machine: &Machine, rival: Option<usize>) -> Option<Program> {
+        let (rows, columns) = self.size();
+        // A product and its sum weigh at least three.
+        let may_win = rival.is_none_or(|weight| weight > 3 * (rows - 1) * columns);
+        ((1..=MAX_DENSE).contains(&(rows * columns)) && may_win)
+            .then(|| build::dense(machine, self.matrix, self.set.traits().group()))?
+    }
+
+    /// If it would be the best so far, and passes its self-test.
     fn generate(&self, machine: &Machine, routine: &Routine, cycles: f32) -> Option<Route> {
         let plan = Plan { machine, routine, manner: self.set.manner() };
         if cycles >= self.bar {
             return None;
         }
-        let kernel = Generated::new(self.set, &plan, self.matrix)?;
+        let kernel = Generated::new(self.set, &plan, self.matrix, &self.reference())?;
         Some(Route::new(self.set, self.size(), Method::Generated(kernel), cycles))
+    }
+
+    fn reference(&self) -> impl Fn(Task<'_>) {
+        |task| _ = driver::run_unprepared(self.set, self.matrix, &task)
     }
 
     fn cycles(&self, machine: &Machine, routine: &Routine) -> Option<f32> {

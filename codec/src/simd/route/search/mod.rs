@@ -37,6 +37,8 @@ pub(crate) struct Hints<'a> {
     pub(crate) points: Option<&'a dyn Fn() -> Points>,
     /// Set if every task is this long, and the caller has little stack to spare.
     pub(crate) small_tasks: Option<usize>,
+    /// Whether checksums may be asked of it.
+    pub(crate) sums: bool,
     /// If it is one.
     pub(crate) rebuild: Option<Rebuild<'a>>,
 }
@@ -44,7 +46,7 @@ pub(crate) struct Hints<'a> {
 impl Hints<'_> {
     /// It will be used for good, and nothing else is known.
     pub(crate) const NONE: Self =
-        Self { len: usize::MAX, points: None, small_tasks: None, rebuild: None };
+        Self { len: usize::MAX, points: None, small_tasks: None, sums: false, rebuild: None };
 }
 
 /// A code's encoder, and the ways to write a product in terms of it.
@@ -97,7 +99,12 @@ impl<'a> Search<'a> {
     pub(in crate::simd) fn cheapest(mut self) -> Route {
         self.run();
         let route = self.take_best();
-        Route { program: self.program.filter(|_| self.hints.rebuild.is_none()), ..route }
+        Route {
+            #[cfg(jit_sums)]
+            summing: self.summing(),
+            program: self.program.filter(|_| self.hints.rebuild.is_none()),
+            ..route
+        }
     }
 
     /// Every route that there is, whatever it costs.

@@ -1,13 +1,17 @@
-//! Proves a kernel against its matrix.
+//! The self-test that a kernel passes before it is used. It has two passes, each in every mode.
 //!
-//! A routine is linear over GF(2), but for a constant that a faulty one might add. So it is right
-//! for every input if it is right for zero, and for each column that has a single bit set. Those
-//! columns are put through every eight bytes of a turn of the loop, in every mode.
+//! The first tries every coefficient. A routine is linear over GF(2), but for a constant that a faulty one might
+//! add. So its arithmetic is right for every input if it is right for zero, and for each column that has a single
+//! bit set. Those columns are put through every eight bytes of a turn of the loop.
+//!
+//! Such regular bytes would hide a wrong address. So the second pass has pseudo-random bytes everywhere, a range
+//! that does not start at zero, and a remainder.
 
 use alloc::vec::Vec;
 
 use bytemuck::Zeroable;
 
+use super::sample::{Reference, Sample};
 use crate::gf::MatrixView;
 use crate::simd::border::job::{Job, Mode};
 use crate::simd::border::line::Line;
@@ -16,9 +20,23 @@ use crate::simd::isa::tables::BIT_PRODUCTS;
 
 const DIRT: u8 = 0xa5;
 
-/// `run` is given jobs that are valid for the matrix, over whole steps. A step is whole registers,
-/// and divides a line or is a multiple of one.
-pub(super) fn holds(
+/// `run` is given jobs that keep the kernel contract for the matrix. A step is whole registers,
+/// and divides a line or is at most two.
+pub(super) fn passes(
+    matrix: MatrixView<'_>,
+    reference: Reference<'_>,
+    (step, register_bytes): (usize, usize),
+    mut run: impl FnMut(&Job) -> bool,
+) -> bool {
+    let sample = Sample::new(matrix, reference);
+    has_every_coefficient(matrix, step, register_bytes, &mut run)
+        && Mode::ALL.into_iter().all(|mode| {
+            let remainder = if matches!(mode, Mode::Store | Mode::Compare) { 21 } else { 0 };
+            sample.is_done_by(mode, step..3 * step + remainder, &mut run)
+        })
+}
+
+fn has_every_coefficient(
     matrix: MatrixView<'_>,
     step: usize,
     register_bytes: usize,

@@ -1,0 +1,253 @@
+//! Parity and checksums in one pass, against ISA-L's encode and then its CRC; and the calls that go with that.
+
+use std::cell::RefCell;
+use std::hash::Hasher;
+use std::hint::black_box;
+
+use shardweave::Matrix::{Cauchy, Native, Vandermonde};
+use shardweave::checksum::{Checksums, Crc, Signature};
+use shardweave_peers::isal::{self, Isal};
+use shardweave_peers::{Buffers, memory};
+use twox_hash::XxHash3_64;
+
+use crate::case::{BackendOption, Case, KIB, MIB, Work, size};
+use crate::cases::in_pages;
+use crate::ring::{Ring, Slices, Whole};
+use crate::timing::{Samples, alternate};
+
+/// Does the work so many times.
+type Side<'a> = &'a dyn Fn(&mut Ring, usize);
+
+pub(crate) fn report(isal: Isal, rounds: usize, filter: &str) {
+    let cached = |matrix, shape, len| Case::new(Work::Encode, matrix, shape, len);
+    let cold = |matrix, shape, len| in_pages(cached(matrix, shape, len));
+    let main = |matrix| {
+        [
+            (cold(matrix, (10, 4), MIB), 4 * KIB, 1.7),
+            (cold(matrix, (10, 4), 64 * KIB), 4 * KIB, 1.3),
+            (cached(matrix, (10, 4), 64 * KIB), 4 * KIB, 1.3),
+            (cold(matrix, (6, 3), MIB), 512, 1.3),
+        ]
+    };
+    let mut rows = Vec::new();
+    for (case, block_len, aim) in [Native, Vandermonde, Cauchy].into_iter().flat_map(main) {
+        rows.push((case.aiming(aim), Crc::Crc32c, block_len));
+    }
+    for (case, block_len, aim) in main(Native) {
+        let with = |option| Case { option: Some(option), ..case };
+        rows.push((with(BackendOption::WithoutJit).aiming(1.1), Crc::Crc32c, block_len));
+        rows.extend(
+            case.cold
+                .then(|| (with(BackendOption::BypassCache).aiming(aim), Crc::Crc32c, block_len)),
+        );
+        rows.extend([Crc::Crc32, Crc::Crc64Nvme].map(|crc| (case, crc, block_len)));
+    }
+    println!(
+        "| Work, shard size | Checksums | GB/s | ISA-L | × ISA-L | Target | Read ÷ write | In one call |"
+    );
+    println!("|---|---|{}", "--:|".repeat(6));
+    for (case, crc, block_len) in rows {
+        let name = format!("{case} | {crc:?} of {}", size(block_len));
+        if name.contains(filter) {
+            println!("| {name} | {} |", write_and_read(case, crc, block_len, isal, rounds));
+        }
+    }
+
+    println!("\n| Work, shard size | GB/s | Baseline | GB/s | Ratio |\n|---|--:|---|--:|--:|");
+    for case in [
+        cold(Native, (10, 4), MIB),
+        cold(Native, (10, 4), 64 * KIB),
+        cached(Native, (10, 4), 64 * KIB),
+    ] {
+        if format!("{case} XXH3").contains(filter) {
+            visits(case, rounds);
+        }
+    }
+    for case in [cold(Native, (1, 0), MIB), cached(Native, (1, 0), 64 * KIB)] {
+        if "signature".contains(filter) {
+            signatures(case, rounds);
+        }
+    }
+}
+
+fn race(sides: &[Side<'_>], ring: &mut Ring, rounds: usize) -> Vec<Samples> {
+    alternate(sides.len(), rounds, |side, times| {
+        sides[side](ring, times);
+        ring.advance(times);
+    })
+}
+
+/// The row's cells. The read rebuilds m data shards from all the others.
+fn write_and_read(case: Case, crc: Crc, block_len: usize, isal: Isal, rounds: usize) -> String {
+    let (ring, codec) = (&mut Ring::new(&case), case.codec(case.matrix));
+    let checksums = Checksums::new(crc, block_len);
+    let blocks = checksums.blocks(case.len);
+    let sums = RefCell::new(vec![0; (case.k + case.m) * blocks]);
+    let write: Side<'_> = &|ring, times| {
+        let sums = &mut *sums.borrow_mut();
+        ring.walk(times, |Slices { inputs, outputs }, times| {
+            for _ in 0..times {
+                codec.encode_checksummed(&*inputs, &mut *outputs, checksums, sums).unwrap();
+            }
+        });
+    };
+    let mut tables = Vec::new();
+    isal.init_tables(codec.parity_matrix(), case.k, &mut tables);
+    let theirs = match crc {
+        Crc::Crc32c => isal::Crc::Iscsi,
+        Crc::Crc32 => isal::Crc::Gzip,
+        _ => isal::Crc::Rocksoft,
+    };
+    let two_passes: Side<'_> = &|ring, times| {
+        ring.walk(times, |buffers: &mut Buffers<'_>, times| {
+            for _ in 0..times {
+                isal.encode(&tables, buffers, 1);
+                theirs.blocks(buffers, block_len, &mut sums.borrow_mut());
+            }
+        });
+    };
+    let [ours, (stripe, stored)] = [write, two_passes].map(|side| {
+        ring.peek::<Slices<'_>>().outputs.iter_mut().for_each(|shard| shard.fill(0x5a));
+        sums.borrow_mut().fill(0);
+        side(ring, 1);
+        let stripe = Vec::from_iter(ring.peek::<Whole<'_>>().iter().map(|shard| shard.to_vec()));
+        (stripe, sums.borrow().clone())
+    });
+    assert!(ours.0 == stripe && ours.1 == stored, "wrong bytes or checksums: {case}");
+
+    // Every stripe becomes that one, which then needs only one list of checksums. The lost shards are rebuilt
+    // in their places, so the sides leave each other's stripes as they were.
+    ring.fill(&stripe);
+    let rebuild = Case { work: Work::Rebuild(case.m), ..case };
+    let (present, wanted) = (rebuild.presence(), rebuild.targets());
+    let plan = codec.plan_checksummed(&present, checksums, &wanted).unwrap();
+    let read = |ring: &mut Ring, times, is_planned: bool| {
+        let sums = &mut sums.borrow_mut()[..case.m * blocks];
+        ring.walk(times, |shards: &mut Whole<'_>, times| {
+            let (mut found, mut targets) =
+                (Vec::with_capacity(present.len()), Vec::with_capacity(case.m));
+            for (shard, &is_present) in shards.iter_mut().zip(&present) {
+                if is_present {
+                    found.push(Some(&**shard));
+                } else {
+                    found.push(None);
+                    targets.push(&mut **shard);
+                }
+            }
+            for _ in 0..times {
+                let report = if is_planned {
+                    plan.rebuild(
+                        found.iter().map(|shard| shard.unwrap_or_default()),
+                        &stored,
+                        &mut targets,
+                        sums,
+                    )
+                } else {
+                    codec.rebuild_checksummed(
+                        &found,
+                        &stored,
+                        checksums,
+                        &wanted,
+                        &mut targets,
+                        sums,
+                    )
+                };
+                assert!(report.unwrap().bad_blocks().is_empty());
+            }
+        });
+    };
+    for is_planned in [true, false] {
+        wanted.iter().for_each(|&shard| ring.peek::<Whole<'_>>()[shard].fill(0x5a));
+        sums.borrow_mut().fill(0);
+        read(ring, 1, is_planned);
+        let right = wanted.iter().flat_map(|shard| &stored[shard * blocks..][..blocks]);
+        let is_right =
+            ring.peek::<Whole<'_>>() == stripe && right.eq(&sums.borrow()[..case.m * blocks]);
+        assert!(is_right, "a wrong read: {case}");
+    }
+
+    let sides = [write, two_passes, &|ring, times| read(ring, times, true), &|ring, times| {
+        read(ring, times, false)
+    }];
+    let samples = race(&sides, ring, rounds);
+    let [ours, theirs] = [0, 1].map(|side| samples[side].gigabytes_per_second(case.k * case.len));
+    let ratio = samples[0].speedup_over(&samples[1]);
+    let target = match case.aim {
+        0.0 => String::new(),
+        aim => format!("{aim}{}", if ratio < aim { " missed" } else { "" }),
+    };
+    let [planned, one_call] = [2, 3].map(|side| samples[side].speedup_over(&samples[0]));
+    format!("{ours:.1} | {theirs:.1} | {ratio:.2} | {target} | {planned:.2} | {one_call:.2}")
+}
+
+/// A hash of each shard.
+fn visits(case: Case, rounds: usize) {
+    let (ring, codec) = (&mut Ring::new(&case), case.codec(case.matrix));
+    let hashes = RefCell::new(Vec::new());
+    let visiting: Side<'_> = &|ring, times| {
+        ring.walk(times, |Slices { inputs, outputs }, times| {
+            for _ in 0..times {
+                let mut hashers = vec![XxHash3_64::new(); case.k + case.m];
+                let visit = |shard: usize, _, piece: &[u8]| hashers[shard].write(piece);
+                codec.encode_visiting(&*inputs, &mut *outputs, visit).unwrap();
+                hashes.replace(hashers.iter().map(Hasher::finish).collect());
+            }
+        });
+    };
+    let two_passes: Side<'_> = &|ring, times| {
+        ring.walk(times, |shards: &mut Whole<'_>, times| {
+            for _ in 0..times {
+                codec.encode_stripe(&mut *shards).unwrap();
+                hashes.replace(shards.iter().map(|shard| XxHash3_64::oneshot(shard)).collect());
+            }
+        });
+    };
+    let [ours, theirs] = [visiting, two_passes].map(|side| {
+        side(ring, 1);
+        hashes.take()
+    });
+    assert_eq!(ours, theirs, "wrong hashes: {case}");
+    let samples = race(&[visiting, two_passes], ring, rounds);
+    print_duel(
+        &format!("{case}, visiting with XXH3"),
+        "our encode, then XXH3",
+        case,
+        [&samples[0], &samples[1]],
+    );
+}
+
+/// Against the fastest way found to load the bytes.
+fn signatures(case: Case, rounds: usize) {
+    let ring = &mut Ring::new(&case);
+    let sign = |backend, shard: &[u8]| {
+        let mut signature = Signature::with_backend(backend);
+        signature.update(shard);
+        signature.finish()
+    };
+    let (shard, scalar) =
+        (ring.peek::<Slices<'_>>().inputs[0], shardweave::Backend::by_name("scalar").unwrap());
+    assert_eq!(sign(case.backend(), shard), sign(scalar, shard));
+    let styles = memory::styles(&ring.peek());
+    let samples = alternate(1 + styles.len(), rounds.min(9), |side, times| {
+        match side.checked_sub(1) {
+            None => ring.walk(times, |Slices { inputs, .. }, times| {
+                (0..times).for_each(|_| _ = black_box(sign(case.backend(), inputs[0])));
+            }),
+            Some(style) => ring.walk(times, |buffers, times| {
+                memory::load_and_store(buffers, styles[style], times)
+            }),
+        }
+        ring.advance(times);
+    });
+    let work = format!("signature, {}{}", size(case.len), if case.cold { ", cold" } else { "" });
+    match samples[1..].iter().min_by(|a, b| a.seconds().total_cmp(&b.seconds())) {
+        Some(loads) => print_duel(&work, "only loading it", case, [&samples[0], loads]),
+        None => println!("| {work} | skipped | | | |"),
+    }
+}
+
+fn print_duel(work: &str, baseline: &str, case: Case, samples: [&Samples; 2]) {
+    let [ours, theirs] = samples.map(|side| side.gigabytes_per_second(case.k * case.len));
+    let ratio = samples[0].speedup_over(samples[1]);
+    println!("| {work} | {ours:.1} | {baseline} | {theirs:.1} | {ratio:.2} |");
+}
