@@ -31,9 +31,6 @@ unsafe extern "C" {
         data: *mut u8,
         coding: *mut *mut u8,
     );
-    fn crc32_iscsi(bytes: *mut u8, len: c_int, state: u32) -> u32;
-    fn crc32_gzip_refl(sum: u32, bytes: *const u8, len: u64) -> u32;
-    fn crc64_rocksoft_refl(sum: u64, bytes: *const u8, len: u64) -> u64;
     fn xor_gen(vects: c_int, len: c_int, array: *mut *mut u8) -> c_int;
     fn pq_gen(vects: c_int, len: c_int, array: *mut *mut u8) -> c_int;
     #[cfg(target_arch = "x86_64")]
@@ -171,39 +168,6 @@ impl Isal {
     }
 }
 
-/// The CRCs that ISA-L and shardweave share, on whatever kernels ISA-L picks.
-#[derive(Clone, Copy)]
-pub enum Crc {
-    /// `crc32_iscsi`.
-    Iscsi,
-    /// `crc32_gzip_refl`.
-    Gzip,
-    /// `crc64_rocksoft_refl`, which is NVMe's.
-    Rocksoft,
-}
-
-impl Crc {
-    /// Fills `sums` from each block of each input, and then of each output.
-    #[inline(never)]
-    pub fn blocks(self, buffers: &Buffers<'_>, block_len: usize, sums: &mut [u64]) {
-        let shards = buffers.pointers.iter().zip(sums.chunks_mut(buffers.len.div_ceil(block_len)));
-        for (shard, sums) in shards {
-            for (start, sum) in (0..buffers.len).step_by(block_len).zip(sums) {
-                let (bytes, len) = (shard.wrapping_add(start), block_len.min(buffers.len - start));
-                // SAFETY: each only reads those bytes, which lie within a buffer.
-                *sum = unsafe {
-                    match self {
-                        Self::Iscsi => u64::from(!crc32_iscsi(bytes, int(len), !0)),
-                        Self::Gzip => u64::from(crc32_gzip_refl(0, bytes, len as u64)),
-                        Self::Rocksoft => crc64_rocksoft_refl(0, bytes, len as u64),
-                    }
-                };
-            }
-        }
-        clean_registers();
-    }
-}
-
 /// `array` holds pointers of `buffers`, and ends in as many of its outputs as `call` writes.
 #[inline(never)]
 fn raid(call: Raid, array: &[*mut u8], buffers: &Buffers<'_>, times: usize) {
@@ -233,7 +197,7 @@ pub fn invert(matrix: &mut [u8], inverse: &mut [u8], size: usize) {
 
 /// ISA-L returns with the upper halves of the AVX registers in use, and the next SSE instruction
 /// then stalls for longer than a small encode takes. That is not to be charged to anyone.
-fn clean_registers() {
+pub(crate) fn clean_registers() {
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("avx") {
         // SAFETY: the CPU has AVX.
@@ -241,6 +205,6 @@ fn clean_registers() {
     }
 }
 
-fn int(value: usize) -> c_int {
+pub(crate) fn int(value: usize) -> c_int {
     value.try_into().expect("ISA-L counts in int")
 }

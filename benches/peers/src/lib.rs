@@ -6,6 +6,8 @@
 pub mod c_library;
 #[cfg(feature = "isal")]
 pub mod isal;
+#[cfg(feature = "isal")]
+pub mod isal_crc;
 #[cfg(feature = "kernel-bch")]
 pub mod kernel_bch;
 #[cfg(feature = "libfec")]

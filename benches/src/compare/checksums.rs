@@ -6,7 +6,8 @@ use std::hint::black_box;
 
 use shardweave::Matrix::{Cauchy, Native, Vandermonde};
 use shardweave::checksum::{Checksums, Crc, Signature};
-use shardweave_peers::isal::{self, Isal};
+use shardweave_peers::isal::Isal;
+use shardweave_peers::isal_crc::{self, Kernel};
 use shardweave_peers::{Buffers, memory};
 use twox_hash::XxHash3_64;
 
@@ -14,6 +15,9 @@ use crate::case::{BackendOption, Case, KIB, MIB, Work, size};
 use crate::cases::in_pages;
 use crate::ring::{Ring, Slices, Whole};
 use crate::timing::{Samples, alternate};
+
+/// In the order of ISA-L's kernels.
+const CRCS: [Crc; 3] = [Crc::Crc32c, Crc::Crc32, Crc::Crc64Nvme];
 
 /// Does the work so many times.
 type Side<'a> = &'a dyn Fn(&mut Ring, usize);
@@ -43,7 +47,7 @@ pub(crate) fn report(isal: Isal, rounds: usize, filter: &str) {
         rows.extend([Crc::Crc32, Crc::Crc64Nvme].map(|crc| (case, crc, block_len)));
     }
     println!(
-        "| Work, shard size | Checksums | GB/s | ISA-L | × ISA-L | Target | Read ÷ write | In one call |"
+        "| Work, shard size | Checksums | GB/s | × ISA-L | Target | × its fastest CRC | Read ÷ write | In one call |"
     );
     println!("|---|---|{}", "--:|".repeat(6));
     for (case, crc, block_len) in rows {
@@ -93,12 +97,8 @@ fn write_and_read(case: Case, crc: Crc, block_len: usize, isal: Isal, rounds: us
     };
     let mut tables = Vec::new();
     isal.init_tables(codec.parity_matrix(), case.k, &mut tables);
-    let theirs = match crc {
-        Crc::Crc32c => isal::Crc::Iscsi,
-        Crc::Crc32 => isal::Crc::Gzip,
-        _ => isal::Crc::Rocksoft,
-    };
-    let two_passes: Side<'_> = &|ring, times| {
+    let kernels = &isal_crc::kernels()[CRCS.iter().position(|&other| other == crc).unwrap()];
+    let two_passes = |ring: &mut Ring, times, theirs: Kernel| {
         ring.walk(times, |buffers: &mut Buffers<'_>, times| {
             for _ in 0..times {
                 isal.encode(&tables, buffers, 1);
@@ -106,14 +106,21 @@ fn write_and_read(case: Case, crc: Crc, block_len: usize, isal: Isal, rounds: us
             }
         });
     };
-    let [ours, (stripe, stored)] = [write, two_passes].map(|side| {
+    let peers = Vec::from_iter(
+        kernels.iter().map(|&kernel| move |ring: &mut Ring, times| two_passes(ring, times, kernel)),
+    );
+    let mut result = |side: Side<'_>| {
         ring.peek::<Slices<'_>>().outputs.iter_mut().for_each(|shard| shard.fill(0x5a));
         sums.borrow_mut().fill(0);
         side(ring, 1);
         let stripe = Vec::from_iter(ring.peek::<Whole<'_>>().iter().map(|shard| shard.to_vec()));
         (stripe, sums.borrow().clone())
-    });
-    assert!(ours.0 == stripe && ours.1 == stored, "wrong bytes or checksums: {case}");
+    };
+    let (stripe, stored) = result(write);
+    assert!(
+        peers.iter().all(|peer| result(peer) == (stripe.clone(), stored.clone())),
+        "wrong bytes or checksums: {case}"
+    );
 
     // Every stripe becomes that one, which then needs only one list of checksums. The lost shards are rebuilt
     // in their places, so the sides leave each other's stripes as they were.
@@ -166,18 +173,20 @@ fn write_and_read(case: Case, crc: Crc, block_len: usize, isal: Isal, rounds: us
         assert!(is_right, "a wrong read: {case}");
     }
 
-    let sides = [write, two_passes, &|ring, times| read(ring, times, true), &|ring, times| {
-        read(ring, times, false)
-    }];
+    let [planned, one_call] =
+        [true, false].map(|is_planned| move |ring: &mut Ring, times| read(ring, times, is_planned));
+    let mut sides = vec![write, &planned, &one_call];
+    sides.extend(peers.iter().map(|peer| peer as Side<'_>));
     let samples = race(&sides, ring, rounds);
-    let [ours, theirs] = [0, 1].map(|side| samples[side].gigabytes_per_second(case.k * case.len));
-    let ratio = samples[0].speedup_over(&samples[1]);
+    let ours = samples[0].gigabytes_per_second(case.k * case.len);
+    let ratios = Vec::from_iter(samples[3..].iter().map(|peer| samples[0].speedup_over(peer)));
+    let (ratio, least) = (ratios[0], ratios.iter().copied().fold(f64::INFINITY, f64::min));
     let target = match case.aim {
         0.0 => String::new(),
         aim => format!("{aim}{}", if ratio < aim { " missed" } else { "" }),
     };
-    let [planned, one_call] = [2, 3].map(|side| samples[side].speedup_over(&samples[0]));
-    format!("{ours:.1} | {theirs:.1} | {ratio:.2} | {target} | {planned:.2} | {one_call:.2}")
+    let [planned, one_call] = [1, 2].map(|side| samples[side].speedup_over(&samples[0]));
+    format!("{ours:.1} | {ratio:.2} | {target} | {least:.2} | {planned:.2} | {one_call:.2}")
 }
 
 /// A hash of each shard.

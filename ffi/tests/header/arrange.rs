@@ -73,9 +73,13 @@ fn first_name(line: &str) -> Option<&str> {
     names(line).next()
 }
 
-/// A type's name ends it, and a function's comes just before its arguments.
+/// A type's name ends it, and that of a function or a pointer to one comes just before its arguments.
 fn name_of(block: &str) -> &str {
     let first = code(block).next().unwrap();
+    if let Some((_, pointer)) = first.strip_prefix("typedef").and_then(|rest| rest.split_once("(*"))
+    {
+        return first_name(pointer).unwrap();
+    }
     let line = if first.starts_with("typedef") { code(block).last().unwrap() } else { first };
     names(line.split('(').next().unwrap()).last().unwrap()
 }

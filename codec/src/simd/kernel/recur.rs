@@ -7,6 +7,8 @@ use crate::simd::isa::Isa;
 /// A multiple of every step.
 pub(in crate::simd) const ROW: usize = 128;
 pub(in crate::simd) const ROWS: usize = 32;
+/// It reads one stream, which the CPU alone does not fetch far enough ahead.
+const AHEAD: usize = 2048;
 
 /// The job's one input is whole rows, and its one output is the ring, of `ROWS`. Each row of the input replaces the
 /// ring's oldest, with the sum of itself, `factor` times that one, and those that are `taps` rows younger.
@@ -28,6 +30,7 @@ impl Kernel for Recur {
             let (factor, input, ring) = (I::factor(factor), *job.inputs, *job.outputs);
             let (mut offset, mut place) = (job.start, oldest % ROWS * ROW);
             while offset < job.end {
+                Vector::<I, WIDE>::prefetch(input.wrapping_add(offset + AHEAD));
                 let mut sum = Vector::<I, WIDE>::load(ring.add(place)).times(factor);
                 sum ^= Vector::load(input.add(offset));
                 for tap in taps {

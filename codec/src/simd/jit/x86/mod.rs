@@ -15,7 +15,7 @@ use crate::simd::border::job::{Job, Mode};
 use crate::simd::border::line::CACHE_LINE;
 use crate::simd::isa::x86::AFFINE_ADDEND;
 use encode::{Address, Assembler, Condition, Gpr, Opcode, Operand};
-use sums::{Method, Sums};
+use sums::{Method, Methods, Sums};
 
 // The three arguments stay where they arrive.
 const JOB: Gpr = Gpr(7);
@@ -30,8 +30,9 @@ const OUTPUTS: Gpr = Gpr(9);
 /// When adding: the table of addends, and the pointer of one.
 const ADDENDS: Gpr = Gpr(10);
 const ADDEND: Gpr = Gpr(11);
-/// When summing, which never adds: a CRC's state.
+/// For `crc32`, in a function that never adds: an input's state, and its pointer if that has no register.
 const STATE: Gpr = ADDEND;
+const LINE: Gpr = ADDENDS;
 const CALLEE_SAVED: [Gpr; 6] = [Gpr(3), Gpr(5), Gpr(12), Gpr(13), Gpr(14), Gpr(15)];
 
 /// Appends the function for one mode to `code`, and returns where it starts.
@@ -44,20 +45,20 @@ pub(super) fn write(
     write_summing(code, plan, constants, mode, None)
 }
 
-/// With a `method`, the function also takes each line of every shard into its [`Sums`]. Those start its working
+/// With `methods`, the function also takes each line of every shard into its [`Sums`]. Those start its working
 /// memory, and the spills follow.
 pub(super) fn write_summing(
     code: &mut Vec<u8>,
     plan: &Plan<'_>,
     constants: &Constants,
     mode: Mode,
-    method: Option<Method>,
+    methods: Option<Methods>,
 ) -> usize {
     let (outputs, inputs) = plan.routine.size;
     let mut spare: Vec<Gpr> = CALLEE_SAVED.into_iter().rev().collect();
-    spare.extend([ADDENDS, ADDEND].into_iter().filter(|_| mode != Mode::Add));
-    spare.retain(|&register| register != STATE || method != Some(Method::Integer));
-    spare.extend((plan.spill_bytes() == 0 && method.is_none()).then_some(SPILLS));
+    let uses_crc32 = methods.is_some_and(|methods| methods.inputs == Method::Integer);
+    spare.extend([ADDENDS, ADDEND].into_iter().filter(|_| mode != Mode::Add && !uses_crc32));
+    spare.extend((plan.spill_bytes() == 0 && methods.is_none()).then_some(SPILLS));
     // When all the others have one, a table's last pointer can take the table's own register.
     let mut pin = |count: usize, table: Gpr| -> Vec<Gpr> {
         let mut pinned = spare.split_off(spare.len().saturating_sub(count - 1));
@@ -70,8 +71,7 @@ pub(super) fn write_summing(
         plan,
         constants,
         mode,
-        method,
-        is_summed: [false; 256],
+        methods,
         saved: CALLEE_SAVED.into_iter().filter(|register| !spare.contains(register)).collect(),
         pinned,
         is_early: early_outputs(plan.routine),
@@ -110,9 +110,7 @@ struct Writer<'a> {
     plan: &'a Plan<'a>,
     constants: &'a Constants,
     mode: Mode,
-    method: Option<Method>,
-    /// For each input.
-    is_summed: [bool; 256],
+    methods: Option<Methods>,
     saved: Vec<Gpr>,
     /// On each side, the registers of the first few shards.
     pinned: [Vec<Gpr>; 2],
@@ -138,10 +136,9 @@ impl Writer<'_> {
         self.enter();
 
         let top = self.asm.code.len();
-        self.sum_unread_inputs();
-        for &instruction in &self.plan.routine.body {
-            self.sum_operands(instruction);
-            self.instruction(instruction);
+        match self.methods {
+            None => self.plan.routine.body.iter().for_each(|&step| self.instruction(step)),
+            Some(methods) => self.body_with_sums(methods),
         }
         let (asm, step, end) = (&mut self.asm, self.plan.step(), JOB.plus(offset_of!(Job, end)));
         asm.load_address(OFFSET, OFFSET.plus(step));
@@ -257,7 +254,7 @@ impl Writer<'_> {
     }
 
     fn slot(&self, slot: usize) -> Operand {
-        let first = if self.method.is_some() { size_of::<Sums>() } else { 0 };
+        let first = if self.methods.is_some() { size_of::<Sums>() } else { 0 };
         Operand::Memory(SPILLS.plus(first + slot * self.plan.machine.register_bytes))
     }
 

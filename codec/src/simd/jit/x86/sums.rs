@@ -6,14 +6,16 @@
 use core::mem::offset_of;
 
 use super::encode::{Address, Opcode, Operand};
-use super::{SPILLS, STATE, Side, Writer};
+use super::{INPUTS, LINE, OFFSET, POINTER, SPILLS, STATE, Side, Writer};
 use crate::program::routine::Instruction;
+use crate::simd::border::job::Mode;
 use crate::simd::border::line::{CACHE_LINE, Line};
 
 /// The most inputs and outputs together.
 pub(in crate::simd::jit) const MAX_SHARDS: usize = 32;
 /// Folding takes so many vector registers, after those of the routine's machine.
 pub(in crate::simd::jit) const FOLDING_REGISTERS: usize = 2;
+const WORDS: usize = CACHE_LINE / 8;
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(in crate::simd::jit) enum Method {
@@ -21,6 +23,12 @@ pub(in crate::simd::jit) enum Method {
     Integer,
     /// As `simd::crc` folds, with whatever constants it is given.
     Folding,
+}
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(in crate::simd::jit) struct Methods {
+    pub(in crate::simd::jit) inputs: Method,
+    pub(in crate::simd::jit) outputs: Method,
 }
 
 /// What a function reads and updates, besides the shards.
@@ -40,57 +48,78 @@ impl Sums {
 }
 
 impl Writer<'_> {
-    /// Those whose coefficients are all zero.
-    pub(super) fn sum_unread_inputs(&mut self) {
-        let routine = self.plan.routine;
-        for input in (0..routine.size.1).map(|input| input as u8) {
-            if self.method.is_some() && !routine.body.iter().any(|it| it.input() == Some(input)) {
-                self.sum_input(input);
-            }
+    pub(super) fn body_with_sums(&mut self, methods: Methods) {
+        let (body, inputs) = (&self.plan.routine.body, self.plan.routine.size.1);
+        // Where each input is first read. One that never is comes first.
+        let mut first_reads = [0; MAX_SHARDS];
+        for (index, instruction) in body.iter().enumerate().rev() {
+            instruction
+                .input()
+                .into_iter()
+                .for_each(|input| first_reads[usize::from(input)] = index);
         }
-    }
+        // No input may be read after a store that bypasses the cache.
+        let bypasses = |instruction: &Instruction| {
+            matches!(*instruction, Instruction::Deliver { output, .. }
+                if self.mode == Mode::Bypass && !self.is_early[usize::from(output)])
+        };
+        let span = body.iter().position(bypasses).map_or(body.len(), |index| index + 1);
 
-    /// Before an instruction that delivers a result, or is the first to read an input.
-    pub(super) fn sum_operands(&mut self, instruction: Instruction) {
-        let Some(method) = self.method else { return };
-        if let Some(input) = instruction.input() {
-            self.sum_input(input);
-        }
-        let Instruction::Deliver { from, output, lane } = instruction else { return };
-        let shard = self.plan.routine.size.1 + usize::from(output);
-        let bytes = self.plan.machine.register_bytes;
-        match method {
-            Method::Folding => self.fold(shard, lane, Operand::Register(from)),
-            Method::Integer => {
-                let staging = SPILLS.plus(offset_of!(Sums, staging));
-                let place = staging.further(usize::from(lane) * bytes);
-                self.asm.vector(Opcode::STORE, from, 0, Operand::Memory(place));
-                // An output's lanes are delivered together, and in order.
-                if usize::from(lane) + 1 == self.plan.routine.lanes {
-                    self.crc32c(shard, staging);
+        for (index, &instruction) in body.iter().enumerate() {
+            match methods.inputs {
+                // Spread evenly, they run beside the product. A line at a time, they stall it: a third slower.
+                Method::Integer => {
+                    let due = |index: usize| inputs * WORDS * index.min(span) / span;
+                    (due(index)..due(index + 1)).for_each(|word| self.crc32c_of_input(word));
+                }
+                Method::Folding => (0..inputs)
+                    .filter(|&input| first_reads[input] == index)
+                    .for_each(|input| self.fold_input(input)),
+            }
+            if let Instruction::Deliver { from, output, lane } = instruction {
+                let shard = inputs + usize::from(output);
+                match methods.outputs {
+                    Method::Integer => self.crc32c_of_result(shard, from),
+                    Method::Folding => self.fold(shard, lane, Operand::Register(from)),
                 }
             }
+            self.instruction(instruction);
         }
     }
 
-    fn sum_input(&mut self, input: u8) {
-        if core::mem::replace(&mut self.is_summed[usize::from(input)], true) {
-            return;
+    /// The words of all the inputs' lines are numbered in turn.
+    fn crc32c_of_input(&mut self, number: usize) {
+        let (input, word) = (number / WORDS, number % WORDS);
+        let base = self.pinned[Side::Input as usize].get(input).copied().unwrap_or(LINE);
+        if word == 0 {
+            self.asm.load(STATE, state_of(input));
         }
-        if self.method == Some(Method::Integer) {
-            let line = self.shard(Side::Input, input, 0);
-            return self.crc32c(usize::from(input), line);
+        if word == 0 && base == LINE {
+            self.asm.load(LINE, INPUTS.plus(8 * input));
         }
+        self.asm.crc32c(STATE, Address { index: Some(OFFSET), ..base.plus(8 * word) });
+        if word + 1 == WORDS {
+            self.asm.store(STATE, state_of(input));
+        }
+    }
+
+    /// An output's lanes are delivered in order. An input's state may be in hand meanwhile.
+    fn crc32c_of_result(&mut self, shard: usize, register: u8) {
+        let staging = SPILLS.plus(offset_of!(Sums, staging));
+        self.asm.vector(Opcode::STORE, register, 0, Operand::Memory(staging));
+        self.in_pointer = None;
+        self.asm.load(POINTER, state_of(shard));
+        for offset in (0..self.plan.machine.register_bytes).step_by(8) {
+            self.asm.crc32c(POINTER, staging.further(offset));
+        }
+        self.asm.store(POINTER, state_of(shard));
+    }
+
+    fn fold_input(&mut self, input: usize) {
         for lane in 0..self.plan.routine.lanes as u8 {
-            let bytes = Operand::Memory(self.shard(Side::Input, input, lane));
-            self.fold(usize::from(input), lane, bytes);
+            let bytes = Operand::Memory(self.shard(Side::Input, input as u8, lane));
+            self.fold(input, lane, bytes);
         }
-    }
-
-    fn crc32c(&mut self, shard: usize, line: Address) {
-        self.asm.load(STATE, state_of(shard));
-        (0..CACHE_LINE).step_by(8).for_each(|word| self.asm.crc32c(STATE, line.further(word)));
-        self.asm.store(STATE, state_of(shard));
     }
 
     fn fold(&mut self, shard: usize, lane: u8, bytes: Operand) {
