@@ -12,9 +12,9 @@ use crate::{Backend, Error, gf};
 
 const LEN: usize = Recurrence::TERMS;
 const ROW: usize = Recurrence::ROW;
-/// Of x³² + x⁷ + x⁴ + x + 2, which is primitive.
+/// Of x³² + x⁷ + x⁴ + x + 4, which is primitive. 4¹²⁸ is 2, which is the cheapest factor for the rows.
 const TAPS: [usize; 3] = [1, 4, 7];
-const FACTOR: u8 = 2;
+const FACTOR: u8 = 4;
 
 /// Makes 32 bytes that stand for a whole shard, so that parity can be checked without moving shards.
 ///
@@ -54,7 +54,7 @@ const FACTOR: u8 = 2;
 /// first s, the signature is the last 32 of
 ///
 /// ```text
-/// s[i] = b[i] + s[i − 25] + s[i − 28] + s[i − 31] + 2 · s[i − 32]
+/// s[i] = b[i] + s[i − 25] + s[i − 28] + s[i − 31] + 4 · s[i − 32]
 /// ```
 #[derive(Clone)]
 pub struct Signature {
@@ -78,7 +78,7 @@ impl Signature {
     /// Starts a shard on this backend. All give the same signature.
     #[must_use]
     pub fn with_backend(backend: Backend) -> Self {
-        Self { backend, rows: Recurrence::new(factor(ROW), TAPS), rest: [0; ROW], rest_len: 0 }
+        Self { backend, rows: Recurrence::new(TAPS), rest: [0; ROW], rest_len: 0 }
     }
 
     /// Takes the shard's next bytes.

@@ -69,7 +69,7 @@ fn the_polynomial_is_primitive() {
         for high in (32..63).rev() {
             let term = terms[high];
             [25, 28, 31].into_iter().for_each(|lag| terms[high - lag] ^= term);
-            terms[high - 32] ^= mul(2, term);
+            terms[high - 32] ^= mul(4, term);
         }
         *terms.first_chunk().unwrap()
     }

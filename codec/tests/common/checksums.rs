@@ -33,7 +33,7 @@ pub(crate) fn signature(bytes: &[u8]) -> [u8; 32] {
     let mut s = vec![0; 32];
     for &byte in bytes {
         let i = s.len();
-        s.push(byte ^ s[i - 25] ^ s[i - 28] ^ s[i - 31] ^ mul(2, s[i - 32]));
+        s.push(byte ^ s[i - 25] ^ s[i - 28] ^ s[i - 31] ^ mul(4, s[i - 32]));
     }
     *s.last_chunk().unwrap()
 }

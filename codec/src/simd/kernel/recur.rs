@@ -11,10 +11,9 @@ pub(in crate::simd) const ROWS: usize = 32;
 const AHEAD: usize = 2048;
 
 /// The job's one input is whole rows, and its one output is the ring, of `ROWS`. Each row of the input replaces the
-/// ring's oldest, with the sum of itself, `factor` times that one, and those that are `taps` rows younger.
+/// ring's oldest, with the sum of itself, twice that one, and those that are `taps` rows younger.
 #[derive(Clone, Copy)]
 pub(in crate::simd) struct Recur {
-    pub(in crate::simd) factor: u8,
     pub(in crate::simd) taps: [usize; 3],
     pub(in crate::simd) oldest: usize,
 }
@@ -24,14 +23,15 @@ impl Kernel for Recur {
 
     #[cfg_attr(optimized, inline(always))]
     unsafe fn run<I: Isa, const NARROW: usize, const WIDE: usize>(setup: &Self, job: &Job) -> bool {
-        let (Self { factor, taps, oldest }, job) = (*setup, *job);
+        let (Self { taps, oldest }, job) = (*setup, *job);
         // SAFETY: a vector divides a row, so each lies within the input's range or within the ring.
         unsafe {
-            let (factor, input, ring) = (I::factor(factor), *job.inputs, *job.outputs);
+            let (correction, input, ring) =
+                (Vector::splat(I::DOUBLING_OFFSET), *job.inputs, *job.outputs);
             let (mut offset, mut place) = (job.start, oldest % ROWS * ROW);
             while offset < job.end {
                 Vector::<I, WIDE>::prefetch(input.wrapping_add(offset + AHEAD));
-                let mut sum = Vector::<I, WIDE>::load(ring.add(place)).times(factor);
+                let mut sum = Vector::<I, WIDE>::load(ring.add(place)).double() ^ correction;
                 sum ^= Vector::load(input.add(offset));
                 for tap in taps {
                     sum ^= Vector::load(ring.add((place + tap * ROW) % (ROWS * ROW)));

@@ -5,7 +5,7 @@ use crate::simd::border::job::Job;
 use crate::simd::border::line::Line;
 use crate::simd::kernel::recur::{ROW, ROWS, Recur};
 
-/// Each new term is an input row, plus `factor` times the term `TERMS` back, plus those that are `taps` later than
+/// Each new term is an input row, plus twice the term `TERMS` back, plus those that are `taps` later than
 /// that one. The terms before the first are zero.
 #[derive(Clone)]
 pub(crate) struct Recurrence {
@@ -17,9 +17,9 @@ impl Recurrence {
     pub(crate) const ROW: usize = ROW;
     pub(crate) const TERMS: usize = ROWS;
 
-    pub(crate) fn new(factor: u8, taps: [usize; 3]) -> Self {
+    pub(crate) fn new(taps: [usize; 3]) -> Self {
         assert!(taps.iter().all(|&tap| tap < ROWS));
-        Self { kernel: Recur { factor, taps, oldest: 0 }, ring: [Line::ZERO; _] }
+        Self { kernel: Recur { taps, oldest: 0 }, ring: [Line::ZERO; _] }
     }
 
     pub(crate) fn extend(&mut self, backend: Backend, rows: &[[u8; ROW]]) {
