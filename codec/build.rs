@@ -3,7 +3,7 @@
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     println!(
-        "cargo::rustc-check-cfg=cfg(fuzzing, jit, jit_sums, omits_newer_x86, optimized, shardweave_bochs)"
+        "cargo::rustc-check-cfg=cfg(fuzzing, jit, jit_sums, omits_newer_x86, optimized, shardweave_bochs, tests_in_library)"
     );
     let setting = |name: &str| std::env::var(name).unwrap_or_default();
 

@@ -11,8 +11,8 @@ BUILD := $(LIB_DIR)/c-tests
 
 PORTABLE := cd checksums circ classic codeword files gf lrc plans rs vectored wide
 POSIX := pool strain
-# They read /proc, load the shared library themselves, count allocations, and measure stacks.
-LINUX := $(if $(filter Linux,$(shell uname -s)),jit-static no-malloc-static depth-static isal-stack)
+# They read /proc, stand in for malloc, measure stacks and send signals.
+LINUX := $(if $(filter Linux,$(shell uname -s)),jit-static no-malloc-static isal-stack isal-guest)
 
 CFLAGS ?= -O2
 CXXFLAGS ?= -O2
@@ -25,6 +25,7 @@ STATIC := "$(LIB_DIR)/libshardweave.a" -lpthread -ldl -lm
 
 test: library
 	$(MAKE) test-portable test-posix $(addprefix run-,$(PORTABLE:%=%-static) $(POSIX:%=%-static) $(LINUX))
+	$(if $(LINUX),$(MAKE) run-guest-static ARGS="$(LIB_DIR)/libshardweave.so")
 
 test-portable: $(PORTABLE:%=$(BUILD)/%-shared$(EXE)) $(BUILD)/wrapper$(EXE) $(BUILD)/isal-results$(EXE)
 	for test in $(filter-out %/isal-results$(EXE),$^); do $(RUNNER) $$test || exit 1; done
@@ -54,7 +55,7 @@ $(BUILD)/%-shared$(EXE): tests/%.c always
 	$(CC) -std=c99 $(COMMON) $(CFLAGS) $< -o $@ $(SHARED)
 
 $(BUILD)/%-static: tests/%.c always
-	$(CC) -std=c99 $(COMMON) -DSHARED_LIBRARY='"$(LIB_DIR)/libshardweave.so"' $(CFLAGS) $< -o $@ $(STATIC)
+	$(CC) -std=c99 $(COMMON) $(CFLAGS) $< -o $@ $(STATIC)
 
 $(BUILD)/wrapper$(EXE): tests/wrapper.cpp always
 	$(CXX) -std=c++17 $(COMMON) $(CXXFLAGS) $< -o $@ $(SHARED)

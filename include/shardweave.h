@@ -12,19 +12,22 @@
  * - A refused call has changed nothing. The exceptions are the calls on files, and the decoders that mend
  *   what they can and return SHARDWEAVE_ERROR_BEYOND_REPAIR for the rest; each says so.
  * - Handles are opaque and immutable, so any number of threads may use one at once. Only encoders,
- *   decoders, workspaces and progressive jobs change, and are for one thread at a time.
+ *   decoders, signatures, workspaces and progressive jobs change, and are for one thread at a time.
  * - Buffers stay the caller's, need only their type's alignment, and are not kept after the call
  *   returns, except the outputs of a progressive job. One of no bytes may be NULL. Inputs are never
  *   written, and may overlap each other.
  * - Outputs and absent shards may be uninitialised. Bytes flagged as erased may not.
  * - A pointer is NULL or valid: the library checks for NULL, and trusts the stated lengths.
- * - A call needs up to 64 KiB of stack.
+ * - A call takes less than 48 KiB of stack, so a thread with 64 KiB will do.
+ * - No call is a cancellation point, even inside a function of yours: pthread_cancel takes effect after it.
  *
  * Contents:
  * - Stripes
  * - Statuses and errors
  * - Finding wrong bytes
  * - Rebuild plans
+ * - Checksums and signatures
+ * - Reports of damage
  * - Shards in pieces, and shards that arrive one by one
  * - Threads
  * - Shard files and archives
@@ -403,7 +406,10 @@ shardweave_status shardweave_rs_reconstruct(const shardweave_rs *rs,
 /** A parameter of a code is outside its limits. */
 #define SHARDWEAVE_ERROR_PARAMETER 12
 
-/** The memory for a buffer could not be had. */
+/**
+ * The memory for a buffer or a list could not be had. Any call that allocates by its input's size may return it. If
+ * that was for a report of damage, some of the damage may have been mended, and other outputs must not be used.
+ */
 #define SHARDWEAVE_ERROR_OUT_OF_MEMORY 13
 
 /** A stream was given more input after it had been finished. */
@@ -623,6 +629,265 @@ shardweave_status shardweave_plan_rebuild_parallel(const shardweave_plan *plan,
                                                    size_t len,
                                                    const shardweave_pool *pool);
 
+/* ==== Checksums and signatures ================================================================ */
+
+/** CRC-32C (Castagnoli), of iSCSI, HDFS and ext4. That of "123456789" is 0xe3069283. */
+#define SHARDWEAVE_CRC32C 0
+
+/** CRC-32, of zlib and Ethernet. That of "123456789" is 0xcbf43926. */
+#define SHARDWEAVE_CRC32 1
+
+/** CRC-64/NVME. That of "123456789" is 0xae8b14860a799888. */
+#define SHARDWEAVE_CRC64_NVME 2
+
+/**
+ * Gets the `context` that the call was given, a shard's number, and its `len` bytes from `offset` on. It must not
+ * write to any shard, throw, or jump out.
+ */
+typedef void (*shardweave_visit_fn)(void *context,
+                                    size_t shard,
+                                    size_t offset,
+                                    const uint8_t *bytes,
+                                    size_t len);
+
+/**
+ * As shardweave_rs_encode, and in the same pass gives a checksum of each block of every shard. Allocates nothing.
+ *
+ * `kind` is a SHARDWEAVE_CRC constant; each has its standard start and final XOR. `block_len` is at least 512, or
+ * covers a whole shard. A shard has blocks = ceil(`shard_len` / `block_len`), of which the last may be short.
+ * `sums` has exactly (k + m) * blocks entries, as `sums[shard * blocks + block]` with the data shards first.
+ *
+ * Errors: NULL_POINTER, SHARD_COUNT, OVERLAP; LENGTH, also for `sum_count`; PARAMETER for `kind` or `block_len`.
+ *
+ * Requires the same as shardweave_rs_encode, and `sums` must have `sum_count` elements.
+ */
+shardweave_status shardweave_rs_encode_checksummed(const shardweave_rs *rs,
+                                                   const uint8_t *const *data,
+                                                   size_t data_count,
+                                                   uint8_t *const *parity,
+                                                   size_t parity_count,
+                                                   size_t shard_len,
+                                                   uint32_t kind,
+                                                   size_t block_len,
+                                                   uint64_t *sums,
+                                                   size_t sum_count);
+
+/**
+ * As shardweave_rs_encode, and shows `visit` every piece of all k + m shards while it is still in the cache. That
+ * suits any other hash. Each shard's pieces come in order, and the shards take turns. Every piece but a shard's
+ * last is a multiple of 1,024 bytes long. Allocates nothing.
+ *
+ * Errors: as shardweave_rs_encode, before any visit.
+ *
+ * Requires the same as shardweave_rs_encode, and `visit` must be safe to call with `context`.
+ */
+shardweave_status shardweave_rs_encode_visiting(const shardweave_rs *rs,
+                                                const uint8_t *const *data,
+                                                size_t data_count,
+                                                uint8_t *const *parity,
+                                                size_t parity_count,
+                                                size_t shard_len,
+                                                shardweave_visit_fn visit,
+                                                void *context);
+
+/**
+ * The damage that a call found in shard files, an archive or checksummed shards.
+ *
+ * Each call that reads files takes a `report`, which may be NULL. It sets `*report` if it returns
+ * SHARDWEAVE_OK or SHARDWEAVE_ERROR_BEYOND_REPAIR; release that with shardweave_report_free.
+ */
+typedef struct shardweave_report shardweave_report;
+
+/**
+ * Rebuilds the `wanted` shards into `targets`, and in the same pass checks every block of every survivor against
+ * its stored checksum. A block that fails is lost, for its own bytes alone, and a spare survivor stands in for it.
+ *
+ * `shards` has all k + m, with NULL for each that is lost. They are only read. `kind`, `block_len` and `sums` are
+ * as for shardweave_rs_encode_checksummed; the entries of lost shards are ignored. `wanted` has `target_count`
+ * numbers. One may be a survivor's: its good blocks are copied, and its bad ones rebuilt. `target_sums` has exactly
+ * `target_count` * blocks entries, and gets the targets' checksums.
+ *
+ * `*report` becomes NULL if every block is good. Otherwise it lists the bad ones, which stay as they are in the
+ * survivors; release it with shardweave_report_free.
+ *
+ * Errors: BEYOND_REPAIR if fewer than k blocks are good somewhere or, unless the matrix is MDS, if the good ones do
+ * not determine the wanted and the bad. shardweave_report_lost then has those byte ranges. In them the targets hold
+ * zeros, under checksums that do not fit zeros; all the rest is right. With nothing written: TOO_FEW_SHARDS,
+ * SHARD_NUMBER, and as shardweave_rs_encode_checksummed.
+ *
+ * Requires: `rs` must be a live handle, each array as long as its count, each shard and target `shard_len` bytes, and
+ * `report` writable.
+ */
+shardweave_status shardweave_rs_rebuild_checksummed(const shardweave_rs *rs,
+                                                    uint32_t kind,
+                                                    size_t block_len,
+                                                    const size_t *wanted,
+                                                    const uint8_t *const *shards,
+                                                    size_t shard_count,
+                                                    const uint64_t *sums,
+                                                    size_t sum_count,
+                                                    uint8_t *const *targets,
+                                                    size_t target_count,
+                                                    uint64_t *target_sums,
+                                                    size_t target_sum_count,
+                                                    size_t shard_len,
+                                                    shardweave_report **report);
+
+/** A checksummed rebuild that is prepared for any number of stripes with the same losses. It may outlive its codec. */
+typedef struct shardweave_checksum_plan shardweave_checksum_plan;
+
+/**
+ * Prepares shardweave_rs_rebuild_checksummed for the stripes that have the shards marked `present`. That makes it
+ * faster. On success it sets `*out`; release that with shardweave_checksum_plan_free.
+ *
+ * Errors: as shardweave_plan_new; PARAMETER for `kind`.
+ *
+ * Requires the same as shardweave_plan_new.
+ */
+shardweave_status shardweave_checksum_plan_new(const shardweave_rs *rs,
+                                               uint32_t kind,
+                                               size_t block_len,
+                                               const bool *present,
+                                               size_t shard_count,
+                                               const size_t *wanted,
+                                               size_t wanted_count,
+                                               shardweave_checksum_plan **out);
+
+/**
+ * Releases a plan. NULL does nothing.
+ *
+ * Requires: `plan` must be NULL, or a handle that no call is using and none will use again.
+ */
+void shardweave_checksum_plan_free(shardweave_checksum_plan *plan);
+
+/**
+ * As shardweave_rs_rebuild_checksummed. The pointers of the shards that the plan has as absent are ignored.
+ * Allocates nothing unless a block is bad.
+ *
+ * Requires the same as shardweave_rs_rebuild_checksummed, with `plan` for `rs`.
+ */
+shardweave_status shardweave_checksum_plan_rebuild(const shardweave_checksum_plan *plan,
+                                                   const uint8_t *const *shards,
+                                                   size_t shard_count,
+                                                   const uint64_t *sums,
+                                                   size_t sum_count,
+                                                   uint8_t *const *targets,
+                                                   size_t target_count,
+                                                   uint64_t *target_sums,
+                                                   size_t target_sum_count,
+                                                   size_t shard_len,
+                                                   shardweave_report **report);
+
+/** The bytes in a signature. */
+#define SHARDWEAVE_SIGNATURE_LEN 32
+
+/**
+ * Makes 32 bytes that stand for a whole shard. The signatures of a stripe's shards are a stripe themselves, so
+ * shardweave_rs_verify on those checks the parity, and shardweave_rs_correct names the wrong shard. That does not
+ * hold for wide stripes.
+ *
+ * It notices every change within 32 adjacent bytes, and no two positions count alike. It does not cover the
+ * shard's length. It guards against accidents, and not forgery. Its definition will never change.
+ */
+typedef struct shardweave_signature shardweave_signature;
+
+/**
+ * Starts a shard. On success it sets `*out`; release that with shardweave_signature_free.
+ *
+ * Errors: NULL_POINTER, BACKEND.
+ *
+ * Requires: `out` must be writable.
+ */
+shardweave_status shardweave_signature_new(shardweave_signature **out);
+
+/**
+ * Takes the shard's next bytes. Allocates nothing.
+ *
+ * Errors: NULL_POINTER, LENGTH.
+ *
+ * Requires: `signature` must be a live handle, and `bytes` must have `len` bytes.
+ */
+shardweave_status shardweave_signature_update(shardweave_signature *signature,
+                                              const uint8_t *bytes,
+                                              size_t len);
+
+/**
+ * Writes the signature of the bytes so far to `out`. More may follow. Allocates nothing.
+ *
+ * Errors: NULL_POINTER.
+ *
+ * Requires: `signature` must be a live handle, and `out` must have SHARDWEAVE_SIGNATURE_LEN bytes.
+ */
+shardweave_status shardweave_signature_finish(const shardweave_signature *signature, uint8_t *out);
+
+/**
+ * Releases a signature. NULL does nothing.
+ *
+ * Requires: `signature` must be NULL, or a handle that no call is using and none will use again.
+ */
+void shardweave_signature_free(shardweave_signature *signature);
+
+/* ==== Reports of damage ======================================================================= */
+
+/** The bytes from `start` up to, but not including, `end`. */
+typedef struct {
+  /** The first byte. */
+  uint64_t start;
+  /** UINT64_MAX where an archive has lost its end, and with it the content's length. */
+  uint64_t end;
+} shardweave_range;
+
+/**
+ * Whether nothing is damaged, missing or lost, of what the call read; false for NULL.
+ *
+ * Requires: `report` must be NULL or a live handle.
+ */
+bool shardweave_report_is_intact(const shardweave_report *report);
+
+/**
+ * Sets `*ranges` and `*count` to the parts of the content, or of each shard, that cannot be recovered, in
+ * order. The array lives as long as the report.
+ *
+ * Errors: NULL_POINTER.
+ *
+ * Requires: `report` must be a live handle, and the other two writable.
+ */
+shardweave_status shardweave_report_lost(const shardweave_report *report,
+                                         const shardweave_range **ranges,
+                                         size_t *count);
+
+/**
+ * The same for the parts of one input that are wrong, unreadable, missing or extra. `file` is its place
+ * among the call's `files`, or 0 for an archive. A file that holds nothing of the set is all damage.
+ * After a checksummed rebuild, `file` is a shard's number, and each range is one bad block.
+ *
+ * Errors: NULL_POINTER; PARAMETER if there was no such file.
+ *
+ * Requires the same as shardweave_report_lost.
+ */
+shardweave_status shardweave_report_damage(const shardweave_report *report,
+                                           size_t file,
+                                           const shardweave_range **ranges,
+                                           size_t *count);
+
+/**
+ * The same for the numbers of the shards that no file held, or that were absent.
+ *
+ * Errors: NULL_POINTER.
+ *
+ * Requires the same as shardweave_report_lost.
+ */
+shardweave_status shardweave_report_missing_shards(const shardweave_report *report,
+                                                   const size_t **shards,
+                                                   size_t *count);
+
+/**
+ * Releases a report. NULL does nothing.
+ *
+ * Requires: `report` must be NULL, or a handle that no call is using and none will use again.
+ */
+void shardweave_report_free(shardweave_report *report);
+
 /* ==== Shards in pieces, and shards that arrive one by one ===================================== */
 
 /**
@@ -829,14 +1094,6 @@ shardweave_status shardweave_files_encode(const shardweave_input *content,
                                           size_t output_count);
 
 /**
- * The damage that a call found in shard files or an archive.
- *
- * Each call that reads those takes a `report`, which may be NULL. It sets `*report` if it returns
- * SHARDWEAVE_OK or SHARDWEAVE_ERROR_BEYOND_REPAIR; release that with shardweave_report_free.
- */
-typedef struct shardweave_report shardweave_report;
-
-/**
  * Writes the content of a set, and confirms it by its hash. `flags` is 0 or SHARDWEAVE_PARTIAL.
  *
  * The `files` may be in any order, and each needs its length. A part that is damaged or cannot be read
@@ -969,64 +1226,6 @@ shardweave_status shardweave_archive_repair(const shardweave_input *archive,
  * hash cannot confirm it.
  */
 #define SHARDWEAVE_PARTIAL 1
-
-/** The bytes from `start` up to, but not including, `end`. */
-typedef struct {
-  /** The first byte. */
-  uint64_t start;
-  /** UINT64_MAX where an archive has lost its end, and with it the content's length. */
-  uint64_t end;
-} shardweave_range;
-
-/**
- * Whether nothing is damaged, missing or lost, of what the call read; false for NULL.
- *
- * Requires: `report` must be NULL or a live handle.
- */
-bool shardweave_report_is_intact(const shardweave_report *report);
-
-/**
- * Sets `*ranges` and `*count` to the parts of the content that cannot be recovered, in order. The array
- * lives as long as the report.
- *
- * Errors: NULL_POINTER.
- *
- * Requires: `report` must be a live handle, and the other two writable.
- */
-shardweave_status shardweave_report_lost(const shardweave_report *report,
-                                         const shardweave_range **ranges,
-                                         size_t *count);
-
-/**
- * The same for the parts of one input that are wrong, unreadable, missing or extra. `file` is its place
- * among the call's `files`, or 0 for an archive. A file that holds nothing of the set is all damage.
- *
- * Errors: NULL_POINTER; PARAMETER if there was no such file.
- *
- * Requires the same as shardweave_report_lost.
- */
-shardweave_status shardweave_report_damage(const shardweave_report *report,
-                                           size_t file,
-                                           const shardweave_range **ranges,
-                                           size_t *count);
-
-/**
- * The same for the numbers of the shards that no file held.
- *
- * Errors: NULL_POINTER.
- *
- * Requires the same as shardweave_report_lost.
- */
-shardweave_status shardweave_report_missing_shards(const shardweave_report *report,
-                                                   const size_t **shards,
-                                                   size_t *count);
-
-/**
- * Releases a report. NULL does nothing.
- *
- * Requires: `report` must be NULL, or a handle that no call is using and none will use again.
- */
-void shardweave_report_free(shardweave_report *report);
 
 /* ==== Wide stripes ============================================================================ */
 

@@ -380,7 +380,7 @@ class ReedSolomon {
         const detail::Flags flags(present, count);
         return {make<shardweave_checksum_plan>(shardweave_checksum_plan_new, get(), checksums.kind, checksums.block_len,
                                                flags.values.data(), count, wanted.data(), wanted.size()),
-                {flags.values.begin(), flags.values.begin() + count}};
+                std::vector<bool>(flags.values.begin(), flags.values.begin() + count)};
     }
 
   private:

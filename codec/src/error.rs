@@ -8,7 +8,7 @@ use crate::block_report::Report;
 use crate::shards::{MAX_SHARDS, MAX_WIDE_SHARDS, most_wide_parity};
 
 /// Why a call was refused. A call that returns an error has changed none of the caller's buffers, unless it is
-/// [`BlocksLost`](Self::BlocksLost).
+/// [`BlocksLost`](Self::BlocksLost), or [`OutOfMemory`](Self::OutOfMemory) for a report of damage.
 ///
 /// Shards are numbered as in the stripe: data from 0, then parity.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -213,10 +213,11 @@ pub enum Error {
         /// What is wrong with it.
         cause: Box<Error>,
     },
-    /// The memory for a buffer could not be had.
+    /// The memory for a buffer or a list could not be had. If that was for a report of damage, the call may have
+    /// mended some of it, and its other outputs must not be used.
     #[non_exhaustive]
     OutOfMemory {
-        /// Shards asked for.
+        /// Shards or entries asked for.
         shards: usize,
         /// Bytes asked for in each.
         shard_len: usize,

@@ -116,3 +116,6 @@ extern crate self as shardweave;
 #[cfg(test)]
 #[path = "../tests/common/mod.rs"]
 mod common;
+#[cfg(all(test, tests_in_library))]
+#[path = "../tests/all/mod.rs"]
+mod outside;

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use crate::error::{check_count, check_index};
 use crate::shards::Blank;
 use crate::simd::{Blanks, Inputs, Slot, numbered};
-use crate::{Error, Shards, ShardsMut};
+use crate::{Error, Shards, ShardsMut, reserve};
 
 /// Checks a caller's choice of shards, and sets the flag in `is_wanted` of each `wanted` one. That must
 /// have a clear flag for every shard of the stripe.
@@ -46,24 +46,28 @@ enum Role {
 
 impl Selection {
     /// All must be different shards of the stripe.
-    pub(crate) fn new(sources: Vec<usize>, targets: Vec<usize>, total_shards: usize) -> Self {
-        let mut roles = alloc::vec![Role::Unused; total_shards];
+    pub(crate) fn new(
+        sources: Vec<usize>,
+        targets: Vec<usize>,
+        total_shards: usize,
+    ) -> Result<Self, Error> {
+        let mut roles = reserve::table(Role::Unused, total_shards)?;
         sources.iter().for_each(|&shard| roles[shard] = Role::Source);
         targets.iter().for_each(|&shard| roles[shard] = Role::Target);
         let mut swaps = Vec::new();
         if !targets.is_sorted() {
             // Where each belongs, in the stripe's order.
-            let mut places = Vec::from_iter(0..targets.len());
+            let mut places = reserve::list(0..targets.len())?;
             places.sort_unstable_by_key(|&place| targets[place]);
             for index in 0..places.len() {
                 while places[index] != index {
                     let place = places[index];
                     places.swap(index, place);
-                    swaps.push((index, place));
+                    reserve::push(&mut swaps, (index, place))?;
                 }
             }
         }
-        Self { sources, targets, roles, swaps }
+        Ok(Self { sources, targets, roles, swaps })
     }
 
     #[inline]

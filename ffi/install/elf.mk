@@ -4,23 +4,19 @@ OBJCOPY ?= objcopy
 SHARED := libshardweave.so.$(VERSION)
 # No release breaks a program, so this never changes.
 LOAD_NAME := libshardweave.so.0
-SYSTEM_LIBS := -lpthread -ldl -lm
-BUILT := $(DIST)/libshardweave.so $(DIST)/libshardweave.a $(DIST)/libisal.so.2
+# Whatever holds our code must stay loaded: a thread that has used it may run its destructors at any time.
+SYSTEM_LIBS := -Wl,-z,nodelete -lpthread -ldl -lm
+BUILT := $(DIST)/libshardweave.so $(DIST)/libshardweave.a $(DIST)/libisal.so.2 $(DIST)/libshardweave_isal.so
 
 all: $(BUILT)
 
-# One object in which only the listed symbols are global, so that Rust's runtime cannot clash with
-# another copy in the same program.
-define localize
-$(CC) -r -nostdlib -Wl,--gc-sections,--force-group-allocation $$(sed 's/^/-Wl,-u,/' $<) $(RELEASE)/$(1) -o $@
-$(OBJCOPY) --keep-global-symbols=$< --strip-unneeded --remove-section=.llvmbc --remove-section=.llvmcmd $@
-endef
+LOCALIZE = CC="$(CC)" OBJCOPY="$(OBJCOPY)" ffi/install/localize
 
 $(DIST)/shardweave.o: ffi/exports.txt $(DIST)/built
-	$(call localize,libshardweave.a)
+	$(LOCALIZE) $(RELEASE)/libshardweave.a $< $@
 
 $(DIST)/isal.o: ffi/isal/exports.txt $(DIST)/built
-	$(call localize,libshardweave_isal.a)
+	$(LOCALIZE) $(RELEASE)/libshardweave_isal.a $< $@
 
 $(DIST)/libshardweave.a: $(DIST)/shardweave.o
 	rm -f $@
@@ -29,10 +25,10 @@ $(DIST)/libshardweave.a: $(DIST)/shardweave.o
 $(DIST)/libshardweave.so: $(DIST)/shardweave.o
 	$(CC) -shared $(LDFLAGS) -Wl,-soname,$(LOAD_NAME),--gc-sections,-z,defs,-Bsymbolic $< $(SYSTEM_LIBS) -o $@
 
-# It keeps its codecs for good, so unloading and loading it again would pile them up. Binding a symbol
-# late would take kilobytes of the caller's stack.
-$(DIST)/libisal.so.2: $(DIST)/isal.o
-	$(CC) -shared $(LDFLAGS) -Wl,-soname,libisal.so.2,--gc-sections,-z,nodelete,-z,now,-z,defs,-Bsymbolic $< $(SYSTEM_LIBS) -o $@
+# One stands in for ISA-L, and the other is preloaded beside it. Binding a symbol late would take kilobytes
+# of the caller's stack.
+$(DIST)/libisal.so.2 $(DIST)/libshardweave_isal.so: $(DIST)/isal.o
+	$(CC) -shared $(LDFLAGS) -Wl,-soname,$(@F),--gc-sections,-z,now,-z,defs,-Bsymbolic $< $(SYSTEM_LIBS) -o $@
 
 install-libraries: $(BUILT)
 	install -d "$(LIB)/shardweave-isal"
@@ -40,6 +36,7 @@ install-libraries: $(BUILT)
 	install -m 755 $(DIST)/libshardweave.so "$(LIB)/$(SHARED)"
 	ln -sf $(SHARED) "$(LIB)/$(LOAD_NAME)"
 	ln -sf $(LOAD_NAME) "$(LIB)/libshardweave.so"
+	install -m 755 $(DIST)/libshardweave_isal.so "$(LIB)"
 	install -m 755 $(DIST)/libisal.so.2 "$(LIB)/shardweave-isal"
 	ln -sf libisal.so.2 "$(LIB)/shardweave-isal/libisal.so"
 	ln -sf libisal.so.2 "$(LIB)/shardweave-isal/libisal-pyeclib.so.2"

@@ -1,6 +1,6 @@
 # `make` builds the C libraries for installing, and `make install` copies them. The variables are
 # cargo-c's: PREFIX, LIBDIR, INCLUDEDIR and DESTDIR. What depends on the system's format of libraries is
-# in elf.mk and mach-o.mk.
+# in elf.mk and mach-o.mk. JIT=0 leaves the code generator out.
 
 PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
@@ -10,6 +10,13 @@ FORMAT ?= $(if $(filter Darwin,$(shell uname -s)),mach-o,elf)
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 RELEASE := $(CARGO_TARGET_DIR)/release
 DIST := $(CARGO_TARGET_DIR)/dist
+# The choice is remembered, so that a later `make install` does not undo it.
+BUILT_JIT := $(shell cat $(DIST)/jit 2>/dev/null)
+JIT ?= $(or $(BUILT_JIT),1)
+ifneq ($(JIT),$(BUILT_JIT))
+.PHONY: $(DIST)/jit
+endif
+FEATURES := $(if $(filter 0,$(JIT)),--no-default-features)
 SOURCES := Cargo.lock $(shell find classic/src codec/src ffi/src ffi/isal/src -name '*.rs')
 LIB := $(DESTDIR)$(LIBDIR)
 ISAL_INCLUDE := $(DESTDIR)$(INCLUDEDIR)/shardweave-isal
@@ -20,10 +27,13 @@ ISAL_INCLUDE := $(DESTDIR)$(INCLUDEDIR)/shardweave-isal
 all: $(DIST)/built
 
 # So that `sudo make install` after `make` does not need cargo.
-$(DIST)/built: $(SOURCES)
-	$(CARGO) build --release --package shardweave-ffi --package shardweave-isal
-	mkdir -p $(DIST)
+$(DIST)/built: $(SOURCES) $(DIST)/jit
+	$(CARGO) build --release --package shardweave-ffi --package shardweave-isal $(FEATURES)
 	touch $@
+
+$(DIST)/jit:
+	mkdir -p $(DIST)
+	echo $(JIT) >$@
 
 include ffi/install/$(FORMAT).mk
 
@@ -47,5 +57,5 @@ install: install-libraries
 
 uninstall:
 	rm -f "$(DESTDIR)$(INCLUDEDIR)"/shardweave.h "$(DESTDIR)$(INCLUDEDIR)"/shardweave.hpp
-	rm -f "$(LIB)"/libshardweave.* "$(LIB)"/pkgconfig/shardweave.pc "$(LIB)"/pkgconfig/shardweave-isal.pc
+	rm -f "$(LIB)"/libshardweave.* "$(LIB)"/libshardweave_isal.* "$(LIB)"/pkgconfig/shardweave.pc "$(LIB)"/pkgconfig/shardweave-isal.pc
 	rm -rf "$(LIB)/cmake/shardweave" "$(LIB)/shardweave-isal" "$(ISAL_INCLUDE)"

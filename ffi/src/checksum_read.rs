@@ -8,6 +8,7 @@ use codec::{__Uninit as Uninit, Error, ShardsMut};
 
 use crate::buffers::{Buffer, check_disjoint};
 use crate::checksum_write::checksums;
+use crate::lists::list;
 use crate::overlap::{Order, check_clear_of, check_shards};
 use crate::pointers::{addresses, array, blank, create, handle, input, release};
 use crate::report::{shardweave_range, shardweave_report};
@@ -241,28 +242,29 @@ impl<'a> Call<'a> {
         };
         let own = match report.bad_blocks() {
             [] => null_mut(),
-            _ => Box::into_raw(Box::new(self.translate(report))),
+            _ => Box::into_raw(Box::new(self.translate(report)?)),
         };
         // SAFETY: it is not NULL, and overlaps nothing.
         unsafe { self.report.fill([own]) };
         Ok(result.map(drop)?)
     }
 
-    fn translate(&self, report: &Report) -> shardweave_report {
+    fn translate(&self, report: &Report) -> Result<shardweave_report, Refusal> {
         let range = |range: Range<usize>| shardweave_range {
             start: range.start as u64,
             end: range.end as u64,
         };
         let mut damage = Vec::from_iter(self.shards.iter().map(|_| Vec::new()));
         for bad in report.bad_blocks() {
-            let start = bad.block() * self.block_len;
-            damage[bad.shard()].push(range(start..start + self.block_len.min(self.len - start)));
+            let (start, ranges) = (bad.block() * self.block_len, &mut damage[bad.shard()]);
+            ranges.try_reserve(1).map_err(|_| SHARDWEAVE_ERROR_OUT_OF_MEMORY)?;
+            ranges.push(range(start..start + self.block_len.min(self.len - start)));
         }
         let missing = (0..self.present.len()).filter(|&shard| !self.present[shard]).collect();
-        shardweave_report {
-            lost: report.lost().iter().cloned().map(range).collect(),
+        Ok(shardweave_report {
+            lost: list(report.lost().iter().cloned().map(range))?,
             damage,
             missing,
-        }
+        })
     }
 }

@@ -5,6 +5,7 @@ use std::ffi::c_void;
 use codec::checksum::{Checksums, Crc};
 
 use crate::buffers::{Buffer, check_disjoint};
+use crate::cancellation::held_off;
 use crate::overlap::{Order, check_clear_of};
 use crate::pointers::{addresses, array, operands};
 use crate::rs::shardweave_rs;
@@ -106,8 +107,10 @@ pub unsafe extern "C" fn shardweave_rs_encode_visiting(
             Order::OutputsLast,
         )?
         .overwriting();
-        Ok(codec.encode_visiting(data, parity, |shard, offset, piece| {
-            visit(context, shard, offset, piece.as_ptr(), piece.len());
+        Ok(held_off(|| {
+            codec.encode_visiting(data, parity, |shard, offset, piece| {
+                visit(context, shard, offset, piece.as_ptr(), piece.len());
+            })
         })?)
     })
 }

@@ -6,7 +6,7 @@ use std::fmt::{self, Display, Write};
 
 const CAPACITY: usize = 256;
 
-/// It lives in place and has no destructor, so a failure allocates nothing and `dlclose` still works.
+/// It lives in place and has no destructor, so a failure allocates nothing.
 struct Detail {
     /// With a zero after `len` bytes.
     message: [u8; CAPACITY],

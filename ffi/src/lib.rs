@@ -11,6 +11,7 @@
 mod backend;
 mod bch;
 mod buffers;
+mod cancellation;
 mod cd;
 mod checksum_read;
 mod checksum_write;
@@ -21,6 +22,7 @@ mod codeword;
 mod files;
 mod gf;
 mod last_error;
+mod lists;
 mod overlap;
 mod plan;
 mod pointers;

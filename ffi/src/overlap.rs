@@ -7,6 +7,7 @@ use std::slice;
 use codec::MAX_SHARDS;
 
 use crate::buffers::check_disjoint;
+use crate::lists::reserve;
 use crate::sieve::{MAX_LEN, Sieve};
 use crate::status::*;
 
@@ -69,7 +70,7 @@ pub(crate) fn check_many_shards(
     if len == 0 || lie_apart(read.clone(), written.clone(), len, arrays) {
         return Ok(());
     }
-    room.reserve(read.count() + written.count());
+    reserve(room, read.count() + written.count())?;
     find_fault_in(room.spare_capacity_mut(), inputs, outputs, len, arrays)
 }
 

@@ -6,6 +6,7 @@ use std::{mem, process};
 use codec::parallel::Threads;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use crate::cancellation::held_off;
 use crate::pointers::{create, release};
 use crate::status::*;
 
@@ -69,7 +70,7 @@ pub unsafe extern "C" fn shardweave_pool_new(
         Ok(handle)
     };
     // SAFETY: the caller vouches for `out`.
-    unsafe { create(out, make) }
+    held_off(|| unsafe { create(out, make) })
 }
 
 /// Releases a pool, and waits for its threads to end. NULL does nothing.
@@ -80,5 +81,5 @@ pub unsafe extern "C" fn shardweave_pool_new(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn shardweave_pool_free(pool: *mut shardweave_pool) {
     // SAFETY: the caller gives the handle up.
-    unsafe { release(pool) }
+    held_off(|| unsafe { release(pool) });
 }

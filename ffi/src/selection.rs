@@ -1,5 +1,6 @@
 //! What the plans of both widths share: which shards C asks for, and which a plan reads and writes.
 
+use crate::lists::list;
 use crate::pointers::{array, handle};
 use crate::status::*;
 
@@ -26,7 +27,7 @@ pub(crate) unsafe fn select<P>(
     // than 0 or 1 is undefined behaviour.
     let (present, wanted) =
         unsafe { (array(present.0.cast::<u8>(), total)?, array(wanted.0, wanted.1)?) };
-    Ok(plan(&Vec::from_iter(present.iter().map(|&flag| flag != 0)), wanted)?)
+    Ok(plan(&list(present.iter().map(|&flag| flag != 0))?, wanted)?)
 }
 
 /// The plan, if it has so many sources and targets.

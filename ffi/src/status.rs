@@ -39,7 +39,8 @@ pub const SHARDWEAVE_ERROR_INTERNAL: shardweave_status = 10;
 pub const SHARDWEAVE_ERROR_BEYOND_REPAIR: shardweave_status = 11;
 /// A parameter of a code is outside its limits.
 pub const SHARDWEAVE_ERROR_PARAMETER: shardweave_status = 12;
-/// The memory for a buffer could not be had.
+/// The memory for a buffer or a list could not be had. Any call that allocates by its input's size may return it. If
+/// that was for a report of damage, some of the damage may have been mended, and other outputs must not be used.
 pub const SHARDWEAVE_ERROR_OUT_OF_MEMORY: shardweave_status = 13;
 /// A stream was given more input after it had been finished.
 pub const SHARDWEAVE_ERROR_FINISHED: shardweave_status = 14;

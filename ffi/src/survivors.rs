@@ -8,6 +8,7 @@ use std::slice;
 
 use codec::{__Uninit as Uninit, MAX_SHARDS, ShardsMut};
 
+use crate::lists::reserve;
 use crate::overlap::{Order, check_many_shards, check_shards};
 use crate::pointers::{addresses, array, blank};
 use crate::status::Refusal;
@@ -65,11 +66,11 @@ pub(crate) unsafe fn with_survivors<const ROOM: usize, T>(
     let stripe = || shards.iter().copied().zip(present.iter().map(|&flag| flag != 0));
 
     let (mut stack, mut heap) = ([MaybeUninit::uninit(); ROOM], Vec::new());
-    let mut read = Chosen::new(&mut stack, &mut heap, count);
+    let mut read = Chosen::new(&mut stack, &mut heap, count)?;
     let (mut stack, mut heap) = ([MaybeUninit::uninit(); ROOM], Vec::new());
-    let mut targets = Chosen::new(&mut stack, &mut heap, count);
+    let mut targets = Chosen::new(&mut stack, &mut heap, count)?;
     let (mut stack, mut heap) = ([MaybeUninit::uninit(); ROOM], Vec::new());
-    let mut wanted = Chosen::new(&mut stack, &mut heap, count);
+    let mut wanted = Chosen::new(&mut stack, &mut heap, count)?;
     for (number, (shard, is_present)) in stripe().enumerate() {
         let is_wanted = !is_present & !shard.is_null();
         read.offer(is_present, shard.cast_const());
@@ -85,7 +86,7 @@ pub(crate) unsafe fn with_survivors<const ROOM: usize, T>(
     }
 
     let (mut stack, mut heap) = ([MaybeUninit::uninit(); ROOM], Vec::new());
-    let mut found = Chosen::new(&mut stack, &mut heap, count);
+    let mut found = Chosen::new(&mut stack, &mut heap, count)?;
     for (shard, is_present) in stripe() {
         let shard = if len == 0 { dangling_mut() } else { shard };
         let start = NonNull::new(select_unpredictable(is_present, shard, null_mut()));
@@ -104,12 +105,16 @@ struct Chosen<'s, T> {
 impl<'s, T> Chosen<'s, T> {
     /// For so many `offers`, on the stack if they fit.
     #[inline(always)]
-    fn new(stack: &'s mut [MaybeUninit<T>], heap: &'s mut Vec<T>, offers: usize) -> Self {
+    fn new(
+        stack: &'s mut [MaybeUninit<T>],
+        heap: &'s mut Vec<T>,
+        offers: usize,
+    ) -> Result<Self, Refusal> {
         if offers <= stack.len() {
-            return Self { slots: stack, count: 0 };
+            return Ok(Self { slots: stack, count: 0 });
         }
-        heap.reserve_exact(offers);
-        Self { slots: heap.spare_capacity_mut(), count: 0 }
+        reserve(heap, offers)?;
+        Ok(Self { slots: heap.spare_capacity_mut(), count: 0 })
     }
 
     #[inline(always)]

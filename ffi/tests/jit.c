@@ -1,7 +1,6 @@
 /* Generated code must be safe to leave on. With an argument, this makes a million plans. */
 
 #define _GNU_SOURCE
-#include <dlfcn.h>
 #include <errno.h>
 #include <linux/filter.h>
 #include <linux/seccomp.h>
@@ -144,24 +143,6 @@ static void bounded(const shardweave_rs *rs, size_t dropped, size_t live) {
     CHECK(code_pages() < 16 * (CACHED + 1));
 }
 
-/* Only in the static build, where the shared library is not in the process already. */
-static void unloading(const char *path) {
-    const long before = code_pages();
-    for (int turn = 0; turn < 20; turn++) {
-        void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_DEEPBIND);
-        CHECK(library != NULL);
-        if (!library) return;
-        __typeof__(&shardweave_rs_new) make;
-        __typeof__(&shardweave_rs_free) release;
-        *(void **)&make = dlsym(library, "shardweave_rs_new");
-        *(void **)&release = dlsym(library, "shardweave_rs_free");
-        shardweave_rs *rs = NULL;
-        CHECK(!make(K, M, SHARDWEAVE_MATRIX_CAUCHY, &rs) && code_pages() > before);
-        release(rs);
-        CHECK(!dlclose(library) && code_pages() == before);
-    }
-}
-
 int main(int argc, char **argv) {
     (void)argv;
     for (int i = 0; i < K + M; i++) randomize(shards[i] = bytes[i], LEN);
@@ -191,7 +172,6 @@ int main(int argc, char **argv) {
     const pid_t child = fork();
     if (!child) _exit(!(encodes_rightly(rs) && shardweave_plan_uses_jit(plan(rs))));
     await(child, "fork");
-    unloading(SHARED_LIBRARY);
     bounded(rs, argc > 1 ? 1000000 : 5000, argc > 1 ? 100000 : 5000);
     CHECK(encodes_rightly(rs));
     shardweave_rs_free(rs);

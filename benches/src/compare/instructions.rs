@@ -42,8 +42,8 @@ const ROWS: [(Call, Caller, (usize, usize), usize); 17] = {
         (Stripe(Raid6), DropIn, (4, 2), 670),
         (Update, Rust, (2, 2), 260),
         (Update, C, (2, 2), 440),
-        (Update, DropIn, (1, 2), 310),
-        (XorInPlace, DropIn, (1, 1), 180),
+        (Update, DropIn, (1, 2), 360),
+        (XorInPlace, DropIn, (1, 1), 200),
     ]
 };
 

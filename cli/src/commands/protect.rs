@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::slice;
 
-use shardweave::stream::{Archive, ArchiveOptions};
+use shardweave::stream::{Archive, ArchiveOptions, DiskFile};
 
 use crate::arguments::Protect;
 use crate::failure::Failure;
@@ -37,7 +37,7 @@ pub(super) fn protect(arguments: &Protect, sync: bool) -> Result<Summary, Failur
     let info = info.map_err(|error| Failure::of_files(error, file, &[path]))?;
     input.check_unchanged()?;
     if is_reused {
-        erase_rival(output.file()).map_err(Failure::io(path))?;
+        erase_rival(path, output.file()).map_err(Failure::io(path))?;
     }
     let file_len =
         written().filter(|own| own.kind == Kind::File).map(|own| format!(" in {}", own.len()));
@@ -61,8 +61,9 @@ fn holds_archive(path: &Path) -> bool {
 }
 
 /// A short archive on a device would otherwise be read as damage to the one that was there.
-fn erase_rival(mut device: &File) -> io::Result<()> {
-    let (start, end) = (device.stream_position()?, device.seek(SeekFrom::End(0))?);
+fn erase_rival(path: &Path, mut device: &File) -> io::Result<()> {
+    let start = device.stream_position()?;
+    let end = DiskFile::new(File::open(path)?)?.seek(SeekFrom::End(0))?;
     device.seek(SeekFrom::Start(start))?;
     io::copy(&mut io::repeat(0).take(end.min(CONTESTED_LEN).saturating_sub(start)), &mut device)
         .map(drop)

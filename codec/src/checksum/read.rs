@@ -10,8 +10,8 @@ use core::ops::Range;
 
 use super::{BadBlock, Checksums, Report};
 use crate::list::List;
-use crate::simd::{Blanks, Inputs, Task, numbered, slots};
-use crate::{Error, RebuildPlan, ReedSolomon, Shards, ShardsMut};
+use crate::simd::{Blanks, Inputs, Purpose, Task, numbered, slots};
+use crate::{Error, RebuildPlan, ReedSolomon, Shards, ShardsMut, reserve};
 
 /// A checksummed rebuild that is prepared for one pattern of losses, from [`ReedSolomon::plan_checksummed`].
 /// It is immutable: share it between threads, and keep it for as long as the same shards are missing.
@@ -98,7 +98,7 @@ impl Plan {
     ) -> Result<Self, Error> {
         codec.check_selection(&present, wanted)?;
         let absent = wanted.iter().copied().filter(|&shard| !present[shard]).collect();
-        let rebuild = codec.plan_for_use(&present, absent, len, true)?;
+        let rebuild = codec.plan_for_use(&present, absent, len, Purpose::Sums)?;
         Ok(Self { codec: codec.clone(), checksums, present, wanted: wanted.to_vec(), rebuild })
     }
 
@@ -151,12 +151,13 @@ impl Plan {
         for (blocks, bad) in runs(&report.bad) {
             let columns = stripe.columns(&blocks);
             match self.without(bad, columns.len()) {
-                Some(plan) => stripe.pass(&plan, blocks, &mut Vec::new())?,
-                None => {
+                Ok(plan) => stripe.pass(&plan, blocks, &mut Vec::new())?,
+                Err(error @ Error::OutOfMemory { .. }) => return Err(error),
+                Err(_) => {
                     stripe.give_up(blocks);
                     match report.lost.last_mut() {
                         Some(last) if last.end == columns.start => last.end = columns.end,
-                        _ => report.lost.push(columns),
+                        _ => reserve::push(&mut report.lost, columns)?,
                     }
                 }
             }
@@ -169,12 +170,12 @@ impl Plan {
     }
 
     /// The plan for `len` bytes in which these are bad, if the rest determine both them and the wanted shards.
-    fn without(&self, bad: &[BadBlock], len: usize) -> Option<Self> {
+    fn without(&self, bad: &[BadBlock], len: usize) -> Result<Self, Error> {
         let (mut good, bad) =
             (self.present.clone(), Vec::from_iter(bad.iter().map(|bad| bad.shard)));
         bad.iter().for_each(|&shard| good[shard] = false);
-        self.codec.plan_for_use(&good, bad, 0, false).ok()?;
-        Self::new(&self.codec, self.checksums, good, &self.wanted, len).ok()
+        self.codec.plan_for_use(&good, bad, 0, Purpose::Plain)?;
+        Self::new(&self.codec, self.checksums, good, &self.wanted, len)
     }
 }
 
@@ -218,9 +219,10 @@ impl Stripe<'_, '_> {
             let usable = numbers.zip(survivors.iter()?).filter(|&(shard, _)| by.present[shard]);
             Ok::<_, Error>(usable.map(|(shard, bytes)| (shard, &bytes[columns.clone()])))
         };
+        let mut noted = Ok(());
         let mut check = |shard: usize, block: usize, sum: u64| {
-            if sum != sums[shard * stride + block] {
-                bad.push(BadBlock { shard, block });
+            if sum != sums[shard * stride + block] && noted.is_ok() {
+                noted = reserve::push(bad, BadBlock { shard, block });
             }
         };
 
@@ -254,7 +256,7 @@ impl Stripe<'_, '_> {
                     .copy_from_slice(&sums[shard * stride..][blocks.clone()]);
             }
         }
-        Ok(())
+        noted
     }
 
     /// Leaves zeros in these blocks of the targets, under checksums that no reader would accept for them.

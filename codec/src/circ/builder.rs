@@ -78,7 +78,9 @@ impl Builder {
         let backend = self.backend.map_or_else(Backend::detect, Ok)?;
         // The inner code reads what the outer one has just written.
         let backend = backend.bypass_cache(false);
-        let code = |data, parity| ReedSolomon::builder(data, parity).backend(backend).build();
+        let code = |data, parity| {
+            ReedSolomon::builder(data, parity).backend(backend).build_for_len(usize::MAX)
+        };
         Ok(Circ { outer: code(k, q)?, inner: code(k + q, p)?, delay, unit_len })
     }
 }

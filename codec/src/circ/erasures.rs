@@ -4,8 +4,8 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::Circ;
-use crate::Error;
 use crate::error::{check_below, check_parameter};
+use crate::{Error, reserve};
 
 /// The parts of a volume that are known to be missing or wrong. They may overlap.
 ///
@@ -16,7 +16,11 @@ use crate::error::{check_below, check_parameter};
 /// erasures.lane(3).frames(40..56).unit(7, 0);
 /// ```
 #[derive(Clone, Debug, Default)]
-pub struct Erasures(Vec<Part>);
+pub struct Erasures {
+    parts: Vec<Part>,
+    /// If there was no memory for a part. Decoding then gives this error.
+    failure: Option<Error>,
+}
 
 #[derive(Clone, Debug)]
 enum Part {
@@ -54,7 +58,7 @@ impl Erasures {
     }
 
     fn add(&mut self, part: Part) -> &mut Self {
-        self.0.push(part);
+        self.failure = self.failure.take().or_else(|| reserve::push(&mut self.parts, part).err());
         self
     }
 
@@ -65,8 +69,9 @@ impl Erasures {
         frames: usize,
         mut erase: impl FnMut(usize),
     ) -> Result<(), Error> {
+        self.failure.clone().map_or(Ok(()), Err)?;
         let (lanes, len) = (circ.lanes(), circ.unit_len);
-        for part in &self.0 {
+        for part in &self.parts {
             let (units, step) = match part {
                 Part::Frames(range) | Part::Bytes(range) if range.is_empty() => {
                     let requirement = "no more than its end: give a range that wraps as two";

@@ -6,7 +6,7 @@ use core::ops::Range;
 use super::grid::{Grid, Stripe};
 use super::solver::{Ledger, Outcome, Solver};
 use super::{Circ, Erasures, Report};
-use crate::{Error, ShardsMut};
+use crate::{Error, ShardsMut, reserve};
 
 /// A volume is F ≥ [`min_frames`](Self::min_frames) frames, and holds F·k units of data: data unit
 /// w·k + j is unit j of frame (w + j·D) mod F. Its frames lie back to back in one buffer, or, in the
@@ -148,7 +148,7 @@ impl Circ {
             });
         };
         // A checked word is final, and is copied while it is in the cache.
-        let mut unsettled = Vec::new();
+        let mut unsettled = reserve::empty(frames)?;
         for step in 0..frames + latency {
             if step < frames {
                 solver.try_frame(&mut grid, step)?;
@@ -166,10 +166,10 @@ impl Circ {
         for word in unsettled {
             copy_out(&mut grid, word);
         }
-        Ok(self.report(solver.ledger, frames, data_len))
+        self.report(solver.ledger, frames, data_len)
     }
 
-    fn report(&self, mut ledger: Ledger, frames: usize, data_len: usize) -> Report {
+    fn report(&self, mut ledger: Ledger, frames: usize, data_len: usize) -> Result<Report, Error> {
         // Twice, so that a dropout counts against the words before the one that reveals it.
         for word in (0..frames).chain(0..frames) {
             ledger.close(word);
@@ -187,10 +187,10 @@ impl Circ {
                 match ranges.last_mut() {
                     _ if start >= end => {}
                     Some(last) if last.end == start => last.end = end,
-                    _ => ranges.push(start..end),
+                    _ => reserve::push(ranges, start..end)?,
                 }
             }
         }
-        Report { lost, unchecked, repaired_units: ledger.repaired_units() as usize }
+        Ok(Report { lost, unchecked, repaired_units: ledger.repaired_units() as usize })
     }
 }

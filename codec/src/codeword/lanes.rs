@@ -143,7 +143,8 @@ impl Lanes {
 
     #[inline(never)]
     fn add_prediction(&self, rows: &mut [Row]) -> Result<(), Error> {
-        let [read, written] = &mut slots();
+        let [room] = &mut slots();
+        let (read, written) = room.split_at_mut(self.predict.matrix().columns());
         let (mut others, mut pivots) = (Inputs::new(read), Outputs::new(written));
         for (row, &is_pivot) in rows.iter_mut().zip(&self.is_pivot) {
             if is_pivot { pivots.push(0, row) } else { others.push(0, row) }
@@ -154,7 +155,8 @@ impl Lanes {
 
     #[inline(never)]
     fn run_finish(&self, finish: &Product, rows: &mut [Row]) -> Result<(), Error> {
-        let [read, written] = &mut slots();
+        let [room] = &mut slots();
+        let (read, written) = room.split_at_mut(finish.matrix().columns());
         let (mut residual, mut parity) = (Inputs::new(read), Outputs::new(written));
         let mut unused = self.rows() - 2 * finish.matrix().rows();
         for (row, &is_pivot) in rows.iter_mut().zip(&self.is_pivot) {

@@ -55,4 +55,4 @@ pub(crate) use primitive::recurrence::Recurrence;
 pub(crate) use primitive::row_matrix::RowMatrix;
 pub(crate) use primitive::wide::{WideBackend, WideProduct};
 pub(crate) use product::{NextPiece, Product, expect_soon};
-pub(crate) use route::Hints;
+pub(crate) use route::{Hints, Purpose};

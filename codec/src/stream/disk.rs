@@ -97,7 +97,56 @@ impl Read for DiskFile {
 
 impl Seek for DiskFile {
     fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        let position = match position {
+            // macOS gives every device the length 0.
+            #[cfg(target_os = "macos")]
+            SeekFrom::End(offset) if is_block_device(&self.file) => {
+                let end = readable_len(|at| {
+                    std::os::unix::fs::FileExt::read_at(&self.file, &mut [0], at)
+                });
+                SeekFrom::Start(end.checked_add_signed(offset).ok_or(ErrorKind::InvalidInput)?)
+            }
+            position => position,
+        };
         self.position = self.file.seek(position)?;
         Ok(self.position)
+    }
+}
+
+#[cfg(target_os = "macos")]
+fn is_block_device(file: &File) -> bool {
+    use std::os::unix::fs::FileTypeExt;
+    file.metadata().is_ok_and(|metadata| metadata.file_type().is_block_device())
+}
+
+/// The first offset at which reading a byte gives none, by bisection. Past the end, macOS reads nothing or calls the
+/// offset invalid. A bad sector is another error.
+#[cfg(any(test, target_os = "macos"))]
+fn readable_len(read_byte: impl Fn(u64) -> io::Result<usize>) -> u64 {
+    const EIO: i32 = 5;
+    let has =
+        |at| read_byte(at).map_or_else(|error| error.raw_os_error() == Some(EIO), |len| len > 0);
+    // Doubling first keeps every read near the device, whatever the system says of those far past it.
+    let bits = (0..62).find(|bit| !has((1 << bit) - 1)).unwrap_or(62);
+    (0..bits)
+        .rev()
+        .fold(0, |len, bit| if has(len + (1 << bit) - 1) { len + (1 << bit) } else { len })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_end_is_found_past_bad_sectors() {
+        for len in [0, 1, 512, 4096, 1_000_204_886_016, 1 << 44] {
+            let read = |at: u64| match at {
+                _ if at > len && !at.is_multiple_of(4096) => Err(ErrorKind::InvalidInput.into()),
+                _ if at >= len => Ok(0),
+                _ if at % 4096 == 4095 => Err(io::Error::from_raw_os_error(5)),
+                _ => Ok(1),
+            };
+            assert_eq!(readable_len(read), len);
+        }
     }
 }

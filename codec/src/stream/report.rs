@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::Error;
 use super::format::Id;
+use crate::reserve;
 
 /// The damage that a call met. Ranges are in bytes, in ascending order, and apart from each other.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -78,19 +79,24 @@ impl Report {
 }
 
 /// Adds a range that starts no earlier than the last one did.
-pub(super) fn note(ranges: &mut Vec<Range<u64>>, range: Range<u64>) {
+pub(super) fn note(ranges: &mut Vec<Range<u64>>, range: Range<u64>) -> Result<(), crate::Error> {
     match ranges.last_mut() {
         _ if range.is_empty() => {}
         Some(last) if last.end >= range.start => last.end = last.end.max(range.end),
-        _ => ranges.push(range),
+        _ => reserve::push(ranges, range)?,
     }
+    Ok(())
 }
 
 pub(super) fn merged(mut ranges: Vec<Range<u64>>) -> Vec<Range<u64>> {
+    ranges.retain(|range| !range.is_empty());
     ranges.sort_unstable_by_key(|range| range.start);
-    let mut result = Vec::new();
-    for range in ranges {
-        note(&mut result, range);
-    }
-    result
+    ranges.dedup_by(|next, last| {
+        let touches = last.end >= next.start;
+        if touches {
+            last.end = last.end.max(next.end);
+        }
+        touches
+    });
+    ranges
 }

@@ -5,7 +5,7 @@ use alloc::sync::Arc;
 use super::equations::Node;
 use super::matrix::Layout;
 use super::{Matrix, ReedSolomon, lrc};
-use crate::simd::Product;
+use crate::simd::{Hints, Product, Purpose};
 use crate::{Backend, Error, MAX_SHARDS};
 
 /// The settings for a [`ReedSolomon`], from [`ReedSolomon::builder`].
@@ -94,11 +94,22 @@ impl<'a> Builder<'a> {
     /// [`Error::InvalidShape`], [`Error::NotMds`], [`Error::MatrixSize`],
     /// [`Error::InvalidParameter`] for local groups, or an error of [`Backend::detect`].
     pub fn build(self) -> Result<ReedSolomon, Error> {
-        self.build_for_len(usize::MAX)
+        self.build_for(usize::MAX, Purpose::Sums)
     }
 
-    /// For use on `len` bytes of each shard in all.
-    pub(super) fn build_for_len(self, len: usize) -> Result<ReedSolomon, Error> {
+    /// Makes a codec that encodes and verifies in a few KiB of stack. It serves this repository's drop-in for
+    /// ISA-L, and is no part of the API.
+    #[doc(hidden)]
+    pub fn __build_for_little_stack(self) -> Result<ReedSolomon, Error> {
+        self.build_for(usize::MAX, Purpose::LittleStack)
+    }
+
+    /// For use on `len` bytes of each shard in all, and never with checksums.
+    pub(crate) fn build_for_len(self, len: usize) -> Result<ReedSolomon, Error> {
+        self.build_for(len, Purpose::Plain)
+    }
+
+    fn build_for(self, len: usize, purpose: Purpose) -> Result<ReedSolomon, Error> {
         let (k, m) = (self.data_shards, self.parity_shards);
         if k == 0 || k.saturating_add(m) > MAX_SHARDS {
             return Err(Error::InvalidShape { data_shards: k, parity_shards: m });
@@ -116,8 +127,9 @@ impl<'a> Builder<'a> {
         };
         let backend = self.backend.map_or_else(Backend::detect, Ok)?;
         let backend = if self.jit { backend } else { backend.without_jit() };
-        let encoder = layout
-            .with_hints(k, m, len, |hints| Product::new(backend, coefficients, (m, k), hints));
+        let encoder = layout.with_hints(k, m, len, |hints| {
+            Product::new(backend, coefficients, (m, k), Hints { purpose, ..hints })
+        });
         let matrix = match self.rows {
             Rows::BuiltIn(matrix) => Some(matrix),
             _ => None,

@@ -159,7 +159,7 @@ impl Layout {
         work: impl FnOnce(Hints<'_>) -> T,
     ) -> T {
         let points = &|| self.points(k, 0..k, k..k + m);
-        work(Hints { len, points: Some(points), sums: len == usize::MAX, ..Hints::NONE })
+        work(Hints { len, points: Some(points), ..Hints::NONE })
     }
 
     pub(super) fn points(

@@ -9,7 +9,7 @@ use super::{ReedSolomon, Runner};
 use crate::list::List;
 use crate::program::Recipes;
 use crate::selection::{Selection, mark_wanted};
-use crate::simd::{Hints, Product, Task, slots};
+use crate::simd::{Hints, Product, Purpose, Task, slots};
 use crate::{Error, MAX_SHARDS, Shards, ShardsMut};
 
 /// How to rebuild some shards from others, from [`ReedSolomon::plan`].
@@ -68,16 +68,16 @@ impl ReedSolomon {
         targets: Vec<usize>,
         len: usize,
     ) -> Result<RebuildPlan, Error> {
-        self.plan_for_use(present, targets, len, false)
+        self.plan_for_use(present, targets, len, Purpose::Plain)
     }
 
-    /// The same, and with `sums` it is also made ready to give checksums.
+    /// The same, for any purpose.
     pub(crate) fn plan_for_use(
         &self,
         present: &[bool],
         targets: Vec<usize>,
         len: usize,
-        sums: bool,
+        purpose: Purpose,
     ) -> Result<RebuildPlan, Error> {
         let numbers = List::from_iter(targets.iter().map(|&shard| shard as u8));
         let mut coefficients = alloc::vec![0; self.coefficients_needed(targets.len())];
@@ -86,10 +86,10 @@ impl ReedSolomon {
         coefficients.truncate(targets.len() * sources.len());
         let size = (targets.len(), sources.len());
         let product = self.with_hints(&sources, &numbers, len, |hints| {
-            Product::new(self.backend(), coefficients, size, Hints { sums, ..hints })
+            Product::new(self.backend(), coefficients, size, Hints { purpose, ..hints })
         });
         let sources = sources.iter().map(|&shard| usize::from(shard)).collect();
-        let selection = Selection::new(sources, targets, self.total_shards());
+        let selection = Selection::new(sources, targets, self.total_shards())?;
         Ok(RebuildPlan { product: Arc::new(product), selection })
     }
 
@@ -114,10 +114,10 @@ impl ReedSolomon {
     }
 
     /// Encoding, as the rebuild of all parity from all data.
-    pub(super) fn encoding_plan(&self) -> RebuildPlan {
+    pub(super) fn encoding_plan(&self) -> Result<RebuildPlan, Error> {
         let (k, n) = (self.data_shards, self.total_shards());
-        let selection = Selection::new((0..k).collect(), (k..n).collect(), n);
-        RebuildPlan { product: Arc::clone(&self.encoder), selection }
+        let selection = Selection::new((0..k).collect(), (k..n).collect(), n)?;
+        Ok(RebuildPlan { product: Arc::clone(&self.encoder), selection })
     }
 }
 

@@ -46,7 +46,7 @@ impl ReedSolomon {
         &self,
         parity: impl IntoIterator<Item = B>,
     ) -> Result<Progressive<B>, Error> {
-        Progressive::new(self.encoding_plan(), "parity shards", parity.into_iter().collect())
+        Progressive::new(self.encoding_plan()?, "parity shards", parity.into_iter().collect())
     }
 }
 

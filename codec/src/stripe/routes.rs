@@ -19,7 +19,8 @@ pub struct Route {
 /// The route that the codec chose for encoding, and then every route there is.
 pub fn encoders(codec: &ReedSolomon) -> Vec<Route> {
     let (k, m) = (codec.data_shards(), codec.parity_shards());
-    codec.layout.with_hints(k, m, usize::MAX, |hints| routes(codec.encoding_plan(), hints))
+    let plan = codec.encoding_plan().expect("there is memory for a few lists");
+    codec.layout.with_hints(k, m, usize::MAX, |hints| routes(plan, hints))
 }
 
 /// The same for [`ReedSolomon::plan`].

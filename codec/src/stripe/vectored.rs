@@ -78,50 +78,48 @@ fn run<'a, R: Deref<Target = [u8]> + 'a, W: DerefMut<Target = [u8]> + 'a>(
 ) -> Result<(), Error> {
     // Clearing room for every shard would show in a short call's time.
     if product.matrix().rows() + product.matrix().columns() <= 32 {
-        Lists::<R, W, 32>::run(product, inputs, outputs, names, number)
+        run_up_to::<R, W, 32>(product, inputs, outputs, names, number)
     } else {
-        Lists::<R, W, MAX_SHARDS>::run(product, inputs, outputs, names, number)
+        run_up_to::<R, W, MAX_SHARDS>(product, inputs, outputs, names, number)
     }
+}
+
+#[inline(never)]
+fn run_up_to<'a, R: Deref<Target = [u8]> + 'a, W: DerefMut<Target = [u8]> + 'a, const N: usize>(
+    product: &Product,
+    inputs: impl Iterator<Item = &'a [R]>,
+    outputs: impl Iterator<Item = &'a mut [W]>,
+    names: [&'static str; 2],
+    number: &dyn Fn(usize) -> usize,
+) -> Result<(), Error> {
+    let (rows, columns) = (product.matrix().rows(), product.matrix().columns());
+    let mut lists = Lists { inputs: &mut [&[][..]; N], outputs: &mut [const { None }; N] };
+    check_count(names[0], columns, fill(lists.inputs, inputs))?;
+    check_count(names[1], rows, fill(lists.outputs, outputs.map(Some)))?;
+
+    let read = lists.inputs[..columns].iter().map(|list| total_len(list));
+    let written = lists.outputs[..rows].iter().flatten().map(|list| total_len(list));
+    let lengths = Lengths::of(read.chain(written).enumerate());
+    let len = lengths.common(columns).map_err(|mut error| {
+        if let Error::ShardLength { shard, .. } = &mut error {
+            *shard = number(*shard);
+        }
+        error
+    })?;
+    if rows > 0 {
+        product.run_pieces::<N>(len, &mut lists);
+    }
+    Ok(())
 }
 
 /// The pieces that are still to come.
-struct Lists<'a, R, W, const N: usize> {
-    inputs: [&'a [R]; N],
-    outputs: [Option<&'a mut [W]>; N],
+struct Lists<'l, 'a, R, W> {
+    inputs: &'l mut [&'a [R]],
+    outputs: &'l mut [Option<&'a mut [W]>],
 }
 
-impl<'a, R: Deref<Target = [u8]>, W: DerefMut<Target = [u8]>, const N: usize> Lists<'a, R, W, N> {
-    #[inline(never)]
-    fn run(
-        product: &Product,
-        inputs: impl Iterator<Item = &'a [R]>,
-        outputs: impl Iterator<Item = &'a mut [W]>,
-        names: [&'static str; 2],
-        number: &dyn Fn(usize) -> usize,
-    ) -> Result<(), Error> {
-        let (rows, columns) = (product.matrix().rows(), product.matrix().columns());
-        let mut lists = Self { inputs: [&[]; N], outputs: [const { None }; N] };
-        check_count(names[0], columns, fill(&mut lists.inputs, inputs))?;
-        check_count(names[1], rows, fill(&mut lists.outputs, outputs.map(Some)))?;
-
-        let read = lists.inputs[..columns].iter().map(|list| total_len(list));
-        let written = lists.outputs[..rows].iter().flatten().map(|list| total_len(list));
-        let lengths = Lengths::of(read.chain(written).enumerate());
-        let len = lengths.common(columns).map_err(|mut error| {
-            if let Error::ShardLength { shard, .. } = &mut error {
-                *shard = number(*shard);
-            }
-            error
-        })?;
-        if rows > 0 {
-            product.run_pieces::<N>(len, &mut lists);
-        }
-        Ok(())
-    }
-}
-
-impl<'a, R: Deref<Target = [u8]>, W: DerefMut<Target = [u8]>, const N: usize> NextPiece<'a>
-    for Lists<'a, R, W, N>
+impl<'a, R: Deref<Target = [u8]>, W: DerefMut<Target = [u8]>> NextPiece<'a>
+    for Lists<'_, 'a, R, W>
 {
     fn input(&mut self, index: usize) -> Option<&'a [u8]> {
         let piece = self.inputs[index].split_off_first();

@@ -6,7 +6,7 @@
 //! fit in a single one, so few shards take few levels.
 
 use super::shape::Shape;
-use super::transform::{Term, Transforms};
+use super::transform::{Term, Transforms, Written};
 use crate::gf::extension::{Element, ORDER};
 use crate::program::wide::WideStep;
 
@@ -20,7 +20,7 @@ impl Transforms {
         [sources, targets]: [&mut [Term]; 2],
         is_encoding: bool,
         row: u32,
-    ) {
+    ) -> Written {
         let spread = |terms: &[Term]| {
             u32::BITS - (terms[0].point ^ terms[terms.len() - 1].point).leading_zeros()
         };
@@ -39,7 +39,7 @@ impl Transforms {
             (|a: &Term, b: &Term| a.point >> level == b.point >> level, row + (1 << level));
 
         if spread(sources) <= level {
-            self.interpolate(sources, level, row, None);
+            self.interpolate(sources, level, row, None)?;
             let last = targets[targets.len() - 1];
             for block in targets.chunk_by_mut(same_block) {
                 scale(block, log_coupling(sources[0], block[0]));
@@ -48,28 +48,28 @@ impl Transforms {
                     level,
                     row,
                     if same_block(&block[0], &last) { row } else { work },
-                );
+                )?;
             }
-            return;
+            return Ok(());
         }
         for (index, block) in sources.chunk_by_mut(same_block).enumerate() {
             let (log, into) = (log_coupling(block[0], targets[0]), (index > 0).then_some(row));
             // A factor costs nothing more on a term that has one, or that is added where it is loaded.
             if log == 0 || level == 0 || !is_encoding {
                 scale(block, log);
-                self.interpolate(block, level, into.map_or(row, |_| work), into);
+                self.interpolate(block, level, into.map_or(row, |_| work), into)?;
             } else {
-                self.interpolate(block, level, work, None);
+                self.interpolate(block, level, work, None)?;
                 let factor = Element::antilog(log);
-                self.steps.push(WideStep::Combine {
+                self.step(WideStep::Combine {
                     to: row,
                     addend: into,
                     from: work,
                     rows: 1 << level,
                     factor,
-                });
+                })?;
             }
         }
-        self.evaluate(targets, level, row, row);
+        self.evaluate(targets, level, row, row)
     }
 }

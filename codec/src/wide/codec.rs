@@ -9,7 +9,7 @@ use super::shape::Shape;
 use super::solve::solve;
 use crate::error::check_count;
 use crate::simd::{Blanks, Inputs, Task, WideBackend, WideProduct};
-use crate::{Backend, Error, Shards, ShardsMut};
+use crate::{Backend, Error, Shards, ShardsMut, reserve};
 
 /// A systematic Reed-Solomon code over GF(2¹⁶), with k data shards and m parity shards.
 ///
@@ -31,7 +31,7 @@ impl Codec {
     ///
     /// # Errors
     ///
-    /// [`Error::InvalidWideShape`], or as [`Backend::detect`].
+    /// [`Error::InvalidWideShape`], [`Error::OutOfMemory`], or as [`Backend::detect`].
     pub fn new(data_shards: usize, parity_shards: usize) -> Result<Self, Error> {
         Self::with_backend(data_shards, parity_shards, Backend::detect()?)
     }
@@ -40,15 +40,15 @@ impl Codec {
     ///
     /// # Errors
     ///
-    /// [`Error::InvalidWideShape`].
+    /// [`Error::InvalidWideShape`] or [`Error::OutOfMemory`].
     pub fn with_backend(
         data_shards: usize,
         parity_shards: usize,
         backend: Backend,
     ) -> Result<Self, Error> {
         let shape = Shape::new(data_shards, parity_shards)?;
-        let is_data: Vec<bool> = (0..shape.total()).map(|shard| shard < data_shards).collect();
-        let steps = solve(shape, &is_data, &Vec::from_iter(data_shards..shape.total()))?.steps;
+        let is_data = reserve::list((0..shape.total()).map(|shard| shard < data_shards))?;
+        let steps = solve(shape, &is_data, &reserve::list(data_shards..shape.total())?)?.steps;
         let encoder =
             WideProduct::new(&WideBackend::new(backend), steps, (parity_shards, data_shards));
         Ok(Self { shape, encoder: Arc::new(encoder) })
@@ -142,7 +142,7 @@ impl Codec {
         run: impl Runner,
     ) -> Result<(), Error> {
         let (k, m) = (self.data_shards(), self.parity_shards());
-        let [read, written] = slots.split(k, m);
+        let [read, written] = slots.split(k, m)?;
         let data = Inputs::of(read, data, |i| i);
         let mut parity = Blanks::of(written, parity, |i| k + i);
         self.check_counts(data.count(), parity.count())?;
@@ -157,7 +157,7 @@ impl Codec {
         run: impl Runner,
     ) -> Result<(), Error> {
         let (k, m) = (self.data_shards(), self.parity_shards());
-        let [read, compared] = slots.split(k, m);
+        let [read, compared] = slots.split(k, m)?;
         let data = Inputs::of(read, data, |i| i);
         let parity = Inputs::of(compared, parity, |i| k + i);
         self.check_counts(data.count(), parity.count())?;
@@ -171,7 +171,7 @@ impl Codec {
     /// A stripe's k + m shards. Any more are only counted.
     pub(super) fn collect<T>(&self, shards: impl Iterator<Item = T>) -> Result<Vec<T>, Error> {
         let mut shards = shards.fuse();
-        let stripe: Vec<T> = shards.by_ref().take(self.total_shards()).collect();
+        let stripe = reserve::list(shards.by_ref().take(self.total_shards()))?;
         check_count("shards", self.total_shards(), stripe.len() + shards.count())?;
         Ok(stripe)
     }

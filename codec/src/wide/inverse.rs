@@ -8,16 +8,16 @@ use alloc::vec::Vec;
 
 use super::transform::Term;
 use crate::gf::extension::{Element, ORDER};
+use crate::{Error, reserve};
 
 /// Multiplies each term's factor by its share of the inverse.
-pub(super) fn scale(equations: &mut [Term], unknowns: &mut [Term]) {
-    let points =
-        |terms: &[Term]| -> Vec<usize> { terms.iter().map(|term| term.point as usize).collect() };
-    let sides = [points(unknowns), points(equations)];
+pub(super) fn scale(equations: &mut [Term], unknowns: &mut [Term]) -> Result<(), Error> {
+    let points = |terms: &[Term]| reserve::list(terms.iter().map(|term| term.point as usize));
+    let sides = [points(unknowns)?, points(equations)?];
     let size =
         (sides.iter().flatten().fold(1, |bits, &point| bits | point) + 1).next_power_of_two();
     // A pair of terms takes about as long directly as a point takes by the transform.
-    let table = (equations.len().pow(2) > size).then(|| convolve(&sides, size));
+    let table = (equations.len().pow(2) > size).then(|| convolve(&sides, size)).transpose()?;
     let log_g = |term: &Term| match &table {
         Some(table) => u32::from(table[term.point as usize]) % ORDER,
         None => {
@@ -35,14 +35,15 @@ pub(super) fn scale(equations: &mut [Term], unknowns: &mut [Term]) {
     for term in unknowns {
         term.log_factor = (term.log_factor + ORDER - log_g(term)) % ORDER;
     }
+    Ok(())
 }
 
 /// The logarithm of G on the first `size` points. It is a convolution under XOR, which the
 /// Walsh–Hadamard transform turns into a product.
-fn convolve([above, below]: &[Vec<usize>; 2], size: usize) -> Vec<u16> {
-    let mut logs: Vec<u16> = (0..size).map(|point| Element::point(point).log() as u16).collect();
+fn convolve([above, below]: &[Vec<usize>; 2], size: usize) -> Result<Vec<u16>, Error> {
+    let mut logs = reserve::list((0..size).map(|point| Element::point(point).log() as u16))?;
     // Transforming twice multiplies by the size, and 2¹⁶ is 1.
-    let (mut signs, one) = (alloc::vec![0; size], ((1 << 16) / size) as u16);
+    let (mut signs, one) = (reserve::table(0, size)?, ((1 << 16) / size) as u16);
     above.iter().for_each(|&point| signs[point] = one);
     below.iter().for_each(|&point| signs[point] = !one);
     walsh_hadamard(&mut logs);
@@ -52,7 +53,7 @@ fn convolve([above, below]: &[Vec<usize>; 2], size: usize) -> Vec<u16> {
         *log = add(product as u16, (product >> 16) as u16);
     }
     walsh_hadamard(&mut logs);
-    logs
+    Ok(logs)
 }
 
 /// Modulo 2¹⁶ − 1, where the complement of a number is its negative.

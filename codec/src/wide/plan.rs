@@ -8,7 +8,7 @@ use super::memory::{Memory, Runner, run};
 use super::solve::{Solution, solve};
 use crate::selection::{Selection, mark_wanted};
 use crate::simd::{Task, WideProduct};
-use crate::{Error, Shards, ShardsMut};
+use crate::{Error, Shards, ShardsMut, reserve};
 
 /// How to rebuild some shards from k others, from [`Codec::plan`]. It is immutable: share it between
 /// threads, or clone it for the price of a reference count.
@@ -42,21 +42,22 @@ impl Codec {
     ///
     /// # Errors
     ///
-    /// [`Error::TooFewShards`] if it cannot be done; [`Error::ShardCount`], [`Error::ShardIndex`] or
-    /// [`Error::DuplicateShard`].
+    /// [`Error::TooFewShards`] if it cannot be done; [`Error::ShardCount`], [`Error::ShardIndex`],
+    /// [`Error::DuplicateShard`] or [`Error::OutOfMemory`].
     pub fn plan(&self, present: &[bool], wanted: &[usize]) -> Result<Plan, Error> {
         self.check_selection(present, wanted)?;
-        let mut usable = present.to_vec();
+        let mut usable = reserve::list(present.iter().copied())?;
         wanted.iter().for_each(|&shard| usable[shard] = false);
         let Solution { sources, steps } = solve(self.shape, &usable, wanted)?;
         let product =
             WideProduct::new(self.encoder.backend(), steps, (wanted.len(), sources.len()));
-        let selection = Selection::new(sources, wanted.to_vec(), self.total_shards());
+        let selection =
+            Selection::new(sources, reserve::list(wanted.iter().copied())?, self.total_shards())?;
         Ok(Plan(Arc::new(Parts { product, selection })))
     }
 
     pub(super) fn check_selection(&self, present: &[bool], wanted: &[usize]) -> Result<(), Error> {
-        mark_wanted(present, wanted, &mut alloc::vec![false; self.total_shards()])
+        mark_wanted(present, wanted, &mut reserve::table(false, self.total_shards())?)
     }
 }
 
@@ -107,7 +108,7 @@ impl Plan {
         targets: impl ShardsMut<'t>,
         run: impl Runner,
     ) -> Result<(), Error> {
-        let slots = slots.split(self.sources().len(), self.targets().len());
+        let slots = slots.split(self.sources().len(), self.targets().len())?;
         let (inputs, mut outputs) = self.0.selection.gather(slots, sources, targets)?;
         run(&self.0.product, Task::store(&inputs, &mut outputs)?, scratch).map(drop)
     }
@@ -118,7 +119,7 @@ impl Plan {
         shards: impl ShardsMut<'s>,
         run: impl Runner,
     ) -> Result<(), Error> {
-        let slots = slots.split(self.sources().len(), self.targets().len());
+        let slots = slots.split(self.sources().len(), self.targets().len())?;
         let (inputs, mut outputs) = self.0.selection.gather_stripe(slots, shards)?;
         run(&self.0.product, Task::store(&inputs, &mut outputs)?, scratch).map(drop)
     }

@@ -1,12 +1,10 @@
 //! One-off rebuilds: plan and run in one call.
 
-use alloc::vec::Vec;
-
 use super::Codec;
 use super::memory::{Memory, Runner, run};
 use crate::error::{check_count, check_even};
 use crate::lengths::common_len;
-use crate::{Error, ShardsMut};
+use crate::{Error, ShardsMut, reserve};
 
 /// Present shards are only read, and are trusted: a wrong one gives a wrong result. If shards are left
 /// to spare, [`verify_stripe`](Self::verify_stripe) after [`reconstruct`](Self::reconstruct) notices
@@ -74,7 +72,7 @@ impl Codec {
         check_count("shards", self.total_shards(), shards.len())?;
         let bytes = |shard: usize| shards[shard].as_ref().map(S::as_ref);
         check_even(common_len((0..shards.len()).map(bytes))?)?;
-        let plan = self.plan(&Vec::from_iter(shards.iter().map(Option::is_some)), wanted)?;
+        let plan = self.plan(&reserve::list(shards.iter().map(Option::is_some))?, wanted)?;
         plan.rebuild(plan.sources().iter().filter_map(|&shard| bytes(shard)), targets)
     }
 
@@ -93,7 +91,7 @@ impl Codec {
         let survivors =
             shards.iter().zip(present).map(|(shard, &present)| present.then_some(&**shard));
         check_even(common_len(survivors)?)?;
-        let plan = self.plan(present, &Vec::from_iter(wanted.filter(|&shard| !present[shard])))?;
+        let plan = self.plan(present, &reserve::list(wanted.filter(|&shard| !present[shard]))?)?;
         plan.rebuild_stripe_on(memory, &mut shards, run)
     }
 }

@@ -12,6 +12,7 @@ use super::transform::{Term, Transforms};
 use crate::Error;
 use crate::gf::extension::ORDER;
 use crate::program::wide::WideStep;
+use crate::reserve::{self, list};
 
 pub(super) struct Solution {
     /// The shards that it reads, in ascending order.
@@ -25,13 +26,13 @@ pub(super) fn solve(shape: Shape, usable: &[bool], targets: &[usize]) -> Result<
         return Ok(Solution { sources: Vec::new(), steps: Vec::new() });
     }
     let k = shape.data_shards;
-    let (mut sources, lost): (Vec<usize>, Vec<usize>) = (0..k).partition(|&shard| usable[shard]);
-    sources.extend(choose_parity(shape, usable, lost.len()).ok_or_else(|| {
-        Error::TooFewShards {
-            present: usable.iter().filter(|&&is_usable| is_usable).count(),
-            needed: k,
-        }
-    })?);
+    let lost = list((0..k).filter(|&shard| !usable[shard]))?;
+    let candidates = list((k..shape.total()).filter(|&shard| usable[shard]))?;
+    let parity = choose_parity(shape, &candidates, lost.len());
+    let present = k - lost.len() + candidates.len();
+    let parity = parity.ok_or(Error::TooFewShards { present, needed: k })?;
+    let mut sources = reserve::empty(k)?;
+    sources.extend((0..k).filter(|&shard| usable[shard]).chain(parity.iter().copied()));
 
     let term = |shard: usize, number: Option<usize>, held: Option<usize>| Term {
         point: shape.point(shard) as u32,
@@ -39,57 +40,55 @@ pub(super) fn solve(shape: Shape, usable: &[bool], targets: &[usize]) -> Result<
         held: held.map(|row| row as u32),
         log_factor: 0,
     };
-    let mut outputs: Vec<(usize, usize)> = targets.iter().copied().zip(0..).collect();
+    let mut outputs = list(targets.iter().copied().zip(0..))?;
     outputs.sort_unstable();
     let (wanted_data, wanted_parity) =
         outputs.split_at(outputs.partition_point(|&(shard, _)| shard < k));
-    let (survivors, parity) = sources.split_at(k - lost.len());
-    let mut data: Vec<Term> =
-        (0..).zip(survivors).map(|(input, &shard)| term(shard, Some(input), None)).collect();
+    let survivors = &sources[..k - lost.len()];
+    let mut data = reserve::empty(k)?;
+    data.extend((0..).zip(survivors).map(|(input, &shard)| term(shard, Some(input), None)));
     // Between the products, each lost data shard has a row.
     let (holds_parity, holds_data) = (!survivors.is_empty(), !wanted_parity.is_empty());
     let row = if holds_parity || holds_data { lost.len() as u32 } else { 0 };
-    let mut transforms = Transforms { steps: Vec::with_capacity(2 * (k + targets.len())) };
+    let mut transforms = Transforms { steps: reserve::empty(2 * (k + targets.len()))? };
 
     if !lost.is_empty() {
         if holds_parity {
-            let mut held: Vec<Term> =
-                (0..).zip(parity).map(|(row, &shard)| term(shard, None, Some(row))).collect();
-            transforms.cauchy(shape, [&mut data.clone(), &mut held], true, row);
+            let mut held =
+                list((0..).zip(parity).map(|(row, &shard)| term(shard, None, Some(row))))?;
+            transforms.cauchy(shape, [&mut list(data.iter().copied())?, &mut held], true, row)?;
         }
         let unweighted =
             |term: Term| Term { log_factor: ORDER - shape.log_weight(term.point as usize), ..term };
         let equation =
             |(row, &shard)| term(shard, Some(survivors.len() + row), holds_parity.then_some(row));
-        let mut equations: Vec<Term> = (0..).zip(parity).map(equation).map(unweighted).collect();
+        let mut equations = list((0..).zip(parity).map(equation).map(unweighted))?;
         let mut wanted = wanted_data.iter().peekable();
         let unknown = |(row, &shard)| {
             let output = wanted.next_if(|&&(wanted, _)| wanted == shard).map(|&(_, output)| output);
             term(shard, output, holds_data.then_some(row))
         };
-        let mut unknowns: Vec<Term> = (0..).zip(&lost).map(unknown).map(unweighted).collect();
-        inverse::scale(&mut equations, &mut unknowns);
+        let mut unknowns = list((0..).zip(&lost).map(unknown).map(unweighted))?;
+        inverse::scale(&mut equations, &mut unknowns)?;
         unknowns.retain(|term| term.shard.or(term.held).is_some());
-        transforms.cauchy(shape, [&mut equations, &mut unknowns], false, row);
+        transforms.cauchy(shape, [&mut equations, &mut unknowns], false, row)?;
     }
     if holds_data {
         data.extend((0..).zip(&lost).map(|(row, &shard)| term(shard, None, Some(row))));
-        data.sort_by_key(|term| term.point);
-        let mut parity: Vec<Term> =
-            wanted_parity.iter().map(|&(shard, output)| term(shard, Some(output), None)).collect();
-        transforms.cauchy(shape, [&mut data, &mut parity], true, row);
+        data.sort_unstable_by_key(|term| term.point);
+        let mut parity =
+            list(wanted_parity.iter().map(|&(shard, output)| term(shard, Some(output), None)))?;
+        transforms.cauchy(shape, [&mut data, &mut parity], true, row)?;
     }
     Ok(Solution { sources, steps: transforms.steps })
 }
 
-/// So many usable parity shards, from as small an aligned block of points as has them.
-fn choose_parity(shape: Shape, usable: &[bool], count: usize) -> Option<Vec<usize>> {
+/// So many of these parity shards, from as small an aligned block of points as has them.
+fn choose_parity(shape: Shape, candidates: &[usize], count: usize) -> Option<&[usize]> {
     if count == 0 {
-        return Some(Vec::new());
+        return Some(&[]);
     }
-    let candidates: Vec<usize> =
-        (shape.data_shards..shape.total()).filter(|&shard| usable[shard]).collect();
     let spread =
         |run: &&[usize]| (shape.point(run[0]) ^ shape.point(run[count - 1])).checked_ilog2();
-    candidates.windows(count).min_by_key(spread).map(<[usize]>::to_vec)
+    candidates.windows(count).min_by_key(spread)
 }

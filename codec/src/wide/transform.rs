@@ -9,6 +9,10 @@ use alloc::vec::Vec;
 
 use crate::gf::extension::Element;
 use crate::program::wide::{Butterflies, Direction, WideStep};
+use crate::{Error, reserve};
+
+/// It fails only for want of memory.
+pub(super) type Written = Result<(), Error>;
 
 /// A block this small fits the first-level cache. It is done level by level, and not depth first.
 const MAX_LEAF_LEVEL: u32 = 4;
@@ -32,7 +36,13 @@ pub(super) struct Transforms {
 impl Transforms {
     /// Leaves in the rows from `row` the polynomial that is each term's sum on its point, times its
     /// factor, and zero on the block's other points. With `into`, it adds that to those rows instead.
-    pub(super) fn interpolate(&mut self, terms: &[Term], level: u32, row: u32, into: Option<u32>) {
+    pub(super) fn interpolate(
+        &mut self,
+        terms: &[Term],
+        level: u32,
+        row: u32,
+        into: Option<u32>,
+    ) -> Written {
         let point = terms[0].point >> level << level;
         if level == 0 {
             return self.load(terms[0], row, into);
@@ -44,34 +54,35 @@ impl Transforms {
             let mut terms = terms.iter().peekable();
             for index in 0..1 << level {
                 match terms.next_if(|term| term.point == point + index) {
-                    Some(&term) => self.load(term, row + index, None),
-                    None => self.steps.push(WideStep::Clear { row: row + index }),
+                    Some(&term) => self.load(term, row + index, None)?,
+                    None => self.step(WideStep::Clear { row: row + index })?,
                 }
             }
-            division.below().rev().for_each(|pass| self.push(pass, Direction::Inverse, [row, row]));
+            division
+                .below()
+                .rev()
+                .try_for_each(|pass| self.push(pass, Direction::Inverse, [row, row]))?;
             return self.push(division.top, direction, [row, to]);
         }
         let below = division.top.level;
         for part in terms.chunk_by(|a, b| a.point >> below == b.point >> below) {
-            self.interpolate(part, below, row + ((part[0].point - point) >> below << below), None);
+            self.interpolate(part, below, row + ((part[0].point - point) >> below << below), None)?;
         }
         let (half, twiddle) = (1 << below, point >> below);
         match division.only_half {
             None => return self.push(division.top, direction, [row, to]),
             Some(0) => {
-                self.combine(row + half, None, row, half, 1);
-                self.combine(row, None, row, half, twiddle ^ 1);
+                self.combine(row + half, None, row, half, 1)?;
+                self.combine(row, None, row, half, twiddle ^ 1)?;
             }
-            Some(_) => self.combine(row, None, row + half, half, twiddle),
+            Some(_) => self.combine(row, None, row + half, half, twiddle)?,
         }
-        if let Some(to) = into {
-            self.combine(to, Some(to), row, 2 * half, 1);
-        }
+        into.map_or(Ok(()), |to| self.combine(to, Some(to), row, 2 * half, 1))
     }
 
     /// Gives each term the value on its point, times its factor, of the polynomial in the rows from
     /// `from`. It overwrites the rows from `row`, which may be the same.
-    pub(super) fn evaluate(&mut self, terms: &[Term], level: u32, from: u32, row: u32) {
+    pub(super) fn evaluate(&mut self, terms: &[Term], level: u32, from: u32, row: u32) -> Written {
         let point = terms[0].point >> level << level;
         if level == 0 {
             return self.store(terms[0], from);
@@ -83,29 +94,41 @@ impl Transforms {
             if twiddle == 0 {
                 return self.evaluate(terms, below, from, row);
             }
-            self.combine(row, Some(from), from + half, half, twiddle);
+            self.combine(row, Some(from), from + half, half, twiddle)?;
             return self.evaluate(terms, below, row, row);
         }
-        self.push(division.top, Direction::Forward, [from, row]);
+        self.push(division.top, Direction::Forward, [from, row])?;
         if division.is_leaf {
-            division.below().for_each(|pass| self.push(pass, Direction::Forward, [row, row]));
-            for &term in terms {
-                self.store(term, row + term.point - point);
-            }
-            return;
+            division
+                .below()
+                .try_for_each(|pass| self.push(pass, Direction::Forward, [row, row]))?;
+            return terms.iter().try_for_each(|&term| self.store(term, row + term.point - point));
         }
-        for part in terms.chunk_by(|a, b| a.point >> below == b.point >> below) {
+        terms.chunk_by(|a, b| a.point >> below == b.point >> below).try_for_each(|part| {
             let row = row + ((part[0].point - point) >> below << below);
-            self.evaluate(part, below, row, row);
-        }
+            self.evaluate(part, below, row, row)
+        })
+    }
+
+    #[inline]
+    pub(super) fn step(&mut self, step: WideStep) -> Written {
+        reserve::push(&mut self.steps, step)
     }
 
     /// The factor is the point with that number.
-    fn combine(&mut self, to: u32, addend: Option<u32>, from: u32, rows: u32, factor: u32) {
+    fn combine(
+        &mut self,
+        to: u32,
+        addend: Option<u32>,
+        from: u32,
+        rows: u32,
+        factor: u32,
+    ) -> Written {
         let factor = Element::point(factor as usize);
-        if (to, addend, factor) != (from, None, Element::ONE) {
-            self.steps.push(WideStep::Combine { to, addend, from, rows, factor });
+        if (to, addend, factor) == (from, None, Element::ONE) {
+            return Ok(());
         }
+        self.step(WideStep::Combine { to, addend, from, rows, factor })
     }
 
     fn push(
@@ -113,9 +136,9 @@ impl Transforms {
         Pass { level, two_levels, blocks, point }: Pass,
         direction: Direction,
         [from, to]: [u32; 2],
-    ) {
+    ) -> Written {
         let (level, blocks, point) = (level as u8, blocks as u16, point as u16);
-        self.steps.push(WideStep::Butterflies(Butterflies {
+        self.step(WideStep::Butterflies(Butterflies {
             direction,
             level,
             two_levels,
@@ -123,30 +146,28 @@ impl Transforms {
             point,
             from,
             to,
-        }));
+        }))
     }
 
     #[inline]
-    fn load(&mut self, term: Term, row: u32, into: Option<u32>) {
+    fn load(&mut self, term: Term, row: u32, into: Option<u32>) -> Written {
         let (factor, to) = (factor(term), into.unwrap_or(row));
         if let Some(from) = term.held {
-            self.steps.push(WideStep::Combine { to, addend: into, from, rows: 1, factor });
+            self.step(WideStep::Combine { to, addend: into, from, rows: 1, factor })?;
         }
-        if let Some(input) = term.shard {
-            let adds = into.or(term.held).is_some();
-            self.steps.push(WideStep::Load { input, row: to, factor, adds, ahead: 0 });
-        }
+        let Some(input) = term.shard else { return Ok(()) };
+        let adds = into.or(term.held).is_some();
+        self.step(WideStep::Load { input, row: to, factor, adds, ahead: 0 })
     }
 
     #[inline]
-    fn store(&mut self, term: Term, row: u32) {
+    fn store(&mut self, term: Term, row: u32) -> Written {
         let factor = factor(term);
         if let Some(to) = term.held {
-            self.steps.push(WideStep::Combine { to, addend: None, from: row, rows: 1, factor });
+            self.step(WideStep::Combine { to, addend: None, from: row, rows: 1, factor })?;
         }
-        if let Some(output) = term.shard {
-            self.steps.push(WideStep::Store { output, row, factor, ahead: 0 });
-        }
+        let Some(output) = term.shard else { return Ok(()) };
+        self.step(WideStep::Store { output, row, factor, ahead: 0 })
     }
 }
 

@@ -105,7 +105,9 @@ fn the_visits_are_each_shard_in_order() {
         codec.encode_stripe(&mut expected).unwrap();
         let (mut parity, mut seen) = (vec![vec![0; len]; m], vec![Vec::new(); k + m]);
         let visit = |shard: usize, offset: usize, piece: &[u8]| {
-            assert!(offset == seen[shard].len() && offset % 1024 == 0 && !piece.is_empty());
+            assert!(
+                offset == seen[shard].len() && offset.is_multiple_of(1024) && !piece.is_empty()
+            );
             seen[shard].extend_from_slice(piece);
         };
         codec.encode_visiting(&expected[..k], &mut parity, visit).unwrap();

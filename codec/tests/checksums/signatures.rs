@@ -1,8 +1,8 @@
 //! Signatures: their frozen definition, and what they promise to notice.
 
-use crate::common::checksums::signature;
-use crate::common::reference::mul;
-use crate::common::{MATRICES, Random, backends, codec, stripe};
+use super::common::checksums::signature;
+use super::common::reference::mul;
+use super::common::{MATRICES, Random, backends, codec, stripe};
 use shardweave::Backend;
 use shardweave::checksum::Signature;
 

@@ -3,30 +3,29 @@
 use std::ffi::c_int;
 use std::mem::MaybeUninit;
 
-use shardweave::gf;
+use shardweave::{Backend, gf};
 
 use crate::export::export;
 use crate::product::Product;
-use crate::stack::with_room;
-use crate::{TABLE_LEN, blank, count, read};
+use crate::{TABLE_LEN, backend, blank, count, read};
 
 export! {
     /// Writes the table of `c`.
-    [gf_vect_mul_init gf_vect_mul_init_base]
+    [gf_vect_mul_init gf_vect_mul_init_base gf_vect_mul_init_gfni]
     (c: u8, table: *mut u8) {
         fill_tables(&[c], blank(table, TABLE_LEN));
     }
 
     /// Writes the tables of `rows` × `k` coefficients.
-    [ec_init_tables ec_init_tables_base]
+    [ec_init_tables ec_init_tables_base ec_init_tables_gfni]
     (k: c_int, rows: c_int, a: *const u8, tables: *mut u8) {
         let len = count(k) * count(rows);
         fill_tables(read(a, len), blank(tables, len * TABLE_LEN));
     }
 
     /// Overwrites `rows` outputs with the tables' matrix times `k` inputs.
-    [ec_encode_data ec_encode_data_base ec_encode_data_sse
-     ec_encode_data_avx ec_encode_data_avx2]
+    [ec_encode_data ec_encode_data_base ec_encode_data_sse ec_encode_data_avx ec_encode_data_avx2
+     ec_encode_data_avx2_gfni ec_encode_data_avx512 ec_encode_data_avx512_gfni]
     (
         len: c_int, k: c_int, rows: c_int, tables: *const u8, data: *const *mut u8, coding: *const *mut u8
     ) {
@@ -35,7 +34,8 @@ export! {
 
     /// Adds input `index`'s share to `rows` outputs.
     [ec_encode_data_update ec_encode_data_update_base ec_encode_data_update_sse
-     ec_encode_data_update_avx ec_encode_data_update_avx2]
+     ec_encode_data_update_avx ec_encode_data_update_avx2 ec_encode_data_update_avx2_gfni
+     ec_encode_data_update_avx512 ec_encode_data_update_avx512_gfni]
     (
         len: c_int, k: c_int, rows: c_int, index: c_int, tables: *const u8, data: *mut u8, coding: *const *mut u8
     ) {
@@ -43,8 +43,9 @@ export! {
     }
 
     /// As `ec_encode_data`, for one output.
-    [gf_vect_dot_prod gf_vect_dot_prod_base gf_vect_dot_prod_sse
-     gf_vect_dot_prod_avx gf_vect_dot_prod_avx2]
+    [gf_vect_dot_prod gf_vect_dot_prod_base gf_vect_dot_prod_sse gf_vect_dot_prod_avx
+     gf_vect_dot_prod_avx2 gf_vect_dot_prod_avx2_gfni gf_vect_dot_prod_avx512
+     gf_vect_dot_prod_avx512_gfni]
     (
         len: c_int, k: c_int, tables: *const u8, sources: *const *mut u8, target: *mut u8
     ) {
@@ -52,7 +53,8 @@ export! {
     }
 
     /// As `ec_encode_data_update`, for one output.
-    [gf_vect_mad gf_vect_mad_base gf_vect_mad_sse gf_vect_mad_avx gf_vect_mad_avx2]
+    [gf_vect_mad gf_vect_mad_base gf_vect_mad_sse gf_vect_mad_avx gf_vect_mad_avx2
+     gf_vect_mad_avx2_gfni gf_vect_mad_avx512 gf_vect_mad_avx512_gfni]
     (
         len: c_int, k: c_int, index: c_int, tables: *const u8, source: *mut u8, target: *mut u8
     ) {
@@ -61,7 +63,7 @@ export! {
 
     /// Multiplies one buffer by one table. Returns -1, having done nothing, unless `len` is a
     /// multiple of 32.
-    [gf_vect_mul gf_vect_mul_base gf_vect_mul_sse gf_vect_mul_avx]
+    [gf_vect_mul gf_vect_mul_base gf_vect_mul_sse gf_vect_mul_avx gf_vect_mul_avx2_gfni]
     (len: c_int, table: *const u8, source: *mut u8, target: *mut u8) -> c_int {
         if len % 32 != 0 {
             return -1;
@@ -89,16 +91,26 @@ macro_rules! export_for_rows {
 }
 
 export_for_rows! {
-    2: [gf_2vect_dot_prod_sse gf_2vect_dot_prod_avx gf_2vect_dot_prod_avx2]
-       [gf_2vect_mad_sse gf_2vect_mad_avx gf_2vect_mad_avx2]
-    3: [gf_3vect_dot_prod_sse gf_3vect_dot_prod_avx gf_3vect_dot_prod_avx2]
-       [gf_3vect_mad_sse gf_3vect_mad_avx gf_3vect_mad_avx2]
-    4: [gf_4vect_dot_prod_sse gf_4vect_dot_prod_avx gf_4vect_dot_prod_avx2]
-       [gf_4vect_mad_sse gf_4vect_mad_avx gf_4vect_mad_avx2]
-    5: [gf_5vect_dot_prod_sse gf_5vect_dot_prod_avx gf_5vect_dot_prod_avx2]
-       [gf_5vect_mad_sse gf_5vect_mad_avx gf_5vect_mad_avx2]
-    6: [gf_6vect_dot_prod_sse gf_6vect_dot_prod_avx gf_6vect_dot_prod_avx2]
-       [gf_6vect_mad_sse gf_6vect_mad_avx gf_6vect_mad_avx2]
+    2: [gf_2vect_dot_prod_sse gf_2vect_dot_prod_avx gf_2vect_dot_prod_avx2
+        gf_2vect_dot_prod_avx2_gfni gf_2vect_dot_prod_avx512 gf_2vect_dot_prod_avx512_gfni]
+       [gf_2vect_mad_sse gf_2vect_mad_avx gf_2vect_mad_avx2 gf_2vect_mad_avx2_gfni
+        gf_2vect_mad_avx512 gf_2vect_mad_avx512_gfni]
+    3: [gf_3vect_dot_prod_sse gf_3vect_dot_prod_avx gf_3vect_dot_prod_avx2
+        gf_3vect_dot_prod_avx2_gfni gf_3vect_dot_prod_avx512 gf_3vect_dot_prod_avx512_gfni]
+       [gf_3vect_mad_sse gf_3vect_mad_avx gf_3vect_mad_avx2 gf_3vect_mad_avx2_gfni
+        gf_3vect_mad_avx512 gf_3vect_mad_avx512_gfni]
+    4: [gf_4vect_dot_prod_sse gf_4vect_dot_prod_avx gf_4vect_dot_prod_avx2 gf_4vect_dot_prod_avx512
+        gf_4vect_dot_prod_avx512_gfni]
+       [gf_4vect_mad_sse gf_4vect_mad_avx gf_4vect_mad_avx2 gf_4vect_mad_avx2_gfni
+        gf_4vect_mad_avx512 gf_4vect_mad_avx512_gfni]
+    5: [gf_5vect_dot_prod_sse gf_5vect_dot_prod_avx gf_5vect_dot_prod_avx2 gf_5vect_dot_prod_avx512
+        gf_5vect_dot_prod_avx512_gfni]
+       [gf_5vect_mad_sse gf_5vect_mad_avx gf_5vect_mad_avx2 gf_5vect_mad_avx2_gfni
+        gf_5vect_mad_avx512 gf_5vect_mad_avx512_gfni]
+    6: [gf_6vect_dot_prod_sse gf_6vect_dot_prod_avx gf_6vect_dot_prod_avx2 gf_6vect_dot_prod_avx512
+        gf_6vect_dot_prod_avx512_gfni]
+       [gf_6vect_mad_sse gf_6vect_mad_avx gf_6vect_mad_avx2 gf_6vect_mad_avx512
+        gf_6vect_mad_avx512_gfni]
 }
 
 fn fill_tables(coefficients: &[u8], tables: &mut [MaybeUninit<u8>]) {
@@ -132,10 +144,11 @@ unsafe fn multiply(
     outputs: &[*mut u8],
     add: bool,
 ) {
+    let backend = backend();
     // SAFETY: the caller vouches for the tables and the buffers.
     unsafe {
-        if !(add && try_update(len, tables, inputs[0], outputs)) {
-            multiply_with_room(len, tables, inputs, outputs, add);
+        if !(add && try_update(backend, len, tables, inputs[0], outputs)) {
+            run(backend, len, tables, inputs, outputs, add);
         }
     }
 }
@@ -145,6 +158,7 @@ unsafe fn multiply(
 /// As [`multiply`].
 #[inline(never)]
 unsafe fn try_update(
+    backend: Backend,
     len: c_int,
     tables: (*const u8, c_int, c_int),
     input: *mut u8,
@@ -154,7 +168,7 @@ unsafe fn try_update(
     // SAFETY: the caller vouches for the tables and the buffers.
     unsafe {
         // With the count known, the checks and the gathering are a few instructions each.
-        let product = product(len, tables, inputs, outputs);
+        let product = product(backend, len, tables, inputs, outputs);
         match outputs.len() {
             1 => product.try_update::<1>(),
             2 => product.try_update::<2>(),
@@ -171,7 +185,8 @@ unsafe fn try_update(
 ///
 /// As [`multiply`].
 #[inline(never)]
-unsafe fn multiply_with_room(
+unsafe fn run(
+    backend: Backend,
     len: c_int,
     tables: (*const u8, c_int, c_int),
     inputs: &[*mut u8],
@@ -179,7 +194,7 @@ unsafe fn multiply_with_room(
     add: bool,
 ) {
     // SAFETY: the caller vouches for the tables and the buffers.
-    with_room(|| unsafe { product(len, tables, inputs, outputs).run(add) });
+    unsafe { product(backend, len, tables, inputs, outputs).run(add) }
 }
 
 /// # Safety
@@ -187,6 +202,7 @@ unsafe fn multiply_with_room(
 /// As [`multiply`], for as long as the result is used.
 #[inline(always)]
 unsafe fn product<'a>(
+    backend: Backend,
     len: c_int,
     (tables, k, first): (*const u8, c_int, c_int),
     inputs: &'a [*mut u8],
@@ -196,5 +212,5 @@ unsafe fn product<'a>(
     let coefficient = move |row, column| unsafe {
         *tables.add((row * count(k) + count(first) + column) * TABLE_LEN + 1)
     };
-    Product { len: count(len), inputs, outputs, coefficient }
+    Product { backend, len: count(len), inputs, outputs, coefficient }
 }

@@ -1,5 +1,5 @@
 //! ISA-L has several names for most functions: one that picks an instruction set, a portable `_base`,
-//! and one for each older set. Here they are all the same function.
+//! and one for each set. Here they are all the same function.
 
 /// Defines a function, and exports it under each of the names.
 macro_rules! export {
@@ -17,9 +17,18 @@ macro_rules! export {
         /// Every table, array and buffer must be as long as the counts say, and an `index` below `k`.
         /// Nothing written may overlap a table, a matrix or an array of pointers that is read.
         #[unsafe(no_mangle)]
-        pub unsafe extern "C" fn $name($($argument: $type),*) $(-> $result)? {
-            // SAFETY: the caller vouches for the lengths.
-            unsafe { $body }
+        pub unsafe extern "C-unwind" fn $name($($argument: $type),*) $(-> $result)? {
+            /// A panic stops here, which leaves the outer function with nothing that could stop a cancellation.
+            #[inline(never)]
+            unsafe extern "C" fn body($($argument: $type),*) $(-> $result)? {
+                // SAFETY: the caller vouches for the lengths.
+                unsafe { $body }
+            }
+            let setting = $crate::cancellation::defer();
+            // SAFETY: as above.
+            let result = unsafe { body($($argument),*) };
+            $crate::cancellation::restore(setting);
+            result
         }
     };
 }

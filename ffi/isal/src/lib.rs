@@ -3,17 +3,21 @@
 //! A table has 32 bytes for each coefficient c, on every CPU: c·0 … c·15, then c·0x00, c·0x10 …
 //! c·0xf0. ISA-L's calls have no way to report bad arguments, so these trust theirs as it does; a
 //! negative count is taken for zero.
+//!
+//! ISA-L is plain arithmetic in about 1 KiB of stack, so its callers may be coroutines or signal handlers. A call
+//! here therefore stays on its caller's stack and takes little of it, and has no state for each thread. Only the
+//! making of a codec needs more, and `helper` does that.
 
 #![allow(unsafe_code)]
 
-mod backend;
+mod cancellation;
 mod erasure;
 mod export;
+mod helper;
 mod known;
 mod matrices;
 mod product;
 mod raid;
-mod stack;
 
 use std::ffi::c_int;
 use std::mem::MaybeUninit;
@@ -21,8 +25,20 @@ use std::mem::MaybeUninit;
 pub use erasure::*;
 pub use matrices::*;
 pub use raid::*;
+use shardweave::Backend;
 
 const TABLE_LEN: usize = 32;
+
+/// There is no way to refuse a bad `SHARDWEAVE_BACKEND`, so it is passed over. The first call takes some stack, so
+/// it comes before any large frame.
+#[inline]
+fn backend() -> Backend {
+    #[cold]
+    fn fastest() -> Backend {
+        Backend::available().next().expect("the scalar backend works")
+    }
+    Backend::detect().unwrap_or_else(|_| fastest())
+}
 
 #[inline]
 fn count(value: c_int) -> usize {

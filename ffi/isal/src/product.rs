@@ -1,21 +1,23 @@
 //! A matrix times C's buffers, which may be more than the codec takes at once, and may overlap.
+//!
+//! Each way to run it is a function of its own, so that their frames do not add up.
 
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
-use shardweave::{__Uninit as Uninit, MAX_SHARDS};
+use shardweave::{__Uninit as Uninit, Backend, Error, MAX_SHARDS, ReedSolomon, Shards, ShardsMut};
 
-use crate::backend::{backend, backend_in_little_stack};
 use crate::{blank, known, read, write};
 
 /// The coefficients that are gathered at a time.
-const TILE: usize = 4096;
+const TILE: usize = 1024;
 /// The results that are held at a time, where the outputs cannot be written directly.
-const HELD: usize = 8192;
+const HELD: usize = 2048;
 
 /// Its methods need each input readable for `len` bytes, and each output writable or, if it is
 /// compared, readable.
 pub(crate) struct Product<'a, C> {
+    pub(crate) backend: Backend,
     pub(crate) len: usize,
     pub(crate) inputs: &'a [*mut u8],
     pub(crate) outputs: &'a [*mut u8],
@@ -28,34 +30,35 @@ impl<C: Fn(usize, usize) -> u8> Product<'_, C> {
     #[inline(always)]
     pub(crate) unsafe fn run(&self, add: bool) {
         let (rows, columns) = (self.outputs.len(), self.inputs.len());
-        let is_one_tile = columns > 0 && rows + columns <= MAX_SHARDS && rows * columns <= TILE;
-        // SAFETY: the caller vouches for the buffers. Outputs become slices only if they overlap
-        // no other buffer.
+        let may_have_codec = !add && rows.min(columns) > 0 && rows + columns <= MAX_SHARDS;
+        // SAFETY: the caller vouches for the buffers.
         unsafe {
-            if !is_one_tile || self.overlaps() {
-                return self.run_in_pieces(add);
-            }
-            let mut tile = [MaybeUninit::uninit(); TILE];
-            let matrix = self.gather(&mut tile, 0..rows, 0..columns);
-            let inputs = self.inputs.iter().map(|&input| read(input, self.len));
-            let outputs = Uninit(self.outputs.iter().map(|&output| blank(output, self.len)));
-            let result = if add {
-                let outputs = self.outputs.iter().map(|&output| write(output, self.len));
-                backend().mul_add_matrix(matrix, inputs, outputs)
-            } else if let Some(codec) = known::codec(matrix, columns, self.len) {
-                codec.encode(inputs, outputs)
+            if self.overlaps() {
+                self.run_overlapping(add);
+            } else if may_have_codec
+                && let Some(codec) = known::codec((rows, columns), &self.coefficient, self.len)
+            {
+                self.encode(codec);
             } else {
-                backend().mul_matrix(matrix, inputs, outputs)
-            };
-            result.expect("a tile is within the codec's limits");
+                self.run_in_tiles(add);
+            }
         }
     }
 
-    /// Adds one input to `ROWS` outputs, on the caller's stack. Returns false, having done nothing, in any
-    /// other case.
+    /// The codec must be this product's, and no output may overlap another buffer.
+    #[inline(never)]
+    pub(crate) unsafe fn encode(&self, codec: &ReedSolomon) {
+        // SAFETY: the caller vouches for the buffers.
+        unsafe {
+            let inputs = self.inputs.iter().map(|&input| read(input, self.len));
+            let outputs = Uninit(self.outputs.iter().map(|&output| blank(output, self.len)));
+            codec.encode(inputs, outputs).expect("it has the codec's shape");
+        }
+    }
+
+    /// Adds one input to `ROWS` outputs. Returns false, having done nothing, in any other case.
     #[inline(always)]
     pub(crate) unsafe fn try_update<const ROWS: usize>(&self) -> bool {
-        let Some(backend) = backend_in_little_stack() else { return false };
         let &[input] = self.inputs else { return false };
         if self.outputs.len() != ROWS || self.overlaps() {
             return false;
@@ -64,24 +67,20 @@ impl<C: Fn(usize, usize) -> u8> Product<'_, C> {
         // SAFETY: the caller vouches for the buffers, and no output overlaps another buffer.
         unsafe {
             let outputs = self.outputs.iter().map(|&output| write(output, self.len));
-            backend.mul_add_matrix(column, [read(input, self.len)], outputs).is_ok()
+            self.backend.mul_add_matrix(column, [read(input, self.len)], outputs).is_ok()
         }
     }
 
-    #[inline(never)]
-    unsafe fn run_in_pieces(&self, add: bool) {
-        // SAFETY: the caller vouches for the buffers. Outputs become slices only if they overlap
-        // no other buffer, or else one at a time, when no input is a slice.
+    /// No output may overlap another buffer.
+    #[inline(always)]
+    pub(crate) unsafe fn run_in_tiles(&self, add: bool) {
+        // SAFETY: the caller vouches for the buffers.
+        unsafe { self.compute(0..self.outputs.len(), 0..self.len, add, |row| self.outputs[row]) }
+    }
+
+    pub(crate) unsafe fn run_overlapping(&self, add: bool) {
+        // SAFETY: the caller vouches for the buffers. An output becomes a slice only when no other buffer is one.
         unsafe {
-            if !self.overlaps() {
-                if !add {
-                    self.outputs
-                        .iter()
-                        .for_each(|&output| blank(output, self.len).fill(MaybeUninit::new(0)));
-                }
-                let output = |row: usize| write(self.outputs[row], self.len);
-                return self.compute(0..self.outputs.len(), 0..self.len, add, output);
-            }
             self.for_each_held(|output, result| {
                 if add {
                     let bytes = write(output, result.len()).iter_mut();
@@ -136,7 +135,7 @@ impl<C: Fn(usize, usize) -> u8> Product<'_, C> {
                 let (first, width) = (held.as_mut_ptr(), block.len());
                 // SAFETY: each row has its own part of `held`; the caller vouches for the inputs.
                 unsafe {
-                    let result = |row: usize| write(first.add((row - rows.start) * width), width);
+                    let result = |row: usize| first.add((row - rows.start) * width);
                     self.compute(rows.clone(), block.clone(), false, result);
                 }
                 let mut results = self.outputs[rows.clone()].iter().zip(held.chunks(width));
@@ -145,39 +144,67 @@ impl<C: Fn(usize, usize) -> u8> Product<'_, C> {
         })
     }
 
-    /// `output` must give a different slice for each row, as long as `block`.
-    #[inline(always)]
-    unsafe fn compute<'o>(
+    /// `output` must give each row a place as long as `block`, which overlaps no other buffer.
+    #[inline(never)]
+    unsafe fn compute(
         &self,
         rows: Range<usize>,
         block: Range<usize>,
         add: bool,
-        output: impl Fn(usize) -> &'o mut [u8],
+        output: impl Fn(usize) -> *mut u8,
     ) {
-        if self.inputs.is_empty() && !add {
-            return rows.for_each(|row| output(row).fill(0));
-        }
-        // What is written here may be read or added to straight away.
-        let (backend, mut tile) = (backend().bypass_cache(false), [MaybeUninit::uninit(); TILE]);
-        for columns in pieces(self.inputs.len(), MAX_SHARDS) {
-            for group in pieces(rows.len(), MAX_SHARDS.min(TILE / columns.len())) {
+        let (mut tile, len) = ([MaybeUninit::uninit(); TILE], block.len());
+        // An output that is added to later must stay in the cache.
+        let backend = if self.inputs.len() > MAX_SHARDS {
+            self.backend.bypass_cache(false)
+        } else {
+            self.backend
+        };
+        // Even with no input, the outputs are overwritten.
+        for columns in pieces(self.inputs.len().max(1), MAX_SHARDS) {
+            let columns = columns.start..columns.end.min(self.inputs.len());
+            for group in pieces(rows.len(), MAX_SHARDS.min(TILE / columns.len().max(1))) {
                 let group = rows.start + group.start..rows.start + group.end;
                 let matrix = self.gather(&mut tile, group.clone(), columns.clone());
-                // SAFETY: the caller vouches for the inputs.
-                let input = |&input: &*mut u8| unsafe {
-                    read(input.wrapping_add(block.start), block.len())
-                };
-                let (inputs, outputs) =
-                    (self.inputs[columns.clone()].iter().map(input), group.map(&output));
-                let result = if add || columns.start > 0 {
-                    backend.mul_add_matrix(matrix, inputs, outputs)
-                } else {
-                    backend.mul_matrix(matrix, inputs, outputs)
+                // SAFETY: the caller vouches for the buffers. An output is added to only once it is set.
+                let result = unsafe {
+                    let inputs = self.inputs[columns.clone()].iter();
+                    let inputs = inputs.map(|input| read(input.wrapping_add(block.start), len));
+                    if add || columns.start > 0 {
+                        add_to(backend, matrix, inputs, group.map(|row| write(output(row), len)))
+                    } else {
+                        overwrite(
+                            backend,
+                            matrix,
+                            inputs,
+                            Uninit(group.map(|row| blank(output(row), len))),
+                        )
+                    }
                 };
                 result.expect("a tile is within the codec's limits");
             }
         }
     }
+}
+
+#[inline(never)]
+fn add_to<'a>(
+    backend: Backend,
+    matrix: &[u8],
+    inputs: impl Shards<'a>,
+    outputs: impl ShardsMut<'a>,
+) -> Result<(), Error> {
+    backend.mul_add_matrix(matrix, inputs, outputs)
+}
+
+#[inline(never)]
+fn overwrite<'a>(
+    backend: Backend,
+    matrix: &[u8],
+    inputs: impl Shards<'a>,
+    outputs: impl ShardsMut<'a>,
+) -> Result<(), Error> {
+    backend.mul_matrix(matrix, inputs, outputs)
 }
 
 /// Whether two buffers of `len` bytes share one.

@@ -3,19 +3,17 @@
 
 use std::ffi::c_int;
 
-use shardweave::{__Uninit as Uninit, MAX_SHARDS, gf};
+use shardweave::{Backend, MAX_SHARDS, ReedSolomon, gf};
 
-use crate::backend::{backend, backend_in_little_stack};
 use crate::export::export;
 use crate::product::{Product, overlap};
-use crate::stack::with_room;
-use crate::{blank, count, known, read, write};
+use crate::{backend, count, known, read, write};
 
 export! {
     /// Overwrites the last of at least 3 buffers with the XOR of the others.
-    [xor_gen xor_gen_base xor_gen_sse xor_gen_avx]
+    [xor_gen xor_gen_base xor_gen_sse xor_gen_avx xor_gen_avx512]
     (vectors: c_int, len: c_int, array: *const *mut u8) -> c_int {
-        if vectors == 3 && try_patch(read(array, 3), count(len)) {
+        if vectors == 3 && try_patch(backend(), read(array, 3), count(len)) {
             return 0;
         }
         c_int::from(vectors < 3 || !run::<1>(vectors, len, array, true))
@@ -38,7 +36,8 @@ export! {
     }
 
     /// As `pq_gen_base`. `len` must be a multiple of 32.
-    [pq_gen pq_gen_avx2](vectors: c_int, len: c_int, array: *const *mut u8) -> c_int {
+    [pq_gen pq_gen_avx2 pq_gen_avx2_gfni pq_gen_avx512 pq_gen_avx512_gfni]
+    (vectors: c_int, len: c_int, array: *const *mut u8) -> c_int {
         c_int::from(len % 32 != 0 || pq_gen_base(vectors, len, array) != 0)
     }
 
@@ -67,43 +66,50 @@ unsafe fn run<const M: usize>(
 ) -> bool {
     // SAFETY: the caller vouches for the buffers. Those written become slices here only if they
     // overlap no other buffer.
-    with_room(|| unsafe {
-        let (len, (inputs, outputs)) =
-            (count(len), read(array, count(vectors)).split_at(count(vectors) - M));
-        let product =
-            Product { len, inputs, outputs, coefficient: |row, column| gf::pow(2, row * column) };
-        let data = inputs.iter().map(|&input| read(input, len));
-        match (known::raid::<M>(inputs.len()), generate) {
-            (Some(codec), false) => {
-                codec.verify(data, outputs.iter().map(|&output| read(output, len))).is_ok()
+    unsafe {
+        let (backend, len) = (backend(), count(len));
+        let (inputs, outputs) = read(array, count(vectors)).split_at(count(vectors) - M);
+        let coefficient = |row, column| gf::pow(2, row * column);
+        let product = Product { backend, len, inputs, outputs, coefficient };
+        if generate && product.overlaps() {
+            if M > 1 || !xor_in_place(backend, inputs, outputs[0], len) {
+                product.run_overlapping(false);
             }
-            (Some(codec), true) if !product.overlaps() => {
-                codec.encode(data, Uninit(outputs.iter().map(|&output| blank(output, len)))).is_ok()
-            }
-            (_, true) if M == 1 && xor_in_place(inputs, outputs[0], len) => true,
-            (None, false) => product.holds(),
-            (_, true) => {
-                product.run(false);
-                true
-            }
+            return true;
         }
-    })
+        match (known::raid::<M>(inputs.len(), len), generate) {
+            (Some(codec), false) => return verify(codec, inputs, outputs, len),
+            (None, false) => return product.holds(),
+            (Some(codec), true) => product.encode(codec),
+            (None, true) => product.run_in_tiles(false),
+        }
+        true
+    }
 }
 
-/// Adds one source to a target that is also the other source, on the caller's stack. That is how Ceph
+/// # Safety
+///
+/// Each buffer must have `len` bytes.
+#[inline(never)]
+unsafe fn verify(codec: &ReedSolomon, data: &[*mut u8], parity: &[*mut u8], len: usize) -> bool {
+    // SAFETY: the caller vouches for the lengths.
+    let bytes = |&buffer: &*mut u8| unsafe { read(buffer, len) };
+    codec.verify(data.iter().map(bytes), parity.iter().map(bytes)).is_ok()
+}
+
+/// Adds one source to a target that is also the other source. That is how Ceph
 /// applies a partial write. Returns false, having done nothing, in any other case.
 ///
 /// # Safety
 ///
 /// Each buffer must have `len` bytes.
 #[inline(never)]
-unsafe fn try_patch(buffers: &[*mut u8], len: usize) -> bool {
+unsafe fn try_patch(backend: Backend, buffers: &[*mut u8], len: usize) -> bool {
     let (delta, target) = match *buffers {
         [delta, own, target] if own == target => (delta, target),
         [own, delta, target] if own == target => (delta, target),
         _ => return false,
     };
-    let Some(backend) = backend_in_little_stack() else { return false };
     // SAFETY: the caller vouches for the lengths, and the two are borrowed only if they lie apart.
     !overlap(delta, target, len)
         && unsafe { backend.mul_add(1, read(delta, len), write(target, len)) }.is_ok()
@@ -115,8 +121,8 @@ unsafe fn try_patch(buffers: &[*mut u8], len: usize) -> bool {
 /// # Safety
 ///
 /// Each buffer must have `len` bytes.
-#[inline]
-unsafe fn xor_in_place(sources: &[*mut u8], target: *mut u8, len: usize) -> bool {
+#[inline(never)]
+unsafe fn xor_in_place(backend: Backend, sources: &[*mut u8], target: *mut u8, len: usize) -> bool {
     static ONES: [u8; MAX_SHARDS] = [1; _];
     let Some(own) = sources.iter().position(|&source| source == target) else { return false };
     let others = || sources[..own].iter().chain(&sources[own + 1..]);
@@ -126,5 +132,5 @@ unsafe fn xor_in_place(sources: &[*mut u8], target: *mut u8, len: usize) -> bool
     // SAFETY: the caller vouches for the lengths, and the target overlaps none of the others.
     let (inputs, output) =
         unsafe { (others().map(|&source| read(source, len)), write(target, len)) };
-    backend().mul_add_matrix(&ONES[..sources.len() - 1], inputs, [output]).is_ok()
+    backend.mul_add_matrix(&ONES[..sources.len() - 1], inputs, [output]).is_ok()
 }

@@ -9,7 +9,7 @@
 #include "../../tests/check.h"
 #include "isa-l.h"
 
-enum { LIMIT = 8192, PAINT = 0xa5, MOST = 128, LEN = 65536 };
+enum { LIMIT = 10 << 10, PAINT = 0xa5, MOST = 128, LEN = 65536 };
 
 static unsigned char stack[256 << 10], bytes[2 * MOST][LEN], *buffers[2 * MOST];
 static unsigned char matrix[2 * MOST * MOST], inverse[MOST * MOST], tables[32 * MOST * MOST];
@@ -33,9 +33,11 @@ static void encode_in_place(void) { ec_encode_data(LEN, k, rows, tables, buffers
 static void xor_in_place(void) { xor_gen(3, LEN, (void *[]){buffers[0], buffers[1], buffers[0]}); }
 
 static void raid(void) {
-    pq_gen(k + 2, LEN, (void **)buffers);
-    pq_check(k + 2, LEN, (void **)buffers);
-    xor_check(k + 1, LEN, (void **)buffers);
+    for (int turn = 0; turn < 10; turn++) {
+        pq_gen(k + 2, LEN, (void **)buffers);
+        pq_check(k + 2, LEN, (void **)buffers);
+        xor_check(k + 1, LEN, (void **)buffers);
+    }
 }
 
 static void too_deep(void) {

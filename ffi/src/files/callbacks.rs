@@ -4,6 +4,7 @@ use std::ffi::c_void;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use crate::cancellation::held_off;
 use crate::pointers::handle;
 use crate::status::*;
 
@@ -67,10 +68,12 @@ pub(super) struct Abort(AtomicBool);
 impl Abort {
     /// Runs the body of an exported call.
     pub(super) fn guard(body: impl FnOnce(&Self) -> Result<(), Refusal>) -> shardweave_status {
-        guard(|| {
-            let abort = Self::default();
-            let result = body(&abort);
-            abort.check().and(result)
+        held_off(|| {
+            guard(|| {
+                let abort = Self::default();
+                let result = body(&abort);
+                abort.check().and(result)
+            })
         })
     }
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 use codec::stream::{Error, Report};
 
 use super::callbacks::Abort;
+use crate::lists::list;
 use crate::report::{shardweave_range, shardweave_report};
 use crate::status::*;
 
@@ -39,12 +40,16 @@ pub(super) unsafe fn conclude(
     };
     let range = |range: &Range<u64>| shardweave_range { start: range.start, end: range.end };
     let damage = inputs.iter().map(|place| match *place {
-        Place::InReport(file) => report.damage(file).iter().map(range).collect(),
-        Place::Unused { len } => vec![range(&(0..len))],
+        Place::InReport(file) => list(report.damage(file).iter().map(range)),
+        Place::Unused { len } => Ok(vec![range(&(0..len))]),
     });
     let (lost, missing) = (report.lost().iter().map(range), report.missing_shards().to_vec());
     if !out.is_null() {
-        let own = shardweave_report { lost: lost.collect(), damage: damage.collect(), missing };
+        let own = shardweave_report {
+            lost: list(lost)?,
+            damage: damage.collect::<Result<_, _>>()?,
+            missing,
+        };
         // SAFETY: it is not NULL, and the caller vouches for the rest.
         unsafe { out.write(Box::into_raw(Box::new(own))) };
     }

@@ -1,16 +1,16 @@
 //! Holds what is known of each unit, word and frame, and carries news from one stripe to the next.
 
-use alloc::vec;
 use alloc::vec::Vec;
 
 use super::frame::Frame;
 use super::provenance::Evidence;
-use super::queue::Queue;
+use super::queue::Queues;
 use super::unit::{News, Trust, Unit};
 use super::word::Word;
+use crate::Error;
 use crate::circ::Circ;
 use crate::circ::grid::{Kind, Stripe};
-use crate::{Error, reserve};
+use crate::reserve::table;
 
 pub(in crate::circ) struct Ledger {
     circ: Circ,
@@ -18,8 +18,10 @@ pub(in crate::circ) struct Ledger {
     units: Vec<Unit>,
     pub(super) words: Vec<Word>,
     pub(super) frames: Vec<Frame>,
-    pub(super) waiting_words: Queue,
-    pub(super) waiting_frames: Queue,
+    /// For another visit.
+    pub(super) waiting: Queues,
+    /// Empty except within `retract`.
+    retracting: Queues,
     repaired_units: u64,
 }
 
@@ -30,8 +32,8 @@ impl Ledger {
             units: table(Unit::NEW, frames * circ.lanes())?,
             words: table(Word::default(), frames)?,
             frames: table(Frame::default(), frames)?,
-            waiting_words: Queue::new(frames)?,
-            waiting_frames: Queue::new(frames)?,
+            waiting: Queues::new(frames)?,
+            retracting: Queues::new(frames)?,
             repaired_units: 0,
         })
     }
@@ -128,7 +130,7 @@ impl Ledger {
         let Some(news) = before.news(stripe.kind(), written, evidence) else { return };
         let Some(crossing) = self.crossing(stripe, lane) else { return };
         match news {
-            News::Revisit => self.revisit(crossing),
+            News::Revisit => self.waiting.push(crossing),
             News::Retract => {
                 if let Stripe::Word(word) = crossing {
                     self.words[word].overruled |= before.writer == Some(Kind::Word);
@@ -156,27 +158,18 @@ impl Ledger {
 
     /// Erases the guesses of `stripe`, and those made from them, and has all of it visited again.
     fn retract(&mut self, stripe: Stripe) {
-        let mut stack = vec![stripe];
-        while let Some(stripe) = stack.pop() {
-            self.revisit(stripe);
+        self.retracting.push(stripe);
+        while let Some(stripe) = self.retracting.pop() {
+            self.waiting.push(stripe);
             for lane in 0..self.lanes(stripe) {
                 let index = self.index(stripe, lane);
                 if self.units[index].is_guess_of(stripe.kind()) {
                     self.units[index].trust = Trust::Erased;
-                    stack.extend(self.crossing(stripe, lane));
+                    if let Some(crossing) = self.crossing(stripe, lane) {
+                        self.retracting.push(crossing);
+                    }
                 }
             }
         }
     }
-
-    fn revisit(&mut self, stripe: Stripe) {
-        match stripe {
-            Stripe::Word(word) => self.waiting_words.push(word),
-            Stripe::Frame(frame) => self.waiting_frames.push(frame),
-        }
-    }
-}
-
-pub(super) fn table<T: Clone>(value: T, count: usize) -> Result<Vec<T>, Error> {
-    reserve::filled(value, count, Error::OutOfMemory { shards: count, shard_len: size_of::<T>() })
 }

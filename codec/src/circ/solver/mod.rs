@@ -91,13 +91,13 @@ impl Solver {
     /// Alternates passes over the frames and the words that have news, until none has.
     pub(super) fn iterate(&mut self, grid: &mut Grid<'_>) -> Result<(), Error> {
         loop {
-            while let Some(frame) = self.ledger.waiting_frames.pop() {
+            while let Some(frame) = self.ledger.waiting.frames.pop() {
                 self.try_frame(grid, frame)?;
             }
-            if self.ledger.waiting_words.is_empty() {
+            if self.ledger.waiting.words.is_empty() {
                 return Ok(());
             }
-            while let Some(word) = self.ledger.waiting_words.pop() {
+            while let Some(word) = self.ledger.waiting.words.pop() {
                 self.try_word(grid, word)?;
             }
         }

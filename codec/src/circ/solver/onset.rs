@@ -6,8 +6,8 @@
 use alloc::vec::Vec;
 
 use super::Ledger;
-use super::ledger::table;
 use crate::Error;
+use crate::reserve::table;
 
 pub(in crate::circ) struct Onsets {
     /// For each frame of the window, whether it is in such a run.

@@ -12,7 +12,7 @@ use super::job::unlikely;
 use crate::error::check_count;
 use crate::lengths::{Extent, Lengths};
 use crate::shards::Blank;
-use crate::{Error, MAX_SHARDS, Shards, ShardsMut};
+use crate::{Error, MAX_SHARDS, Shards, ShardsMut, reserve};
 
 pub(crate) type Inputs<'a> = Table<'a, &'a [u8]>;
 pub(crate) type Outputs<'a> = Table<'a, &'a mut [u8]>;
@@ -43,9 +43,15 @@ pub(crate) struct WideSlots(Vec<Slot>);
 
 impl WideSlots {
     /// For so many inputs and outputs. It allocates only to grow.
-    pub(crate) fn split(&mut self, inputs: usize, outputs: usize) -> [&mut [Slot]; 2] {
-        self.0.resize(self.0.len().max(inputs + outputs), EMPTY);
-        self.0[..inputs + outputs].split_at_mut(inputs).into()
+    pub(crate) fn split(
+        &mut self,
+        inputs: usize,
+        outputs: usize,
+    ) -> Result<[&mut [Slot]; 2], Error> {
+        if self.0.len() < inputs + outputs {
+            self.0 = reserve::table(EMPTY, inputs + outputs)?;
+        }
+        Ok(self.0[..inputs + outputs].split_at_mut(inputs).into())
     }
 }
 

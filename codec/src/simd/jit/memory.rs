@@ -73,18 +73,11 @@ impl Executable {
 /// Arm's instruction caches do not see stores by themselves.
 #[cfg(target_arch = "aarch64")]
 fn publish(code: &[u8]) {
-    use core::arch::asm;
-    /// The smallest line that the architecture's CPUs have.
-    const LINE: usize = 16;
-    // SAFETY: Linux lets a program maintain the caches of its own memory, and no byte changes.
-    unsafe {
-        code.chunks(LINE).for_each(
-            |line| asm!("dc cvau, {}", in(reg) line.as_ptr(), options(nostack, preserves_flags)),
-        );
-        asm!("dsb ish", options(nostack, preserves_flags));
-        code.chunks(LINE).for_each(
-            |line| asm!("ic ivau, {}", in(reg) line.as_ptr(), options(nostack, preserves_flags)),
-        );
-        asm!("dsb ish", options(nostack, preserves_flags));
+    unsafe extern "C" {
+        /// From the C compiler's runtime. It takes the lines' size from the CPU, and skips what that does not need.
+        fn __clear_cache(start: *const u8, end: *const u8);
     }
+    let core::ops::Range { start, end } = code.as_ptr_range();
+    // SAFETY: Linux lets a program maintain the caches of its own memory, and no byte changes.
+    unsafe { __clear_cache(start, end) }
 }

@@ -38,7 +38,7 @@ impl Plan<'_> {
         self.routine.lanes * self.machine.register_bytes
     }
 
-    pub(super) fn spill_bytes(&self) -> usize {
+    pub(in crate::simd) fn spill_bytes(&self) -> usize {
         self.routine.spill_slots * self.machine.register_bytes
     }
 

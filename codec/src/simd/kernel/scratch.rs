@@ -2,12 +2,12 @@
 
 use core::mem::MaybeUninit;
 
-/// The most a call takes. With its pointer tables, it still fits a 64 KiB thread stack.
+/// The most a call takes. With its pointer tables, it stays within the 48 KiB of stack that is promised.
 pub(in crate::simd) const SCRATCH_BYTES: usize = 32 * 1024;
-/// Rows that fit in this take no more, which leaves stack for a caller with rows of its own.
-pub(in crate::simd) const SMALL_SCRATCH_BYTES: usize = 12 * 1024;
-/// Likewise, for a caller that keeps a little more.
-const TINY_SCRATCH_BYTES: usize = 8 * 1024;
+/// The most for a caller that has a large frame of its own.
+pub(in crate::simd) const SPARING_SCRATCH_BYTES: usize = 24 * 1024;
+/// The most for a caller that has rows of its own.
+pub(in crate::simd) const SMALL_SCRATCH_BYTES: usize = 8 * 1024;
 /// What rows should fit in, to leave room in the first-level cache for the shards.
 pub(in crate::simd) const COMFORTABLE_BYTES: usize = 16 * 1024;
 /// Narrower rows spend more on starting each sweep than they save in cache misses.
@@ -56,12 +56,12 @@ impl Rows {
         work: impl FnOnce(Self) -> T,
     ) -> T {
         let width = width(count, step, len);
-        if count * width <= TINY_SCRATCH_BYTES {
-            Self::on_stack::<TINY_SCRATCH_BYTES, T>(count, width, work)
-        } else if count * width <= SMALL_SCRATCH_BYTES {
+        if count * width <= SMALL_SCRATCH_BYTES {
             Self::on_stack::<SMALL_SCRATCH_BYTES, T>(count, width, work)
         } else if count * width <= COMFORTABLE_BYTES {
             Self::on_stack::<COMFORTABLE_BYTES, T>(count, width, work)
+        } else if count * width <= SPARING_SCRATCH_BYTES {
+            Self::on_stack::<SPARING_SCRATCH_BYTES, T>(count, width, work)
         } else {
             Self::on_stack::<SCRATCH_BYTES, T>(count, width, work)
         }

@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 use std::sync::{Mutex, MutexGuard};
 
 use crate::simd::isa::InstructionSet;
-use crate::simd::route::Route;
+use crate::simd::route::{Purpose, Route};
 
 const CAPACITY: usize = 32;
 /// Enough to outlast another thread's lookup, and far cheaper than a search.
@@ -22,7 +22,7 @@ pub(in crate::simd) struct Key {
     pub(in crate::simd) generates: bool,
     pub(in crate::simd) size: (usize, usize),
     pub(in crate::simd) small_tasks: Option<usize>,
-    pub(in crate::simd) sums: bool,
+    pub(in crate::simd) purpose: Purpose,
     /// For a rebuild, which may run its encoder even when it generates nothing itself.
     pub(in crate::simd) encoder_is_generated: Option<bool>,
 }
@@ -85,18 +85,6 @@ impl<K: PartialEq, V> Cache<K, V> {
         Some(Arc::clone(&entries[0].2))
     }
 }
-
-/// Runs when a library is unloaded, so that loading it again and again does not pile up mappings.
-#[used]
-#[unsafe(link_section = ".fini_array")]
-static ON_UNLOAD: extern "C" fn() = {
-    extern "C" fn forget() {
-        if let Some(mut entries) = ROUTES.entries() {
-            *entries = Vec::new();
-        }
-    }
-    forget
-};
 
 /// Each has a cache of its own, since the process's is shared with every test that is running.
 #[cfg(test)]

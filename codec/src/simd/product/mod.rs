@@ -18,12 +18,15 @@ use super::route::{Hints, Rebuild, Route, Search};
 use super::{Backend, Task};
 use crate::gf::MatrixView;
 use crate::program::Recipes;
+use crate::scan;
 use crate::simd::route::driver;
 
 pub(crate) struct Product {
     backend: Backend,
     /// The backend's, kept at hand for small calls.
     step: usize,
+    /// Likewise, the route's.
+    sparing_len: usize,
     coefficients: Vec<u8>,
     route: Arc<Route>,
 }
@@ -46,7 +49,7 @@ impl Product {
                     generates,
                     size: (rows, columns),
                     small_tasks: hints.small_tasks,
-                    sums: hints.sums,
+                    purpose: hints.purpose,
                     encoder_is_generated: hints
                         .rebuild
                         .map(|rebuild| rebuild.encoder.is_generated()),
@@ -55,14 +58,21 @@ impl Product {
             }
             _ => Arc::new(search.cheapest()),
         };
-        Self { backend, step: backend.traits().step, coefficients, route }
+        Self {
+            backend,
+            step: backend.traits().step,
+            sparing_len: route.sparing_len(),
+            coefficients,
+            route,
+        }
     }
 
     /// The same product by every route there is.
     pub(crate) fn alternatives(&self, hints: Hints<'_>) -> Vec<Self> {
         let routes =
             Search::new(self.backend.set, self.matrix(), hints, self.backend.can_generate()).all();
-        let by = |route| Self {
+        let by = |route: Route| Self {
+            sparing_len: route.sparing_len(),
             coefficients: self.coefficients.clone(),
             route: Arc::new(route),
             ..*self
@@ -118,6 +128,18 @@ impl Product {
             } else {
                 self.run_by_driver(task)
             }
+        }
+    }
+
+    /// As [`run`](Self::run) for a task that stores, from a caller that has a large frame of its own. The few routes
+    /// with the most scratch rows then run in short parts, or give way to the dense kernel.
+    #[inline]
+    fn run_sparingly(&self, mut task: Task<'_>) {
+        match self.sparing_len {
+            0 => _ = driver::run_unprepared(self.backend.set, self.matrix(), &task),
+            most if most >= task.len() => _ = driver::run(self.matrix(), &self.route, &task),
+            most => scan::pieces(0..task.len(), most)
+                .for_each(|part| _ = driver::run(self.matrix(), &self.route, &task.storing(part))),
         }
     }
 

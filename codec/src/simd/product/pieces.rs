@@ -162,6 +162,7 @@ impl Cursors<'_, '_> {
     unsafe fn compute(&self, columns: Range<usize>) {
         let (inputs, outputs) = self.pointers.split_at(self.inputs);
         // SAFETY: the caller vouches for the columns, and the outputs are borrowed exclusively.
-        self.product.run(unsafe { Task::of_columns(inputs, outputs, columns) });
+        let task = unsafe { Task::of_columns(inputs, outputs, columns) };
+        self.product.run_sparingly(self.product.backend.for_caller(task));
     }
 }

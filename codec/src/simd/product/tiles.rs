@@ -4,7 +4,6 @@ use core::ops::Range;
 
 use super::Product;
 use crate::simd::Task;
-use crate::simd::route::driver;
 
 impl Product {
     /// Stores about `bytes` of all shards together at a time. After each such tile, `visit` gets every shard's part
@@ -32,6 +31,6 @@ impl Product {
 
     /// For columns that are about to be read.
     pub(super) fn store_through_cache(&self, task: &mut Task<'_>, columns: Range<usize>) {
-        driver::run(self.matrix(), &self.route, &task.storing(columns));
+        self.run_sparingly(task.storing(columns));
     }
 }

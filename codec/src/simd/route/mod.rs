@@ -24,7 +24,7 @@ mod transform;
 use alloc::boxed::Box;
 
 pub(super) use search::Search;
-pub(crate) use search::{Hints, Rebuild};
+pub(crate) use search::{Hints, Purpose, Rebuild};
 
 use super::isa::InstructionSet;
 #[cfg(jit)]
@@ -36,9 +36,9 @@ use crate::program::steps::Steps;
 use crate::program::sweeps::Sweeps;
 use crate::program::{Pattern, Program};
 use crate::simd::border::job::Job;
-use crate::simd::kernel::scratch::Rows;
 #[cfg(jit)]
 use crate::simd::kernel::scratch::with_bytes;
+use crate::simd::kernel::scratch::{self, Rows, SPARING_SCRATCH_BYTES};
 use dense::DenseRoute;
 use pass::Pass;
 use staged::Staged;
@@ -209,6 +209,16 @@ impl Route {
         let (step, len) = (self.set.traits().step, job.end - job.start);
         // SAFETY: the caller vouches for the job, and the scratch is what this method needs.
         Rows::with(self.scratch_rows(), step, len, |scratch| unsafe { self.run_in(job, scratch) })
+    }
+
+    /// The longest job that takes no more than `SPARING_SCRATCH_BYTES`. It may be 0.
+    #[inline]
+    pub(super) fn sparing_len(&self) -> usize {
+        let (rows, step) = (self.scratch_rows(), self.set.traits().step);
+        if rows == 0 || rows * scratch::width(rows, step, usize::MAX) <= SPARING_SCRATCH_BYTES {
+            return usize::MAX;
+        }
+        (SPARING_SCRATCH_BYTES / rows) & !(step - 1)
     }
 
     fn scratch_rows(&self) -> usize {

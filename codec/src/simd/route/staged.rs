@@ -48,7 +48,9 @@ struct Stages<'a> {
     unwanted: usize,
 }
 
-type Pointers = [MaybeUninit<*const u8>; MAX_SHARDS];
+type Pointers = [MaybeUninit<*const u8>];
+/// For a stage's inputs, outputs and addends together. It is enough for up to 128 parity shards.
+const MAX_POINTERS: usize = MAX_SHARDS * 3 / 2;
 
 impl Route {
     /// The route for a product of this size, if it fits the scratch memory and takes fewer cycles
@@ -161,13 +163,24 @@ impl<'a> Stages<'a> {
     ) -> Option<Self> {
         assert!(recipe.fits(encoder.size(), size));
         let stages = Self::of(encoder, recipe.wiring, recipe.weights.rows());
-        let has_room = stages.scratch_rows() * encoder.set.traits().step <= room;
+        let has_room = stages.scratch_rows() * encoder.set.traits().step <= room
+            && stages.most_inputs() + 2 * stages.most_outputs() <= MAX_POINTERS;
         (encoder.is_structured() && has_room).then_some(stages)
     }
 
     fn of(encoder: &'a Route, wiring: &'a Wiring, solutions: usize) -> Self {
         let unwanted = wiring.syndromes.len().max(wiring.encoded_rows().count());
         Self { encoder, wiring, solutions, unwanted }
+    }
+
+    /// Of any stage.
+    fn most_inputs(&self) -> usize {
+        self.encoder.columns.max(self.wiring.syndromes.len()).max(self.wiring.outputs.len())
+    }
+
+    /// Of any stage but the last, which has the job's.
+    fn most_outputs(&self) -> usize {
+        self.encoder.rows.max(self.solutions)
     }
 
     fn own_rows(&self) -> usize {
@@ -229,9 +242,10 @@ impl<'a> Stages<'a> {
         // SAFETY: the recipe names only inputs of the job.
         let input = |index: u8| unsafe { *job.inputs.add(usize::from(index)) };
 
-        let inputs: &mut Pointers = &mut [MaybeUninit::uninit(); _];
-        let outputs: &mut Pointers = &mut [MaybeUninit::uninit(); _];
-        let addends: &mut Pointers = &mut [MaybeUninit::uninit(); _];
+        let pointers = &mut [MaybeUninit::uninit(); MAX_POINTERS];
+        let (inputs, rest) = pointers.split_at_mut(self.most_inputs());
+        let (outputs, rest) = rest.split_at_mut(self.most_outputs());
+        let addends = &mut rest[..encoder.rows];
         let stage = |inputs: &Pointers, outputs: &Pointers| Job {
             inputs: inputs.as_ptr().cast(),
             outputs: outputs.as_ptr().cast(),

@@ -1,6 +1,6 @@
 //! Writing an archive.
 
-use std::io::{Read, Write};
+use std::io::{self, Read, Write};
 use std::mem;
 
 use super::header::{ArchiveInfo, Ending, Geometry, MAX_UNIT_LEN, MIN_UNIT_LEN};
@@ -104,7 +104,8 @@ impl ArchiveOptions {
             resize(&mut volume.frames, len)?;
             Ok(circ.encode(&volume.content, &mut volume.frames)?)
         };
-        let (mut first, mut record, mut written) = (0, Vec::new(), info);
+        let (mut first, mut record, mut written) =
+            (0, crate::reserve::bytes(geometry.record_len())?, info);
         let write = |volume: &mut Volume| {
             written.ending = volume.ending;
             written
@@ -165,7 +166,13 @@ impl<R: Read> Lookahead<R> {
         if !self.ended && self.ahead.len() < len {
             let wanted = len - self.ahead.len();
             let read = self.input.by_ref().take(wanted as u64).read_to_end(&mut self.ahead);
-            self.ended = read.map_err(Error::Read)? < wanted;
+            let refusal = |error: io::Error| match error.kind() {
+                io::ErrorKind::OutOfMemory => {
+                    crate::Error::OutOfMemory { shards: 1, shard_len: len }.into()
+                }
+                _ => Error::Read(error),
+            };
+            self.ended = read.map_err(refusal)? < wanted;
         }
         Ok(())
     }

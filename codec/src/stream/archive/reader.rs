@@ -107,7 +107,7 @@ impl<R: Read> Reader<R> {
             }
             let erase = |lane| _ = volume.erasures.unit(index, lane);
             volume.has_header |= self.records.take(&mut volume.frames, erase)?;
-            self.found.push(index);
+            crate::reserve::push(&mut self.found, index)?;
         }
         Ok(())
     }

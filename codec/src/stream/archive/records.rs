@@ -47,7 +47,7 @@ pub(super) struct Records<R> {
 impl<R: Read> Records<R> {
     pub(super) fn new(info: ArchiveInfo, window: Window<R>) -> Self {
         let (judged, mut report) = (window.released(), FileReport::default());
-        note(&mut report.damage, 0..judged);
+        report.damage.extend((judged > 0).then_some(0..judged));
         Self {
             info,
             ignores_tail: false,
@@ -127,7 +127,7 @@ impl<R: Read> Records<R> {
             self.window.release(self.judged);
         }
         let (end, mut report) = (self.expected_end(), mem::take(&mut self.report));
-        report.damage.push(self.judged..end);
+        crate::reserve::push(&mut report.damage, self.judged..end)?;
         let limit = if self.ignores_tail { end } else { u64::MAX };
         report.damage.iter_mut().for_each(|range| range.end = range.end.min(limit));
         let others = self.others.iter().filter(|&&(_, offset)| offset < limit);
@@ -252,7 +252,7 @@ impl<R: Read> Records<R> {
             }
         }
         let end = end.min(self.window.end());
-        note(&mut self.report.damage, self.judged..end);
+        note(&mut self.report.damage, self.judged..end)?;
         self.judged = self.judged.max(end);
         Ok(())
     }

@@ -163,12 +163,12 @@ impl<R: Read> Archive<R> {
         let (mut lost, mut hasher, mut end) = (Vec::new(), format::Hasher::default(), 0);
         let mend = |volume: &mut Volume| {
             let start = volume.first * geometry.word_len() as u64;
-            note(&mut lost, end..start);
+            note(&mut lost, end..start)?;
             let report = circ.decode(&mut volume.frames, &volume.erasures, &mut volume.content)?;
             volume.has_losses = !report.lost().is_empty();
             for range in report.lost() {
                 volume.content[range.clone()].fill(0);
-                note(&mut lost, start + range.start as u64..start + range.end as u64);
+                note(&mut lost, start + range.start as u64..start + range.end as u64)?;
             }
             end = start + volume.content.len() as u64;
             volume.is_whole = lost.is_empty();
@@ -186,7 +186,7 @@ impl<R: Read> Archive<R> {
         )?;
 
         let ending = reader.records.info.ending;
-        note(&mut lost, end..ending.map_or(u64::MAX, |ending| ending.data_len));
+        note(&mut lost, end..ending.map_or(u64::MAX, |ending| ending.data_len))?;
         if lost.is_empty() && ending.is_none_or(|ending| hasher.finish() != ending.hash) {
             return Err(Error::HashMismatch);
         }
@@ -200,7 +200,8 @@ type Sink<'a> = &'a mut dyn FnMut(u64, &[u8]) -> io::Result<()>;
 fn rewriter(
     info: &ArchiveInfo,
 ) -> Result<impl FnMut(&mut Volume, Sink<'_>) -> io::Result<()> + use<>, Error> {
-    let (info, circ, mut record) = (info.clone(), info.circ()?, Vec::new());
+    let (info, circ) = (info.clone(), info.circ()?);
+    let mut record = crate::reserve::bytes(info.geometry.record_len())?;
     Ok(move |volume: &mut Volume, sink: Sink<'_>| {
         // Parity can stay unmended where the data did not need it.
         circ.encode(&volume.content, &mut volume.frames).map_err(io::Error::other)?;

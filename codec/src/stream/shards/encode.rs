@@ -4,11 +4,11 @@ use std::io::{Read, Seek, SeekFrom, Write};
 
 use super::BUFFERS;
 use super::header::{HEADER_LEN, SetInfo};
-use crate::Matrix;
 use crate::error::{check_buffer, check_count};
 use crate::stream::format::{self, CHECKSUM_LEN, Id};
 use crate::stream::io::{read_up_to, write_pair};
 use crate::stream::{Error, pipeline};
+use crate::{Matrix, reserve};
 
 /// How to cut content into shard files.
 #[derive(Clone, Debug)]
@@ -82,6 +82,11 @@ impl ShardOptions {
             let len = output.seek(SeekFrom::End(0)).map_err(Error::write(index))?;
             check_buffer("earlier content in an output", 0, len.try_into().unwrap_or(usize::MAX))?;
         }
+        let stripe = |_| {
+            let bytes = reserve::table(0, n * info.block_len)?;
+            Ok(Stripe { bytes, checksums: vec![[0; _]; n], content_len: 0 })
+        };
+        let buffers = (0..BUFFERS).map(stripe).collect::<Result<_, Error>>()?;
         for (index, output) in outputs.iter_mut().enumerate() {
             output.write_all(&[0; HEADER_LEN]).map_err(Error::write(index))?;
         }
@@ -119,12 +124,7 @@ impl ShardOptions {
                 },
             )
         };
-        let stripe = |_| Stripe {
-            bytes: vec![0; n * info.block_len],
-            checksums: vec![[0; _]; n],
-            content_len: 0,
-        };
-        pipeline::run((0..BUFFERS).map(stripe).collect(), read, code, write)?;
+        pipeline::run(buffers, read, code, write)?;
 
         (info.id, info.data_len, info.hash) = (id, data_len, hasher.finish());
         for (index, output) in outputs.iter_mut().enumerate() {

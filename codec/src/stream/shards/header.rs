@@ -97,7 +97,10 @@ impl SetInfo {
     /// Its outputs stay in the cache, because they are checksummed next.
     pub(super) fn codec(&self) -> Result<crate::ReedSolomon, crate::Error> {
         let builder = crate::ReedSolomon::builder(self.data_shards, self.parity_shards);
-        builder.matrix(self.matrix).backend(crate::Backend::detect()?.bypass_cache(false)).build()
+        builder
+            .matrix(self.matrix)
+            .backend(crate::Backend::detect()?.bypass_cache(false))
+            .build_for_len(usize::MAX)
     }
 
     /// Random, and different for every encode.
@@ -167,7 +170,8 @@ impl SetInfo {
             [(count, self.record(count).start)].into_iter().chain(shifted)
         });
         places.find_map(|(stripe, start)| {
-            let mut record = vec![0; self.block_len_in(stripe) + CHECKSUM_LEN];
+            let mut record =
+                crate::reserve::table(0, self.block_len_in(stripe) + CHECKSUM_LEN).ok()?;
             read_at(file, start, &mut record).ok()?;
             let (block, stored) = record.split_last_chunk()?;
             let binding = format::digest(block) ^ u64::from_le_bytes(*stored);

@@ -173,12 +173,14 @@ impl<R: Read + Seek> ShardSet<R> {
         let buffers =
             (0..stripes.clamp(1, BUFFERS as u64)).map(buffer).collect::<Result<_, Error>>()?;
 
-        let mut reader = Reader::new(info, sources, depth, record_len);
+        let mut reader = Reader::new(info, sources, depth, record_len)?;
         let mut mender = Mender::new(info, depth)?;
         let mut numbers = 0..stripes;
         pipeline::run(
             buffers,
-            |stripe| Ok(numbers.next().map(|number| reader.read(number, stripe)).is_some()),
+            |stripe| {
+                Ok(numbers.next().map(|number| reader.read(number, stripe)).transpose()?.is_some())
+            },
             |stripe| mender.mend(stripe),
             |stripe| write(info, stripe),
         )?;
@@ -187,7 +189,7 @@ impl<R: Read + Seek> ShardSet<R> {
         let missing: Vec<usize> =
             (0..n).filter(|&shard| sources.iter().all(|source| source.shard != shard)).collect();
         if stripes < info.stripes() {
-            note(&mut lost, info.content(stripes, 0).start..info.data_len);
+            note(&mut lost, info.content(stripes, 0).start..info.data_len)?;
             fewest = 0;
         }
         if lost.is_empty() && hasher.finish() != info.hash {
@@ -195,7 +197,7 @@ impl<R: Read + Seek> ShardSet<R> {
         }
         let files = sources.iter_mut().map(|source| source.finish(&wrong[source.shard]));
         let margin = (depth == Depth::All).then(|| fewest as isize - info.data_shards as isize);
-        Ok(Report { lost, files: files.collect(), missing, margin })
+        Ok(Report { lost, files: files.collect::<Result<_, _>>()?, missing, margin })
     }
 }
 

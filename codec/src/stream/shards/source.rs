@@ -8,6 +8,7 @@ use super::header::{HEADER_LEN, SetInfo, ShardHeader};
 use crate::stream::format::{self, CHECKSUM_LEN};
 use crate::stream::io::read_at;
 use crate::stream::report::{FileReport, merged, note};
+use crate::{Error, reserve};
 
 pub(super) struct Source<R> {
     pub(super) shard: usize,
@@ -79,7 +80,7 @@ impl<R: Read + Seek> Source<R> {
         stripe: u64,
         record: &mut [u8],
         known: &[u8],
-    ) -> bool {
+    ) -> Result<bool, Error> {
         let range = info.record(stripe);
         let mut starts =
             [(range.end <= self.len).then_some(range.start), info.start_from_end(stripe, self.len)];
@@ -93,14 +94,15 @@ impl<R: Read + Seek> Source<R> {
         });
         match found {
             Some(start) => self.report.is_shifted |= start != range.start,
-            None => note(&mut self.report.damage, range),
+            None => note(&mut self.report.damage, range)?,
         }
-        found.is_some()
+        Ok(found.is_some())
     }
 
     /// `wrong` are the records that passed their checksums but not the parity.
-    pub(super) fn finish(&mut self, wrong: &[Range<u64>]) -> FileReport {
+    pub(super) fn finish(&mut self, wrong: &[Range<u64>]) -> Result<FileReport, Error> {
         let report = mem::take(&mut self.report);
-        FileReport { damage: merged([&report.damage, &self.tail, wrong].concat()), ..report }
+        let damage = reserve::list(report.damage.iter().chain(&self.tail).chain(wrong).cloned())?;
+        Ok(FileReport { damage: merged(damage), ..report })
     }
 }

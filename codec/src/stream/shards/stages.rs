@@ -9,7 +9,7 @@ use crate::stream::Error;
 use crate::stream::format::{self, CHECKSUM_LEN};
 use crate::stream::report::note;
 use crate::stripe::PlanCache;
-use crate::{MAX_SHARDS, ShardBuffer};
+use crate::{MAX_SHARDS, ShardBuffer, reserve};
 
 pub(super) struct Stripe {
     pub(super) number: u64,
@@ -54,13 +54,13 @@ impl<'s, R: Read + Seek> Reader<'s, R> {
         sources: &'s mut [Source<R>],
         depth: Depth,
         record_len: usize,
-    ) -> Self {
+    ) -> Result<Self, Error> {
         let mut sources: Vec<_> = sources.iter_mut().collect();
         sources.sort_by_key(|source| source.shard);
-        Self { info, sources, depth, spare: vec![0; record_len] }
+        Ok(Self { info, sources, depth, spare: reserve::table(0, record_len)? })
     }
 
-    pub(super) fn read(&mut self, number: u64, stripe: &mut Stripe) {
+    pub(super) fn read(&mut self, number: u64, stripe: &mut Stripe) -> Result<(), Error> {
         let (info, k) = (self.info, self.info.data_shards);
         let block_len = info.block_len_in(number);
         let len = block_len + CHECKSUM_LEN;
@@ -81,7 +81,7 @@ impl<'s, R: Read + Seek> Reader<'s, R> {
                 let padding =
                     &[0; MAX_SHARDS][..block_len - (content.end - content.start) as usize];
                 stripe.present[shard] =
-                    source.read(info, number, &mut stripe.records[shard][..len], padding);
+                    source.read(info, number, &mut stripe.records[shard][..len], padding)?;
                 found += usize::from(stripe.present[shard]);
             } else if self.depth == Depth::All {
                 source.read(
@@ -89,9 +89,10 @@ impl<'s, R: Read + Seek> Reader<'s, R> {
                     number,
                     &mut self.spare[..len],
                     &stripe.records[shard][..block_len],
-                );
+                )?;
             }
         }
+        Ok(())
     }
 }
 
@@ -130,7 +131,7 @@ impl<'s> Mender<'s> {
             match self.plans.get(&stripe.present, usize::MAX)?.correct(blocks) {
                 Ok(correction) => {
                     for shard in correction.wrong_shards() {
-                        note(&mut self.wrong[shard], info.record(number));
+                        note(&mut self.wrong[shard], info.record(number))?;
                         good -= 1;
                     }
                 }
@@ -144,7 +145,7 @@ impl<'s> Mender<'s> {
         self.fewest = self.fewest.min(good);
         for shard in (0..k).filter(|&shard| good < k && !stripe.present[shard]) {
             stripe.records[shard].fill(0);
-            note(&mut self.lost, info.content(number, shard));
+            note(&mut self.lost, info.content(number, shard))?;
         }
         stripe.is_mended = good >= k;
         stripe.is_whole = self.lost.is_empty();

@@ -202,13 +202,14 @@ impl<'p> Diagnosis<'p> {
         shards: &mut [&mut [u8]],
         block: &Range<usize>,
         damage: &mut Vec<Damage>,
-    ) {
+    ) -> Result<(), Error> {
         for (position, row) in self.errors.iter() {
             let shard = self.plan.shard_at(position);
             let bytes = shards[shard][block.clone()].iter_mut();
             bytes.zip(row).for_each(|(byte, error)| *byte ^= error);
-            report::note(damage, shard, block.start, row);
+            report::note(damage, shard, block.start, row)?;
         }
+        Ok(())
     }
 }
 

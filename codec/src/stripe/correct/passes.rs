@@ -8,9 +8,9 @@ use core::ops::Range;
 use super::CorrectionPlan;
 use super::block::{Diagnosis, select};
 use super::report::{self, Damage};
-use crate::Error;
 use crate::scan::pieces;
 use crate::simd::{Task, slots};
+use crate::{Error, reserve};
 
 /// Columns checked at a time. A check that fails does not say where, so they are then read again.
 const CHECK_LEN: usize = 32 * 1024;
@@ -60,7 +60,10 @@ impl CorrectionPlan {
                     Some(span) if span.columns.end == block.start && span.suspects == suspects => {
                         span.columns.end = block.end;
                     }
-                    _ => spans.push(Span { columns: block.clone(), suspects: suspects.to_vec() }),
+                    _ => reserve::push(
+                        &mut spans,
+                        Span { columns: block.clone(), suspects: suspects.to_vec() },
+                    )?,
                 }
                 (dirty_end, held) = (block.end, is_first.then_some(block));
             }
@@ -68,7 +71,7 @@ impl CorrectionPlan {
 
         let mut damage = Vec::new();
         if let Some(only) = held {
-            diagnosis.apply(shards, &only, &mut damage);
+            diagnosis.apply(shards, &only, &mut damage)?;
             spans.clear();
         }
         // Backwards, since what was read last is still in the cache.
@@ -86,7 +89,7 @@ impl CorrectionPlan {
                         diagnosis.examine(shards, &block, true)?;
                     }
                 }
-                diagnosis.apply(shards, &block, &mut damage);
+                diagnosis.apply(shards, &block, &mut damage)?;
             }
         }
         report::tidy(&mut damage);

@@ -74,7 +74,7 @@ impl ReedSolomon {
         let check = if present.contains(&false) {
             self.plan_for_len(present, self.surplus_shards(present)?, len)?
         } else {
-            self.encoding_plan()
+            self.encoding_plan()?
         };
         let max_errors = max_errors.min(check.targets().len() / 2);
         let is_grs = || {

@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::simd::nonzero_bits;
+use crate::{Error, reserve};
 
 /// Wrong bytes with fewer right ones than this between them are reported as one range.
 const GAP: usize = 64;
@@ -80,7 +81,12 @@ impl OpenRange {
 }
 
 /// Notes where `errors`, which lie in `shard` from `offset` on, are not zero.
-pub(super) fn note(damage: &mut Vec<Damage>, shard: usize, offset: usize, errors: &[u8]) {
+pub(super) fn note(
+    damage: &mut Vec<Damage>,
+    shard: usize,
+    offset: usize,
+    errors: &[u8],
+) -> Result<(), Error> {
     let mut open: Option<OpenRange> = None;
     // No gap fits between two wrong bytes of one cell, nor of two halves that touch.
     for (index, cell) in errors.chunks(GAP).enumerate() {
@@ -94,14 +100,14 @@ pub(super) fn note(damage: &mut Vec<Damage>, shard: usize, offset: usize, errors
             if touches || first - open.end() < GAP {
                 first = open.first;
             } else {
-                damage.push(Damage { shard, range: open.first..open.end() });
+                reserve::push(damage, Damage { shard, range: open.first..open.end() })?;
             }
         }
         open = Some(OpenRange { first, cell: start, wrong });
     }
-    if let Some(open) = open {
-        damage.push(Damage { shard, range: open.first..open.end() });
-    }
+    open.map_or(Ok(()), |open| {
+        reserve::push(damage, Damage { shard, range: open.first..open.end() })
+    })
 }
 
 /// Sorts the notes, and joins those that the blocks they were taken in had cut apart.

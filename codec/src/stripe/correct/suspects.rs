@@ -68,6 +68,7 @@ impl Suspects {
     }
 
     /// Returns the first of `columns` that it does not explain, and writes the errors of those before.
+    #[inline(never)]
     pub(super) fn explain(
         &mut self,
         residual: &ShardBuffer,

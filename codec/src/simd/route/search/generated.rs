@@ -3,13 +3,13 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use super::{Method, Route, Search};
+use super::{Method, Purpose, Route, Search};
 use crate::program::routine::Routine;
 use crate::program::{Machine, Program, build, take_least};
 use crate::simd::Task;
 use crate::simd::border::line::CACHE_LINE;
 use crate::simd::jit::{self, Generated, Plan};
-use crate::simd::route::{HalfLines, driver};
+use crate::simd::route::{FEW_SPILL_BYTES, HalfLines, driver};
 
 /// Past this many coefficients, the static dense kernel's short loop is the faster.
 const MAX_DENSE: usize = 64;
@@ -66,7 +66,7 @@ impl Search<'_> {
     pub(super) fn summing(&self) -> Option<jit::Summing> {
         /// A CRC takes about so many bytes a cycle, and one loop does the product meanwhile.
         const CRC_BYTES: f32 = 8.0;
-        let is_wanted = self.hints.sums && self.generates && self.is_thorough();
+        let is_wanted = self.hints.purpose == Purpose::Sums && self.generates && self.is_thorough();
         let machine = &jit::machine(self.set).filter(|_| is_wanted)?;
         let weight = |program: &&Program| program.weight(machine);
         let dense = self.dense_program(machine, self.program.as_ref().as_ref().map(weight));
@@ -88,7 +88,9 @@ impl Search<'_> {
     /// If it would be the best so far, and passes its self-test.
     fn generate(&self, machine: &Machine, routine: &Routine, cycles: f32) -> Option<Route> {
         let plan = Plan { machine, routine, manner: self.set.manner() };
-        if cycles >= self.bar {
+        let is_too_deep =
+            self.hints.purpose == Purpose::LittleStack && plan.spill_bytes() > FEW_SPILL_BYTES;
+        if cycles >= self.bar || is_too_deep {
             return None;
         }
         let kernel = Generated::new(self.set, &plan, self.matrix, &self.reference())?;

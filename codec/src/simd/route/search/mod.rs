@@ -37,16 +37,29 @@ pub(crate) struct Hints<'a> {
     pub(crate) points: Option<&'a dyn Fn() -> Points>,
     /// Set if every task is this long, and the caller has little stack to spare.
     pub(crate) small_tasks: Option<usize>,
-    /// Whether checksums may be asked of it.
-    pub(crate) sums: bool,
+    pub(crate) purpose: Purpose,
     /// If it is one.
     pub(crate) rebuild: Option<Rebuild<'a>>,
 }
 
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) enum Purpose {
+    Plain,
+    /// Checksums may be asked of it too.
+    Sums,
+    /// It runs on a coroutine's stack, which has no room for scratch rows.
+    LittleStack,
+}
+
 impl Hints<'_> {
     /// It will be used for good, and nothing else is known.
-    pub(crate) const NONE: Self =
-        Self { len: usize::MAX, points: None, small_tasks: None, sums: false, rebuild: None };
+    pub(crate) const NONE: Self = Self {
+        len: usize::MAX,
+        points: None,
+        small_tasks: None,
+        purpose: Purpose::Plain,
+        rebuild: None,
+    };
 }
 
 /// A code's encoder, and the ways to write a product in terms of it.
@@ -214,9 +227,9 @@ impl<'a> Search<'a> {
         let programs = candidates::finalists(&traits.machine, programs, MAX_WEIGHT);
         for sweeps in programs.iter().filter_map(Sweeps::new) {
             let rows = sweeps.scratch_rows() + self.size().0;
-            let width =
-                scratch::width(rows, traits.step, self.hints.small_tasks.unwrap_or(MAX_WIDTH));
-            if self.has_room_for(rows) {
+            let width = scratch::width(rows, traits.step, MAX_WIDTH);
+            // Its table of rows takes stack too.
+            if self.has_room_for(rows) && self.hints.small_tasks.is_none() {
                 let cycles = sweeps.cycles(&traits.machine, width / traits.machine.register_bytes);
                 self.offer_method(Method::Interpreted(sweeps), cycles);
             }
@@ -230,6 +243,7 @@ impl<'a> Search<'a> {
 
     fn has_room_for(&self, scratch_rows: usize) -> bool {
         match self.hints.small_tasks {
+            _ if self.hints.purpose == Purpose::LittleStack => false,
             Some(len) => scratch_rows * len <= SMALL_SCRATCH_BYTES,
             None => scratch_rows * self.set.traits().step <= SCRATCH_BYTES,
         }
