@@ -15,11 +15,16 @@ use crate::{Error, reserve};
 /// let mut erasures = shardweave::circ::Erasures::new();
 /// erasures.lane(3).frames(40..56).unit(7, 0);
 /// ```
-#[derive(Clone, Debug, Default)]
-pub struct Erasures {
-    parts: Vec<Part>,
-    /// If there was no memory for a part. Decoding then gives this error.
-    failure: Option<Error>,
+#[derive(Clone, Debug)]
+pub struct Erasures(
+    /// An error once there was no memory for a part. Decoding then gives that.
+    Result<Vec<Part>, Error>,
+);
+
+impl Default for Erasures {
+    fn default() -> Self {
+        Self(Ok(Vec::new()))
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -58,7 +63,11 @@ impl Erasures {
     }
 
     fn add(&mut self, part: Part) -> &mut Self {
-        self.failure = self.failure.take().or_else(|| reserve::push(&mut self.parts, part).err());
+        if let Ok(parts) = &mut self.0
+            && let Err(error) = reserve::push(parts, part)
+        {
+            self.0 = Err(error);
+        }
         self
     }
 
@@ -69,9 +78,8 @@ impl Erasures {
         frames: usize,
         mut erase: impl FnMut(usize),
     ) -> Result<(), Error> {
-        self.failure.clone().map_or(Ok(()), Err)?;
         let (lanes, len) = (circ.lanes(), circ.unit_len);
-        for part in &self.parts {
+        for part in self.0.as_ref().map_err(Error::clone)? {
             let (units, step) = match part {
                 Part::Frames(range) | Part::Bytes(range) if range.is_empty() => {
                     let requirement = "no more than its end: give a range that wraps as two";

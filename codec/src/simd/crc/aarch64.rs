@@ -24,7 +24,8 @@ impl Carryless for Quad {
         unsafe { Self(vreinterpretq_u8_u64(vsetq_lane_u64::<0>(word, vdupq_n_u64(0)))) }
     }
 
-    #[cfg_attr(optimized, inline(always))]
+    #[inline]
+    #[target_feature(enable = "aes")]
     unsafe fn products(self, other: Self) -> Self {
         // SAFETY: the caller vouches for the CPU.
         unsafe {
