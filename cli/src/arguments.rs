@@ -23,14 +23,21 @@ pub(crate) struct Arguments {
     pub(crate) no_sync: bool,
 }
 
+/// The options that every command has.
+#[derive(Clone, Copy)]
+pub(crate) struct Settings {
+    pub(crate) json: bool,
+    pub(crate) sync: bool,
+}
+
 const AFTER_HELP: &str = "\
 To survive lost disks, split a file into shard files. These fourteen are a set, and any ten will do:
   shardweave encode photo.jpg -o shards
   shardweave decode shards -o photo-again.jpg
 
 To survive bad sectors on one disk, wrap a file in an archive, which is about a quarter larger:
-  shardweave protect photo.jpg -o photo.swa
-  shardweave recover photo.swa -o photo-again.jpg
+  shardweave protect photo.jpg
+  shardweave recover photo.jpg.swa -o photo-again.jpg
 
 A file named - is standard input or output.
 Exit codes: 0 fine, 1 damaged but repairable, 2 wrong usage, 3 beyond repair, 4 I/O error.";
@@ -45,7 +52,7 @@ pub(crate) enum Command {
     Verify(Subjects),
     /// Mend damaged shard files and archives, and make missing shard files again.
     Repair(Repair),
-    /// Wrap a file in one archive that survives scratches and bad sectors.
+    /// Wrap each file in an archive that survives scratches and bad sectors.
     Protect(Protect),
     /// Get a file back from an archive.
     Recover(Recover),
@@ -59,10 +66,10 @@ impl Command {
     /// Where it writes a file's content or an archive, which may be standard output.
     pub(crate) fn content_output(&self) -> Option<&Path> {
         match self {
-            Self::Decode(Decode { output, .. }) => output.as_deref(),
-            Self::Recover(Recover { output, .. }) | Self::Protect(Protect { output, .. }) => {
-                Some(output)
+            Self::Decode(Decode { output, .. }) | Self::Protect(Protect { output, .. }) => {
+                output.as_deref()
             }
+            Self::Recover(Recover { output, .. }) => Some(output),
             _ => None,
         }
     }
@@ -105,7 +112,7 @@ pub(crate) struct Encode {
     /// Name the shards NAME.NN.swv. [default: the file's name, or stdin]
     #[arg(long)]
     pub(crate) name: Option<OsString>,
-    /// How many bytes each checksum covers. One wrong byte costs a shard that much. [default: 64k, or 16k
+    /// How many bytes each checksum covers. [default: 64k, or 16k
     /// with more than 64 shards]
     #[arg(long, value_parser = size::parse, value_name = "SIZE")]
     pub(crate) block_size: Option<usize>,
@@ -125,6 +132,10 @@ pub(crate) struct Subjects {
     /// Look in subfolders too.
     #[arg(short, long)]
     pub(crate) recursive: bool,
+    /// Pass over the files and folders whose paths end in this, where * and ? are wildcards: '*.tmp', or
+    /// 'home/*/.cache'. It may be repeated.
+    #[arg(long, value_name = "PATTERN")]
+    pub(crate) exclude: Vec<OsString>,
 }
 
 #[derive(Args)]
@@ -168,24 +179,29 @@ pub(crate) struct Repair {
     #[command(flatten)]
     pub(crate) subjects: Subjects,
     /// A folder for new shard files, which is made if it is missing. Repeat this option to spread them
-    /// over several. [default: whichever of the set's folders has the fewest shards]
+    /// over several. With --recursive, each set gets the same subfolder in it as it has now. [default: whichever of the set's folders has the fewest shards]
     #[arg(short, long, value_name = "DIR")]
     pub(crate) output: Vec<PathBuf>,
     /// Repair even if that destroys other data: another archive or shard inside a damaged file, or
-    /// another set's file that has the name of a missing shard.
+    /// a stray shard of another set that has the name of a missing one.
     #[arg(short, long)]
     pub(crate) force: bool,
 }
 
 #[derive(Args)]
 pub(crate) struct Protect {
-    /// The file to protect.
-    pub(crate) file: PathBuf,
-    /// The archive to write.
-    #[arg(short, long, value_name = "ARCHIVE")]
-    pub(crate) output: PathBuf,
+    /// The files to protect, each in an archive of its own.
+    #[arg(required = true, value_name = "FILE")]
+    pub(crate) files: Vec<PathBuf>,
+    /// The archive to write, or a folder for the archives. [default: FILE.swa]
+    #[arg(short, long, value_name = "ARCHIVE|DIR")]
+    pub(crate) output: Option<PathBuf>,
+    /// How much larger than the file the archive may be, from 3% to 100%. Less survives less scattered damage, and
+    /// takes more memory. [default: about 25%]
+    #[arg(long, value_parser = size::parse_overhead, value_name = "PERCENT")]
+    pub(crate) overhead: Option<f64>,
     /// The longest stretch of damage to survive, such as 4MiB, and at most 128MiB. [default: an eighth
-    /// of the file, from 4k to 512k]
+    /// of the file, or up to a third of what --overhead adds, from 4k to 512k]
     #[arg(long, value_parser = size::parse, value_name = "SIZE")]
     pub(crate) burst: Option<usize>,
     /// Replace the archive if it exists.

@@ -15,7 +15,7 @@ mod wildcards;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use arguments::{Arguments, Command};
+use arguments::{Arguments, Command, Settings};
 use clap::Parser;
 use failure::{Failure, Status};
 use summary::Summary;
@@ -27,10 +27,12 @@ fn main() -> ExitCode {
     };
     limits::allow_many_files();
     let content_on_stdout = command.content_output().is_some_and(files::is_standard_output);
-    let summary = run(command, !no_sync).unwrap_or_else(Summary::from);
+    let summary = run(command, Settings { json, sync: !no_sync }).unwrap_or_else(Summary::from);
     let text =
         if json { escape::escape(&summary.json().to_string()) + "\n" } else { summary.text() };
-    let printed = if content_on_stdout || (!json && summary.status.is_failure()) {
+    let is_report =
+        json || summary.ends_list || !matches!(summary.status, Status::Usage | Status::Io);
+    let printed = if content_on_stdout || !is_report {
         io::stderr().write_all(text.as_bytes())
     } else {
         io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush())
@@ -40,10 +42,10 @@ fn main() -> ExitCode {
 }
 
 #[cfg_attr(not(windows), expect(unused_mut))]
-fn run(mut command: Command, sync: bool) -> Result<Summary, Failure> {
+fn run(mut command: Command, settings: Settings) -> Result<Summary, Failure> {
     #[cfg(windows)]
     wildcards::expand(&mut command)?;
-    commands::run(&command, sync)
+    commands::run(&command, settings)
 }
 
 /// clap would quote an argument as it is.

@@ -32,6 +32,13 @@ pub(crate) fn parse(text: &str) -> Result<usize, String> {
     usize::try_from(bytes.div_ceil(divisor)).map_err(|_| "too large".into())
 }
 
+/// A percentage, with or without its sign, as a fraction.
+pub(crate) fn parse_overhead(text: &str) -> Result<f64, String> {
+    let percent = text.trim().trim_end_matches('%').trim_end().parse::<f64>().ok();
+    let percent = percent.filter(|percent| (3. ..=100.).contains(percent));
+    percent.map(|percent| percent / 100.).ok_or("expected a percentage from 3% to 100%".into())
+}
+
 /// Rounded up.
 pub(crate) fn mebibytes(bytes: u64) -> String {
     format!("{} MiB", bytes.div_ceil(1 << 20))

@@ -1,12 +1,14 @@
 //! A command's result, for people and for scripts.
 
 use std::fmt::Display;
+use std::io::{self, Write};
 use std::ops::Range;
 use std::path::Path;
 
 use serde_json::{Map, Value, json};
 use shardweave::stream::{ArchiveInfo, Report, SetInfo};
 
+use crate::arguments::Settings;
 use crate::escape::escape;
 use crate::failure::{Failure, Status};
 
@@ -17,6 +19,8 @@ const MAX_LISTED: usize = 10;
 
 pub(crate) struct Summary {
     pub(crate) status: Status,
+    /// Whether it ends a list of results, which has been printed as they came.
+    pub(crate) ends_list: bool,
     lines: Vec<String>,
     /// The lines that stand for it among many results.
     verdict: String,
@@ -28,6 +32,7 @@ impl Summary {
     pub(crate) fn new() -> Self {
         Self {
             status: Status::Fine,
+            ends_list: false,
             lines: Vec::new(),
             verdict: String::new(),
             warnings: Vec::new(),
@@ -35,18 +40,28 @@ impl Summary {
         }
     }
 
-    /// A line for each named result, a total, and the worst status.
-    pub(crate) fn of_many(results: impl Iterator<Item = (String, Result<Self, Failure>)>) -> Self {
-        let (mut all, mut objects, mut counts) = (Self::new(), Vec::new(), [0; Status::ALL.len()]);
+    /// Adds a line for each named result, a total, and the worst status. Text is printed as it comes.
+    pub(crate) fn followed_by_many(
+        mut self,
+        results: impl Iterator<Item = (String, Result<Self, Failure>)>,
+        settings: Settings,
+    ) -> Self {
+        let (mut objects, mut counts) = (Vec::new(), [0; Status::ALL.len()]);
         for (name, result) in results {
             let mut one = result.unwrap_or_else(Self::from);
-            let verdict = one.verdict.strip_prefix(&format!("{name}: ")).unwrap_or(&one.verdict);
-            all.say(format_args!("{name}: {verdict}"));
-            one.warnings.iter().for_each(|line| all.say(format_args!("  {line}")));
-            all.status = all.status.max(one.status);
+            self.status = self.status.max(one.status);
             counts[one.status as usize] += 1;
-            one.set("name", name);
-            objects.push(one.json());
+            if settings.json {
+                one.set("name", name);
+                objects.push(one.json());
+                continue;
+            }
+            let verdict = one.verdict.strip_prefix(&format!("{name}: ")).unwrap_or(&one.verdict);
+            self.say(format_args!("{name}: {verdict}"));
+            one.warnings.iter().for_each(|line| self.say(format_args!("  {line}")));
+            // If this fails, so does printing the total, and that is reported.
+            _ = io::stdout().write_all(self.text().as_bytes());
+            self.lines.clear();
         }
         let totals = || Status::ALL.map(Status::name).into_iter().zip(counts);
         let words = totals().filter(|&(_, count)| count > 0).map(|(name, count)| match name {
@@ -54,14 +69,11 @@ impl Summary {
             "io" => format!("{count} with I/O errors"),
             _ => format!("{count} {}", name.replace('_', " ")),
         });
-        all.conclude(format_args!(
-            "{} in total: {}",
-            objects.len(),
-            Vec::from_iter(words).join(", ")
-        ));
-        all.set("total", Value::from_iter(totals()));
-        all.set("results", objects);
-        all
+        let count: usize = counts.iter().sum();
+        self.conclude(format_args!("{count} in total: {}", Vec::from_iter(words).join(", ")));
+        self.set("total", Value::from_iter(totals()));
+        self.set("results", objects);
+        Self { ends_list: true, ..self }
     }
 
     /// `result`, after this one's lines and with its fields.
@@ -191,6 +203,7 @@ pub(crate) fn archive_json(info: &ArchiveInfo) -> Value {
         "id": hex(&info.id()),
         "code": circ,
         "burst": info.burst_len(),
+        "burst_spacing": info.burst_spacing(),
         "length": info.data_len(),
         "xxh128": hash,
         "memory": info.memory(),

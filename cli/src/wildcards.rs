@@ -14,6 +14,7 @@ use crate::files::TEMPORARY_SUFFIX;
 pub(crate) fn expand(command: &mut Command) -> Result<(), Failure> {
     match command {
         Command::Encode(Encode { files: paths, .. })
+        | Command::Protect(Protect { files: paths, .. })
         | Command::Decode(Decode { paths, .. })
         | Command::Verify(Subjects { paths, .. })
         | Command::Info(Subjects { paths, .. })
@@ -24,8 +25,7 @@ pub(crate) fn expand(command: &mut Command) -> Result<(), Failure> {
                 .collect::<Result<Vec<_>, _>>()?
                 .concat();
         }
-        Command::Protect(Protect { file: path, .. })
-        | Command::Recover(Recover { archive: path, .. }) => {
+        Command::Recover(Recover { archive: path, .. }) => {
             [*path] = matches(path)?.try_into().map_err(|all: Vec<_>| {
                 let (pattern, count) = (path.display(), all.len());
                 Failure::usage(format_args!("{pattern} matches {count} files, and one is needed"))

@@ -2,8 +2,8 @@
 
 Shows FOLDER as a FUSE file system that has neither hard links nor RENAME_NOREPLACE.
 
-While FOLDER/bad holds an offset, a read of the file "disk" that covers it fails, and adds a byte
-to FOLDER/asked. A write that covers it removes FOLDER/bad, as a drive would replace the sector.
+FOLDER/bad lists offsets. A read of the file "disk" that covers one fails, and adds a byte to
+FOLDER/asked. A write that covers one takes it off the list, as a drive would replace the sector.
 """
 
 import errno
@@ -24,20 +24,22 @@ class FaultyFolder:
     def __call__(self, operation: str, name: str, *arguments: Any) -> Any:
         return getattr(self, operation)(self.root / name.lstrip("/"), *arguments)
 
-    def is_bad(self, path: Path, offset: int, size: int) -> bool:
+    def bad_offsets(self, path: Path) -> list[int]:
         bad = self.root / "bad"
-        return path.name == "disk" and bad.exists() and 0 <= int(bad.read_text()) - offset < size
+        is_listed = path.name == "disk" and bad.exists()
+        return [int(word) for word in bad.read_text().split()] if is_listed else []
 
     def read(self, path: Path, size: int, offset: int, handle: int) -> bytes:
-        if self.is_bad(path, offset, size):
+        if any(0 <= bad - offset < size for bad in self.bad_offsets(path)):
             with open(self.root / "asked", "ab") as asked:
                 asked.write(b".")
             raise OSError(errno.EIO, "bad sector")
         return os.pread(handle, size, offset)
 
     def write(self, path: Path, data: bytes, offset: int, handle: int) -> int:
-        if self.is_bad(path, offset, len(data)):
-            (self.root / "bad").unlink()
+        if offsets := self.bad_offsets(path):
+            left = [str(bad) for bad in offsets if not 0 <= bad - offset < len(data)]
+            (self.root / "bad").write_text(" ".join(left))
         return os.pwrite(handle, data, offset)
 
     def getattr(self, path: Path, handle: int | None = None) -> dict[str, Any]:

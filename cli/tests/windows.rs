@@ -99,7 +99,7 @@ fn wildcards_are_expanded_in_inputs_and_brackets_are_not() {
     assert!(folder.read("out") == content());
     folder.run("verify t/*.*", 0);
     folder.run("protect oth* -o A", 0);
-    assert!(folder.run("protect *.txt -o C", 2).contains("matches 3 files"));
+    assert!(folder.run("recover *.txt -o C", 2).contains("matches 3 files"));
     assert!(folder.run("encode *.none", 4).contains("*.none"));
 }
 

@@ -7,7 +7,7 @@ mod common;
 use std::io::Cursor;
 
 use common::Random;
-use common::files::{BadSectors, forge};
+use common::files::{BadSectors, forge, scatter};
 use shardweave::stream::{Archive, ArchiveInfo, ArchiveOptions, Error, SkipUnreadable};
 
 fn protect(options: ArchiveOptions, content: &[u8]) -> (ArchiveInfo, Vec<u8>) {
@@ -251,9 +251,130 @@ fn a_probe_knows_an_archive_by_either_end() {
         let (info, mut file) = protect(ArchiveOptions::new(), &Random(12).bytes(len));
         let probe =
             |file: &[u8]| ArchiveInfo::probe(&mut Cursor::new(file)).unwrap().map(|info| info.id());
-        assert_eq!(probe(&[b"\n", &file[..]].concat()), Some(info.id()));
+        assert_eq!(probe(&[&file[..], b"\n"].concat()), Some(info.id()));
+        assert_eq!(probe(&[b"PK", &file[..]].concat()), None);
         assert_eq!(probe(&[&[0; 512], &file[..], &[0; 1024]].concat()), None);
         file[..1000].fill(0);
         assert_eq!((probe(&file), info.file_len()), (Some(info.id()), Some(file.len() as u64)));
+    }
+}
+
+#[test]
+fn scattered_wrong_bytes_are_corrected_beside_a_burst() {
+    let mut random = Random(13);
+    for (len, overhead) in [(6_000_000, None), (300_000, None), (300_000, Some(0.5))] {
+        let content = random.bytes(len);
+        let (_, file) = protect(
+            overhead.into_iter().fold(ArchiveOptions::new(), ArchiveOptions::overhead),
+            &content,
+        );
+        let mut damaged = file.clone();
+        scatter(&mut damaged, 5000, &mut random);
+        damaged[20_000..][..len / 400].fill(0);
+        assert_restores(&damaged, &content, &file);
+
+        // Far past what the codes can mend, it is told as lost, and nothing wrong is given.
+        scatter(&mut damaged, 40, &mut random);
+        let mut salvaged = Vec::new();
+        let report = Archive::open(&damaged[..]).unwrap().salvage(&mut salvaged).unwrap();
+        let is_lost = |at: usize| report.lost().iter().any(|range| range.contains(&(at as u64)));
+        assert!(!report.lost().is_empty());
+        assert!((0..salvaged.len()).all(|at| salvaged[at] == content[at] || is_lost(at)));
+    }
+}
+
+#[test]
+fn a_bad_sector_in_any_special_page_is_read_past() {
+    let content = Random(14).bytes(300_000);
+    let (_, file) = protect(ArchiveOptions::new(), &content);
+    let last = file.len() as u64 / 4096 * 4096;
+    for start in [0, last - 4096, last] {
+        let sectors = BadSectors { file: Cursor::new(file.clone()), bad: start..start + 4096 };
+        let mut repaired = Vec::new();
+        let _ = Archive::open(SkipUnreadable::new(sectors).unwrap())
+            .unwrap()
+            .repair(&mut repaired)
+            .unwrap();
+        assert!(repaired == file);
+    }
+}
+
+#[test]
+fn inserted_copies_of_later_records_mislead_no_one() {
+    let content = Random(15).bytes(9_000_000);
+    let (info, file) = protect(ArchiveOptions::new().burst_len(4096), &content);
+    let record = |frame: usize| &file[frame * record_len(&info)..];
+    let sectors = [&record(70)[..512], &record(80)[..512]].concat();
+    for copy in [
+        &record(70)[..512],
+        &record(10)[..512],
+        &record(60)[..2 * record_len(&info) + 100],
+        &sectors,
+    ] {
+        for at in [1_000_000, 8 * record_len(&info)] {
+            assert_restores(&[&file[..at], copy, &file[at..]].concat(), &content, &file);
+        }
+    }
+}
+
+#[test]
+fn an_archive_that_a_removal_moves_into_place_is_still_only_content() {
+    let (small, inner) = protect(ArchiveOptions::new(), &Random(16).bytes(3000));
+    let (_, file) = protect(ArchiveOptions::new().burst_len(500_000), &inner);
+    assert_restores(&file[80..], &inner, &file);
+    assert_eq!(Archive::open(&file[80..]).unwrap().verify().unwrap().others(0), [small.id()]);
+}
+
+#[test]
+fn bursts_are_survived_at_the_stated_spacing_and_not_much_closer() {
+    // The last volume is as long as one can be, and has another before it.
+    let content = Random(17).bytes((3 * 28 - 1) * (96 << 10));
+    let (info, file) = protect(ArchiveOptions::new().burst_len(4096), &content);
+    let (record, burst, spacing) =
+        (record_len(&info), info.burst_len(), info.burst_spacing() as usize);
+    let survives = |start: usize, gap: usize| {
+        let mut damaged = file.clone();
+        for start in (start..file.len()).step_by(burst + gap) {
+            damaged[start..file.len().min(start + burst)].iter_mut().for_each(|byte| *byte = 0);
+        }
+        Archive::open(&damaged[..]).unwrap().verify().unwrap().lost().is_empty()
+    };
+    // Offsets within a record differ only in which records they touch, and its two ends touch the most.
+    let starts = || (0..32).flat_map(|frame| [frame * record, frame * record + record - 1]);
+    assert!(starts().all(|start| survives(start, spacing)));
+    assert!(!starts().all(|start| survives(start, spacing - 3 * record)));
+    assert!(spacing < 18 * burst);
+}
+
+#[test]
+fn an_overhead_is_kept_to_and_its_burst_is_survived() {
+    let mut random = Random(18);
+    for (len, overhead) in [
+        (20_000_000, 0.03),
+        (3_000_000, 0.05),
+        (500_000, 0.1),
+        (100_000, 1.),
+        (9_000_000, 0.5),
+        (20_000_000, 0.15),
+    ] {
+        let content = random.bytes(len);
+        let (info, file) = protect(ArchiveOptions::new().overhead(overhead), &content);
+        let added = file.len() as f64 / len as f64 - 1.;
+        assert!(
+            added <= overhead + record_len(&info) as f64 / len as f64 && added > 0.8 * overhead,
+            "{len} at {overhead}: {added}"
+        );
+        let mut damaged = file.clone();
+        damaged[..info.burst_len()].fill(0);
+        assert_restores(&damaged, &content, &file);
+        assert_eq!(ArchiveInfo::probe(&mut Cursor::new(damaged)).unwrap(), Some(info));
+    }
+    let too_long = ArchiveOptions::new().overhead(0.03).burst_len(128 << 20);
+    for options in [0.029, 1.01, f64::NAN]
+        .map(|share| ArchiveOptions::new().overhead(share))
+        .into_iter()
+        .chain([too_long])
+    {
+        assert!(matches!(options.protect(std::io::repeat(0), Vec::new()), Err(Error::Codec(_))));
     }
 }

@@ -6,7 +6,7 @@ mod common;
 
 use std::io::{Cursor, Read, Seek};
 
-use common::files::{BadSectors, forge, forge_block};
+use common::files::{BadSectors, forge, forge_block, scatter};
 use common::{MATRICES, Random};
 use shardweave::stream::{Error, Patch, SetInfo, ShardHeader, ShardOptions, ShardSet};
 
@@ -296,4 +296,75 @@ fn patches_get_only_what_they_want_and_fail_alone() {
     assert!(!set.mend(&mut patches).unwrap().lost().is_empty());
     assert!(patches[0].1.failure().is_some() && patches[1].1.failure().is_none());
     assert!(patches[1].1.written() == RECORD as u64 && mended == expected);
+}
+
+#[test]
+fn wrong_bytes_in_too_many_blocks_are_corrected() {
+    let mut random = Random(20);
+    for (matrix, _) in MATRICES {
+        let (content, mut good) = (random.bytes(400_000), vec![Cursor::new(Vec::new()); 14]);
+        let info = ShardOptions::new(10, 4)
+            .matrix(matrix)
+            .block_len(16_384)
+            .encode(&content[..], &mut good)
+            .unwrap();
+        let good = Files::from_iter(good.into_iter().map(Cursor::into_inner));
+        let mut files = good.clone();
+        files.iter_mut().for_each(|file| scatter(file, 4000, &mut random));
+        assert_restores(&mut in_order(&info, &files), &content, &good);
+        assert_eq!(in_order(&info, &files).verify().unwrap().margin(), Some(0));
+
+        // One file is gone, and one is wrong all over.
+        files = good.clone();
+        (0..14).for_each(|shard| files[shard][HEADER + 100 * shard] ^= 1);
+        files[3].fill(7);
+        assert_restores(
+            &mut open(&info, files.iter().map(Cursor::new).enumerate().skip(1)),
+            &content,
+            &good,
+        );
+
+        // Every file has a bad sector in the same block.
+        let sectors = good.iter().zip(0..).map(|(file, shard)| BadSectors {
+            file: Cursor::new(file.clone()),
+            bad: 1024 * (shard + 1)..1024 * (shard + 1) + 512,
+        });
+        assert_restores(&mut open(&info, sectors.enumerate()), &content, &good);
+    }
+}
+
+#[test]
+fn a_correction_that_no_checksum_confirms_is_not_used() {
+    let (content, info, mut files) = sample();
+    // With one wrong byte too many in a column, the code often blames another block.
+    for stripe in 0..20 {
+        for (shard, file) in files.iter_mut().enumerate().take(3) {
+            let mut random = Random((3 * stripe + shard + 1) as u32);
+            file[HEADER + stripe * RECORD..][..200]
+                .iter_mut()
+                .for_each(|byte| *byte ^= random.byte());
+        }
+    }
+    let mut salvaged = Vec::new();
+    let report = in_order(&info, &files).salvage(&mut salvaged).unwrap();
+    assert!(
+        report.lost().iter().cloned().eq((0..20).map(|stripe| stripe * 2048..stripe * 2048 + 1536))
+    );
+    assert!(
+        (0..20).all(|stripe| salvaged[stripe * 2048 + 1536..][..512]
+            == content[stripe * 2048 + 1536..][..512])
+    );
+}
+
+#[test]
+fn one_sound_block_anywhere_identifies_a_file_in_full() {
+    let (_, info, files) = sample();
+    let mut missed = 0;
+    for stripe in 0..20 {
+        let (mut file, record) = (vec![0; files[2].len()], HEADER + stripe * RECORD);
+        file[record..][..RECORD].copy_from_slice(&files[2][record..][..RECORD]);
+        assert_eq!(info.identify_fully(&mut Cursor::new(&file)), Some(2));
+        missed += usize::from(info.identify(&mut Cursor::new(&file)).is_none());
+    }
+    assert!(missed > 0);
 }

@@ -7,7 +7,7 @@ use shardweave::stream::{Archive, ArchiveInfo, Error, Report};
 
 use crate::failure::Failure;
 use crate::files::{ArchiveInput, Kind};
-use crate::find::{Wanted, is_shard};
+use crate::find::{Wanted, has_our_extension, is_shard};
 use crate::limits::require_memory;
 use crate::size::mebibytes;
 use crate::summary::{Summary, archive_json, hex, ranges_json, ranges_text, short_id};
@@ -37,6 +37,9 @@ pub(super) fn open<'a>(
         Err(Error::NotAnArchive) if wanted.0.is_some() => {
             Err(Failure::usage(format_args!("{}: no archive in it matches --set", path.display())))
         }
+        Err(Error::NotAnArchive) if !has_our_extension(&path) => Err(Failure::beyond_repair(
+            format_args!("{}: not a shardweave archive or shard", path.display()),
+        )),
         Err(error) => Err(Failure::of_files(error, &path, &[])),
     }
 }
@@ -63,7 +66,7 @@ pub(super) fn read(
             Err(error) => Err(Failure::of_files(error, &path, &[output])),
         }
     });
-    result.map_err(|mut failure| {
+    result.and_then(|reading| reading.unless_ambiguous(&path, wanted)).map_err(|mut failure| {
         let bytes = ranges_text(input.unreadable());
         if !bytes.is_empty() {
             failure.details.push(format!("read errors at bytes {bytes}"));
@@ -73,6 +76,21 @@ pub(super) fn read(
 }
 
 impl Reading {
+    /// Of several archives in a file, one that lies where it was written is the file's own. Any other may not be.
+    fn unless_ambiguous(self, path: &Path, wanted: Wanted<'_>) -> Result<Self, Failure> {
+        let others = self.report.others(0);
+        let is_chosen = wanted.0.is_some() && wanted.allows_id(&self.info.id());
+        if is_chosen || others.is_empty() || !self.report.is_shifted(0) {
+            return Ok(self);
+        }
+        let ids = Vec::from_iter([&self.info.id()].into_iter().chain(others).map(short_id));
+        Err(Failure::usage(format_args!(
+            "{} holds several archives; choose {} with --set",
+            path.display(),
+            ids.join(" or ")
+        )))
+    }
+
     pub(super) fn describe(&self, input: &ArchiveInput) -> Summary {
         let (mut summary, path, report) = (Summary::new(), &input.source.path, &self.report);
         summary.set("archive", archive_json(&self.info));

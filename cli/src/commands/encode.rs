@@ -1,6 +1,6 @@
 //! `encode`.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::ffi::OsStr;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
@@ -10,13 +10,13 @@ use serde_json::Value;
 use shardweave::MAX_SHARDS;
 use shardweave::stream::ShardOptions;
 
-use crate::arguments::{Encode, is_standard};
+use crate::arguments::{Encode, Settings, is_standard};
 use crate::failure::Failure;
 use crate::files::{Commit, Identity, Input, Output, make_folder};
-use crate::find::{Homes, Scope, Survey, shard_name};
+use crate::find::{Exclusions, Homes, Roots, Scope, Survey, shard_name};
 use crate::summary::{Summary, set_json};
 
-pub(super) fn encode(arguments: &Encode, sync: bool) -> Result<Summary, Failure> {
+pub(super) fn encode(arguments: &Encode, settings: Settings) -> Result<Summary, Failure> {
     let Encode { files, shape, output: folders, .. } = arguments;
     let mut options =
         ShardOptions::new(shape.data_shards, shape.parity_shards).matrix(shape.matrix);
@@ -30,7 +30,7 @@ pub(super) fn encode(arguments: &Encode, sync: bool) -> Result<Summary, Failure>
     let stems = stems(arguments)?;
     // One file's shards must not replace a file that is still to be read, nor one that has been.
     let inputs = files.iter().filter_map(|file| Identity::of(file)).collect();
-    let mut job = Job { arguments, options, inputs, written: HashSet::new(), sync };
+    let mut job = Job { arguments, options, inputs, written: HashSet::new(), sync: settings.sync };
     if let [file] = &files[..] {
         return job.encode(file, stems[0]);
     }
@@ -38,7 +38,7 @@ pub(super) fn encode(arguments: &Encode, sync: bool) -> Result<Summary, Failure>
         .iter()
         .zip(stems)
         .map(|(file, stem)| (file.display().to_string(), job.encode(file, stem)));
-    Ok(Summary::of_many(results))
+    Ok(Summary::new().followed_by_many(results, settings))
 }
 
 fn stems(arguments: &Encode) -> Result<Vec<&OsStr>, Failure> {
@@ -102,7 +102,8 @@ impl Job<'_> {
         for path in &leftovers {
             summary.warn(format_args!("{}: removed with the rest of its set", path.display()));
         }
-        if let Some(line) = Homes::new(paths.iter().copied().enumerate()).crowding(m) {
+        let roots = Roots::new(folders.iter().map(PathBuf::as_path));
+        if let Some(line) = Homes::new(&roots, paths.iter().copied().enumerate()).crowding(m) {
             summary.warn(line);
         }
         if m == 0 {
@@ -143,12 +144,17 @@ fn leftovers(folders: &[PathBuf], stem: &OsStr, paths: &[&Path]) -> Result<Vec<P
         .into_iter()
         .flat_map(|total| (0..total).map(move |shard| shard_name(stem, shard, total)));
     let files = names.flat_map(|name| folders.iter().map(move |folder| folder.join(&name)));
-    let groups =
-        Survey::of(&Vec::from_iter(files.filter(|path| path.is_file())), Scope::Shards)?.groups;
+    let groups = Survey::of(
+        &Vec::from_iter(files.filter(|path| path.is_file())),
+        Scope::Shards,
+        &Exclusions::default(),
+    )?
+    .groups;
     let is_replaced = |path: &Path| Identity::of(path).is_some_and(|file| replaced.contains(&file));
     let files = groups
         .iter()
         .filter(|group| group.paths().any(is_replaced))
         .flat_map(|group| group.paths());
-    Ok(files.filter(|path| !is_replaced(path)).map(Path::to_owned).collect())
+    let files: BTreeSet<_> = files.filter(|path| !is_replaced(path)).collect();
+    Ok(files.into_iter().map(Path::to_owned).collect())
 }

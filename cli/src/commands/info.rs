@@ -6,16 +6,16 @@ use serde_json::{Value, json};
 
 use super::archive;
 use super::scrub::Scrub;
-use crate::arguments::Subjects;
+use crate::arguments::{Settings, Subjects};
 use crate::failure::Failure;
 use crate::files::ArchiveInput;
-use crate::find::{Group, Wanted};
+use crate::find::{Group, Member, Wanted};
 use crate::size::mebibytes;
 use crate::summary::{Summary, archive_json, set_json, short_id};
 
-pub(super) fn info(arguments: &Subjects) -> Result<Summary, Failure> {
+pub(super) fn info(arguments: &Subjects, settings: Settings) -> Result<Summary, Failure> {
     let (scrub, mut archives) = (Scrub::new(arguments, &[])?, Vec::new());
-    let on_archive = |path: &Path| {
+    let on_archive = |path: &Path, _| {
         let mut input = ArchiveInput::open(path)?;
         let info = archive::open(&mut input, Wanted(arguments.set.as_deref()))?.info().clone();
         let (mut summary, fields) = (Summary::new(), archive_json(&info));
@@ -31,10 +31,10 @@ pub(super) fn info(arguments: &Subjects) -> Result<Summary, Failure> {
         archives.push(json!({ "path": path.to_string_lossy(), "archive": fields }));
         Ok(summary)
     };
-    let mut summary = scrub.run(|group| Ok(describe(group)), on_archive)?;
+    let mut summary = scrub.run(settings, |group| Ok(describe(group)), on_archive)?;
     let set = |group: &Group| {
-        let file = |(shard, path): &(usize, std::path::PathBuf)| json!({ "path": path.to_string_lossy(), "shard": shard });
-        json!({ "set": set_json(&group.info), "files": Value::from_iter(group.files.iter().map(file)) })
+        let file = |member: &Member| json!({ "path": member.path().to_string_lossy(), "shard": member.shard });
+        json!({ "set": set_json(&group.info), "files": Value::from_iter(group.members.iter().map(file)) })
     };
     summary.set("sets", Value::from_iter(scrub.survey.groups.iter().map(set)));
     summary.set("archives", archives);
@@ -45,8 +45,8 @@ fn describe(group: &Group) -> Summary {
     let mut summary = Summary::new();
     summary.conclude(group.describe());
     list(&mut summary, &set_json(&group.info));
-    for (shard, path) in &group.files {
-        summary.say(format_args!("  shard {shard}: {}", path.display()));
+    for member in &group.members {
+        summary.say(format_args!("  shard {}: {}", member.shard, member.path().display()));
     }
     summary
 }

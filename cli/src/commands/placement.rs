@@ -1,44 +1,35 @@
 //! Where `repair` puts new shard files. Names come from the set's other files, never from what the
 //! files hold.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ffi::{OsStr, OsString};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use crate::arguments::Repair;
-use crate::files::folder_of;
-use crate::find::{Group, Homes, Survey, is_same_name, shard_name};
+use crate::files::{Source, folder_of, may_replace_stranger};
+use crate::find::{Group, Homes, Member, Roots, Survey, Tie, shard_name};
 use crate::summary::short_id;
 
 pub(super) struct Placement {
     pub(super) shard: usize,
     pub(super) path: PathBuf,
-    pub(super) slot: Slot,
-}
-
-/// What has that path now.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Slot {
-    Free,
-    /// A file that is too damaged to say what it is, or a link to one that is gone.
-    Wreck,
-    Stranger,
+    /// Whether something has that path: a stranger, or a link to a file that is gone.
+    pub(super) is_taken: bool,
 }
 
 pub(super) struct Placer<'a> {
     arguments: &'a Repair,
-    survey: &'a Survey,
-    /// The folders that were given, or whose files were.
-    given: Vec<&'a Path>,
-    /// Every folder with a shard or an archive in or below it.
-    used: HashSet<&'a Path>,
-    /// The pairs of folders that share a set.
-    partners: HashSet<(&'a Path, &'a Path)>,
-}
-
-fn folders_of(group: &Group) -> Vec<&Path> {
-    distinct(group.paths().map(folder_of))
+    /// The folders that were given, or whose files were, each with its place among them.
+    given: HashMap<&'a Path, usize>,
+    /// Those of them with no shard or archive in or below them. In a scan of trees, such a one may be anything.
+    unused: Vec<&'a Path>,
+    /// For each folder, the given ones that it shares a set with.
+    partners: HashMap<&'a Path, HashSet<&'a Path>>,
+    /// The given folders and those of `--output`.
+    roots: Roots,
+    /// Each shard file, with its set.
+    shards: HashMap<&'a Path, (&'a Group, &'a Source)>,
 }
 
 fn distinct<'a>(folders: impl Iterator<Item = &'a Path>) -> Vec<&'a Path> {
@@ -46,46 +37,78 @@ fn distinct<'a>(folders: impl Iterator<Item = &'a Path>) -> Vec<&'a Path> {
     folders.filter(|&folder| seen.insert(folder)).collect()
 }
 
+fn ours(group: &Group) -> impl Iterator<Item = &Member> {
+    group.members.iter().filter(|member| member.is_ours())
+}
+
+/// Those of the set's folders that are needed, the fullest first. One with only stray copies is not.
+fn needed_folders(group: &Group) -> Vec<&Path> {
+    let mut folders: BTreeMap<&Path, Vec<usize>> = BTreeMap::new();
+    for member in ours(group).filter(|member| member.path().is_file() || member.path().is_symlink())
+    {
+        folders.entry(folder_of(member.path())).or_default().push(member.shard);
+    }
+    let (mut folders, mut held) = (Vec::from_iter(folders), HashSet::new());
+    folders.sort_by_key(|(_, shards)| std::cmp::Reverse(shards.len()));
+    folders.retain(|(_, shards)| shards.iter().filter(|&&shard| held.insert(shard)).count() > 0);
+    folders.into_iter().map(|(folder, _)| folder).collect()
+}
+
 impl<'a> Placer<'a> {
     pub(super) fn new(arguments: &'a Repair, survey: &'a Survey) -> Self {
         let paths = arguments.subjects.paths.iter().filter(|path| path.is_dir() || path.is_file());
-        let given = distinct(paths.map(|path| if path.is_dir() { path } else { folder_of(path) }));
-        let used = survey.known_paths().flat_map(|path| folder_of(path).ancestors()).collect();
-        let mut partners = HashSet::new();
-        for folders in survey.groups.iter().map(folders_of) {
-            partners.extend(folders.iter().flat_map(|&a| folders.iter().map(move |&b| (a, b))));
+        let mut unused =
+            distinct(paths.map(|path| if path.is_dir() { path } else { folder_of(path) }));
+        let given: HashMap<_, _> = unused.iter().copied().zip(0..).collect();
+        let roots =
+            Roots::new(unused.iter().copied().chain(arguments.output.iter().map(PathBuf::as_path)));
+        let used: HashSet<_> =
+            survey.known_paths().flat_map(|path| folder_of(path).ancestors()).collect();
+        unused.retain(|folder| !arguments.subjects.recursive && !used.contains(folder));
+        let (mut partners, mut shards) = (HashMap::<_, HashSet<_>>::new(), HashMap::new());
+        for group in &survey.groups {
+            let folders = needed_folders(group);
+            for &folder in &folders {
+                partners
+                    .entry(folder)
+                    .or_default()
+                    .extend(folders.iter().filter(|&other| given.contains_key(other)));
+            }
+            let known = group.members.iter().filter(|member| member.tie == Tie::Header);
+            shards.extend(known.map(|member| (member.path(), (group, &member.seen))));
         }
-        Self { arguments, survey, given, used, partners }
+        Self { arguments, given, unused, partners, roots, shards }
     }
 
-    /// For the missing shards, and for copies that spread a crowded set.
-    pub(super) fn place(&self, group: &Group, missing: &[usize]) -> Vec<Placement> {
-        let (total, folders) = (group.info.total_shards(), self.folders(group));
-        let mut homes =
-            Homes::new(group.files.iter().map(|(shard, path)| (*shard, path.as_path())));
+    /// For the shards that have no file, and for copies that spread a crowded set.
+    pub(super) fn place(&self, group: &Group) -> Vec<Placement> {
+        let (outputs, absent) =
+            (&self.arguments.output, group.shards_without(|member| member.is_ours()));
+        if absent.is_empty() && outputs.is_empty() && self.arguments.subjects.recursive {
+            return Vec::new();
+        }
+        let folders =
+            if outputs.is_empty() { self.own_folders(group) } else { self.output_folders(group) };
+        let own_roots = Roots::new(folders.iter().map(PathBuf::as_path));
+        let roots = if outputs.is_empty() { &own_roots } else { &self.roots };
+        let mut homes = Homes::new(roots, ours(group).map(|member| (member.shard, member.path())));
         let mut placements = Vec::new();
-        // Wrecks go first, so that their folders count as having those shards.
-        let wrecks = self.survey.wrecks_of(group);
-        // One of the same name elsewhere is another file's.
-        let near = [&folders[..], &folders_of(group)].concat();
-        for &shard in missing {
-            let name = shard_name(group.stem().unwrap_or_default(), shard, total);
-            let is_its = |path: &&&Path| {
-                path.file_name().is_some_and(|own| is_same_name(own, &name))
-                    && (path.exists() || self.arguments.output.is_empty())
-                    && near.contains(&folder_of(path))
-            };
-            if let Some(path) = wrecks.iter().find(is_its) {
-                homes.assign(shard, folder_of(path));
-                placements.push(Placement { shard, path: path.into(), slot: Slot::Wreck });
+        // Links go first, so that their folders count as having those shards.
+        for &shard in absent.iter().filter(|_| outputs.is_empty()) {
+            let name =
+                shard_name(group.stem().unwrap_or_default(), shard, group.info.total_shards());
+            let mut paths = folders.iter().map(|folder| folder.join(&name));
+            if let Some(path) = paths.find(|path| path.is_symlink() && !path.exists()) {
+                homes.assign(shard, folder_of(&path));
+                placements.push(Placement { shard, path, is_taken: true });
             }
         }
         // Encoding deals the shards out in turn, so a tie goes to this shard's turn.
-        let emptiest = |homes: &Homes, shard: usize| {
+        let emptiest = |homes: &Homes<'_>, shard: usize| {
             let in_turn = folders.iter().cycle().skip(shard % folders.len()).take(folders.len());
-            in_turn.copied().min_by_key(|folder| homes.count(folder)).unwrap_or(Path::new("."))
+            in_turn.min_by_key(|folder| homes.count(folder)).unwrap_or(&folders[0])
         };
-        for &shard in missing {
+        for &shard in &absent {
             if placements.iter().all(|placement| placement.shard != shard) {
                 let folder = emptiest(&homes, shard);
                 homes.assign(shard, folder);
@@ -93,11 +116,10 @@ impl<'a> Placer<'a> {
             }
         }
 
-        let is_crowded = homes.crowding(group.info.parity_shards()).is_some();
-        while is_crowded || self.arguments.output.len() > 1 {
+        while self.should_spread(group, &homes, folders.len()) {
             let (folder, fullest) = (emptiest(&homes, 0), homes.fullest());
-            let movable = || fullest.iter().copied().filter(|shard| !missing.contains(shard));
-            let in_turn = movable().find(|shard| folders[shard % folders.len()] == folder);
+            let movable = || fullest.iter().copied().filter(|shard| !absent.contains(shard));
+            let in_turn = movable().find(|shard| folders[shard % folders.len()] == *folder);
             let Some(shard) =
                 in_turn.or(movable().max()).filter(|_| homes.count(folder) + 1 < fullest.len())
             else {
@@ -110,22 +132,52 @@ impl<'a> Placer<'a> {
         placements
     }
 
-    /// Those of `--output`; or else the set's own, and the given ones that are not other files'.
-    /// Among trees, a folder with no shards may be anything.
-    fn folders<'g>(&'g self, group: &'g Group) -> Vec<&'g Path> {
-        if !self.arguments.output.is_empty() {
-            return distinct(self.arguments.output.iter().map(PathBuf::as_path));
+    /// Unasked, copies are made only among named folders, and only if any one of those may then be lost.
+    fn should_spread(&self, group: &Group, homes: &Homes<'_>, folders: usize) -> bool {
+        let (total, m) = (group.info.total_shards(), group.info.parity_shards());
+        let is_crowded = homes.crowding(m).is_some();
+        match self.arguments.output.len() {
+            0 => is_crowded && !self.arguments.subjects.recursive && total.div_ceil(folders) <= m,
+            1 => is_crowded,
+            _ => true,
         }
-        let own = distinct(
-            group.paths().filter(|path| path.is_file() || path.is_symlink()).map(folder_of),
+    }
+
+    /// The set's own, and the given ones that are not other files'. There is at least one.
+    fn own_folders(&self, group: &Group) -> Vec<PathBuf> {
+        let own = needed_folders(group);
+        let partners = own.iter().filter_map(|folder| self.partners.get(folder)).flatten();
+        let named = group.paths().map(folder_of).filter(|_| !self.arguments.subjects.recursive);
+        let named = named.filter(|folder| self.given.contains_key(folder));
+        let mut folders = distinct(partners.chain(&self.unused).chain(&own).copied().chain(named));
+        folders
+            .sort_by_key(|&folder| (self.given.get(folder).copied().unwrap_or(usize::MAX), folder));
+        if folders.is_empty() {
+            vec![".".into()]
+        } else {
+            folders.into_iter().map(PathBuf::from).collect()
+        }
+    }
+
+    /// In a scan of trees, each of those is a tree too, and the set gets the same place in it as it has in the others.
+    fn output_folders(&self, group: &Group) -> Vec<PathBuf> {
+        let own = Vec::from_iter(
+            needed_folders(group).into_iter().map(|folder| self.roots.split(folder)),
         );
-        let is_open = |folder: &&Path| {
-            (!self.arguments.subjects.recursive && !self.used.contains(folder))
-                || own.iter().any(|&own| self.partners.contains(&(own, folder)))
+        let within = |output: &Path| {
+            let root = self.roots.split(output).0;
+            let place = own.iter().find(|(own, _)| *own == root).or(own.first());
+            match place.filter(|(_, rest)| {
+                self.arguments.subjects.recursive && !rest.as_os_str().is_empty()
+            }) {
+                Some((_, rest)) => output.join(rest),
+                None => output.into(),
+            }
         };
-        let folders =
-            distinct(self.given.iter().copied().filter(is_open).chain(own.iter().copied()));
-        if folders.is_empty() { vec![Path::new(".")] } else { folders }
+        distinct(self.arguments.output.iter().map(PathBuf::as_path))
+            .into_iter()
+            .map(within)
+            .collect()
     }
 
     /// The usual name if it is free, and otherwise one with the set's identity in it.
@@ -136,17 +188,15 @@ impl<'a> Placer<'a> {
         let (usual, mut attempt) = (stem.clone(), 0);
         loop {
             let path = path(&stem);
-            let is_stranger =
-                |other: &Group| other.info != group.info && other.paths().any(|own| own == path);
             let is_too_long = match path.symlink_metadata() {
                 Err(error)
                     if error.kind() == ErrorKind::InvalidFilename && stem.len() > 2 * id.len() =>
                 {
                     true
                 }
-                Err(_) => return Placement { shard, path, slot: Slot::Free },
-                Ok(_) if self.arguments.force && self.survey.groups.iter().any(is_stranger) => {
-                    return Placement { shard, path, slot: Slot::Stranger };
+                Err(_) => return Placement { shard, path, is_taken: false },
+                Ok(_) if self.may_replace(&path, group) => {
+                    return Placement { shard, path, is_taken: true };
                 }
                 Ok(_) => false,
             };
@@ -155,5 +205,12 @@ impl<'a> Placer<'a> {
             stem.push(if attempt > 0 { format!("-{attempt}") } else { String::new() });
             attempt += 1;
         }
+    }
+
+    fn may_replace(&self, path: &Path, group: &Group) -> bool {
+        self.shards.get(path).is_some_and(|(other, seen)| {
+            other.info != group.info
+                && may_replace_stranger(seen, other.has_enough(), self.arguments.force)
+        })
     }
 }

@@ -1,31 +1,39 @@
 //! `repair`: mends what it can, and reports the rest.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use serde_json::Value;
-use shardweave::stream::Patch;
+use shardweave::stream::{Patch, Report};
 
 use super::archive;
-use super::placement::{Placement, Placer, Slot};
+use super::placement::{Placement, Placer};
 use super::scrub::Scrub;
-use super::verify::{examine_archive, examine_set};
-use crate::arguments::{Repair, is_standard};
+use super::verify::{ShardFile, examine_archive, examine_set, note_margin};
+use crate::arguments::{Repair, Settings, is_standard};
 use crate::failure::{Failure, Status};
 use crate::files::{
-    ArchiveInput, Damage, Mending, Output, Source, folder_of, is_disk, is_stored, make_folder,
+    ArchiveInput, Examined, Locker, Mending, Output, Role, Source, changed, folder_of, is_stored,
+    make_folder,
 };
-use crate::find::{Group, Homes, Subject, Wanted};
+use crate::find::{Group, Homes, OpenGroup, Subject, Tie, Wanted, has_header, has_our_extension};
 use crate::summary::Summary;
 
-pub(super) fn repair(arguments: &Repair, sync: bool) -> Result<Summary, Failure> {
+pub(super) fn repair(arguments: &Repair, settings: Settings) -> Result<Summary, Failure> {
     let scrub = Scrub::new(&arguments.subjects, &arguments.output)?;
-    if !arguments.output.is_empty() && matches!(scrub.subjects[..], [Subject::Archive(_)]) {
+    if !arguments.output.is_empty() && matches!(scrub.subjects[..], [Subject::Archive { .. }]) {
         return Err(Failure::usage("an archive is repaired in place; --output is for shards"));
     }
-    let placer = Placer::new(arguments, &scrub.survey);
+    let job = Job {
+        arguments,
+        scrub: &scrub,
+        placer: Placer::new(arguments, &scrub.survey),
+        sync: settings.sync,
+    };
     scrub.run(
-        |group| repair_set(group, &placer, arguments, sync),
-        |path| repair_archive(path, arguments, sync),
+        settings,
+        |group| job.repair_set(group),
+        |path, is_named| job.repair_archive(path, is_named),
     )
 }
 
@@ -48,7 +56,7 @@ impl Outcome {
     }
 
     /// `summary` is the examination's.
-    fn report(self, mut summary: Summary) -> Summary {
+    fn report(self, mut summary: Summary, margin: &str) -> Summary {
         self.failures
             .iter()
             .for_each(|failure| summary.warn(format_args!("not repaired: {}", failure.message)));
@@ -59,18 +67,13 @@ impl Outcome {
         } else if let Some(worst) = self.failures.iter().max_by_key(|failure| failure.status) {
             summary.status = worst.status;
             summary.set("error", worst.message.clone());
-            summary.conclude(if self.repaired.is_empty() {
-                "not repaired"
-            } else {
-                "partly repaired"
-            });
+            let state = if self.repaired.is_empty() { "not repaired" } else { "partly repaired" };
+            summary.conclude(format_args!("{state}{margin}"));
         } else {
             summary.status = Status::Fine;
-            summary.conclude(if self.repaired.is_empty() {
-                "intact; nothing to repair"
-            } else {
-                "repaired"
-            });
+            let state =
+                if self.repaired.is_empty() { "intact; nothing to repair" } else { "repaired" };
+            summary.conclude(format_args!("{state}{margin}"));
         }
         summary.set(
             "repaired",
@@ -84,19 +87,47 @@ impl Outcome {
     }
 }
 
-fn repair_archive(path: &Path, arguments: &Repair, sync: bool) -> Result<Summary, Failure> {
-    if is_standard(path) || path.metadata().is_ok_and(|metadata| !is_stored(&metadata)) {
-        return Err(Failure::usage("only a file or a block device can be repaired"));
-    }
-    let (mut input, wanted) =
-        (ArchiveInput::open(path)?, Wanted(arguments.subjects.set.as_deref()));
-    let (reading, summary) = examine_archive(&mut input, wanted)?;
-    let mut outcome = Outcome::default();
-    if summary.status != Status::Fine {
-        let (report, source) = (&reading.report, input.source.clone());
-        let (unreadable, len) = (input.unreadable(), reading.info.file_len());
-        let damage = Damage { source: &source, report, file: 0, unreadable, len, is_archive: true };
-        let mended = Mending::new(&damage, arguments.force).and_then(|mending| {
+struct Job<'a> {
+    arguments: &'a Repair,
+    scrub: &'a Scrub,
+    placer: Placer<'a>,
+    sync: bool,
+}
+
+/// A shard file to write.
+struct Target {
+    shard: usize,
+    mending: Mending,
+    /// Its place among the set's members, unless it is new.
+    member: Option<usize>,
+}
+
+impl Job<'_> {
+    fn repair_archive(&self, path: &Path, is_named: bool) -> Result<Summary, Failure> {
+        if is_standard(path) || path.metadata().is_ok_and(|metadata| !is_stored(&metadata)) {
+            return Err(Failure::usage("only a file or a block device can be repaired"));
+        }
+        let ((mut input, lock), wanted) =
+            (ArchiveInput::open_locked(path)?, Wanted(self.arguments.subjects.set.as_deref()));
+        // The survey of a tree may be hours old.
+        if !is_named && !has_our_extension(path) && !has_header(path) {
+            return Err(changed(path));
+        }
+        let (reading, summary) = examine_archive(&mut input, wanted)?;
+        let (report, len, source) =
+            (&reading.report, reading.info.file_len(), &input.source.clone());
+        let examined = Examined {
+            source,
+            lock: &lock,
+            role: Role::Archive,
+            report,
+            file: 0,
+            unreadable: input.unreadable(),
+            len,
+        };
+        let mut outcome = Outcome::default();
+        let mended = Mending::new(&examined, &[], self.arguments.force).and_then(|mending| {
+            let Some(mending) = mending else { return Ok(false) };
             let mut patch = mending.patch();
             let again = archive::read(&mut input, wanted, path, |archive| {
                 archive.mend(&reading.info, &mut patch)
@@ -106,116 +137,142 @@ fn repair_archive(path: &Path, arguments: &Repair, sync: bool) -> Result<Summary
             let is_changed = patch.written() > 0 || report.lost().is_empty();
             // Windows may refuse to replace a file that is open.
             drop(input);
-            mending.finish(&[], sync).map(|()| is_changed)
+            mending
+                .finish(&[], self.scrub.survey.other_names(source), self.sync)
+                .map(|()| is_changed)
         });
         if outcome.keep(mended) == Some(true) {
             outcome.repaired.push(path.into());
         }
+        Ok(outcome.report(summary, ""))
     }
-    Ok(outcome.report(summary))
-}
 
-fn repair_set(
-    group: &Group,
-    placer: &Placer<'_>,
-    arguments: &Repair,
-    sync: bool,
-) -> Result<Summary, Failure> {
-    let (mut files, mut outcome) = (group.open()?, Outcome::default());
-    let (report, mut summary) = examine_set(&mut files)?;
-    let is_whole = report.lost().is_empty();
-
-    // New files come first: they are named only while the old ones are still there.
-    let mut targets = Vec::new();
-    let placements = if is_whole || group.has_enough() {
-        placer.place(group, report.missing_shards())
-    } else {
-        Vec::new()
-    };
-    for placement in &placements {
-        let opened = open_new(placement, group, &files.sources, arguments.force, sync);
-        if let Some(mending) = outcome.keep(opened) {
-            targets.push((placement.shard, mending));
+    fn repair_set(&self, group: &Group) -> Result<Summary, Failure> {
+        let (mut files, mut outcome) = (group.open(Some(Locker::default()))?, Outcome::default());
+        let (report, mut summary) = examine_set(&mut files, &self.scrub.roots)?;
+        let targets = self.open_targets(&files, &report, &mut outcome);
+        let written = if targets.is_empty() {
+            Vec::new()
+        } else {
+            self.write(&mut files, targets, &report, &mut outcome)?
+        };
+        for (shard, path) in written.iter().zip(&outcome.repaired) {
+            summary.warn(format_args!("{}: wrote shard {shard}", path.display()));
         }
+        if !report.lost().is_empty() {
+            return Ok(outcome.report(summary, ""));
+        }
+
+        let new = || {
+            written.iter().zip(&outcome.repaired).map(|(&shard, path)| ShardFile {
+                shard,
+                path,
+                is_intact: true,
+            })
+        };
+        let old = group.members.iter().enumerate().map(|(file, member)| ShardFile {
+            shard: member.shard,
+            path: member.path(),
+            is_intact: report.damage(file).is_empty(),
+        });
+        let now =
+            Vec::from_iter(old.filter(|old| new().all(|new| new.path != old.path)).chain(new()));
+        let intact: HashSet<_> =
+            now.iter().filter(|file| file.is_intact).map(|file| file.shard).collect();
+        let margin = (intact.len() as isize - group.info.data_shards() as isize)
+            .max(report.margin().unwrap_or(0));
+        let margin = note_margin(margin, &now, &self.scrub.roots, &mut summary);
+        let homes = Homes::new(&self.scrub.roots, now.iter().map(|file| (file.shard, file.path)));
+        if let Some(line) =
+            homes.crowding(group.info.parity_shards()).filter(|_| now.len() > group.members.len())
+        {
+            summary.warn(line);
+        }
+        Ok(outcome.report(summary, &margin))
     }
-    let new = targets.len();
-    for (file, &(shard, _)) in group.files.iter().enumerate() {
-        let damage = files.damage(&report, file);
-        if !damage.is_none() {
-            let opened = Mending::new(&damage, arguments.force);
-            if let Some(mending) = outcome.keep(opened) {
-                targets.push((shard, mending));
+
+    /// New files come first: they are named only while the old ones are still there.
+    fn open_targets(
+        &self,
+        files: &OpenGroup<'_>,
+        report: &Report,
+        outcome: &mut Outcome,
+    ) -> Vec<Target> {
+        let (group, sources, mut targets) = (files.group, &sound_sources(files), Vec::new());
+        if report.lost().is_empty() || group.has_enough() {
+            for Placement { shard, path, is_taken } in self.placer.place(group) {
+                let output = make_folder(folder_of(&path), self.sync)
+                    .and_then(|()| Output::sibling(&path, is_taken, sources));
+                let mending = outcome.keep(output).map(Mending::Anew);
+                targets.extend(mending.map(|mending| Target { shard, mending, member: None }));
             }
         }
+        for (file, member) in group.members.iter().enumerate() {
+            let mending = outcome.keep(Mending::new(
+                &files.examined(report, file),
+                sources,
+                self.arguments.force,
+            ));
+            targets.extend(mending.flatten().map(|mending| Target {
+                shard: member.shard,
+                mending,
+                member: Some(file),
+            }));
+        }
+        targets
     }
 
-    let mut placed = Vec::new();
-    if !targets.is_empty() {
+    /// Reads the set a second time. Returns the shard of each path that it adds to the outcome.
+    fn write(
+        &self,
+        files: &mut OpenGroup<'_>,
+        targets: Vec<Target>,
+        report: &Report,
+        outcome: &mut Outcome,
+    ) -> Result<Vec<usize>, Failure> {
+        let (group, is_whole) = (files.group, report.lost().is_empty());
         let mut patches =
-            Vec::from_iter(targets.iter().map(|(shard, mending)| (*shard, mending.patch())));
-        let first = &group.files[0].1;
-        let result = files.set(group.files.len())?.mend(&mut patches);
+            Vec::from_iter(targets.iter().map(|target| (target.shard, target.mending.patch())));
+        let first = group.members[0].path();
+        let result = files.set(group.members.len())?.mend(&mut patches);
         let again = result.map_err(|error| Failure::of_files(error, first, &[]))?;
         check_no_new_losses(first, report.lost() == again.lost())?;
         let written = |(_, patch): &(usize, Patch<_>)| match patch.failure() {
             Some(error) => Err(format!("cannot write: {error}")),
             None => Ok(patch.written()),
         };
-        let (results, old) = (Vec::from_iter(patches.iter().map(written)), files.close());
-        for (index, ((shard, mending), written)) in targets.into_iter().zip(results).enumerate() {
-            let (path, sources) =
-                (mending.path().to_owned(), if index < new { &old[..] } else { &[] });
+        let (results, mut shards) = (Vec::from_iter(patches.iter().map(written)), Vec::new());
+        files.close_files();
+        for (Target { shard, mending, member }, written) in targets.into_iter().zip(results) {
+            let path = mending.path().to_owned();
             let finished = written.map_err(Failure::io(&path)).and_then(|len| {
                 mending.check_complete(len, is_whole.then(|| group.info.file_len()))?;
-                mending.finish(sources, sync).map(|()| len)
+                match member {
+                    Some(file) => mending.finish(
+                        &[],
+                        self.scrub.survey.other_names(&files.sources[file]),
+                        self.sync,
+                    ),
+                    None => mending.finish(&files.sources, &[], self.sync),
+                }
+                .map(|()| len)
             });
             if outcome.keep(finished).is_some_and(|len| len > 0 || is_whole) {
-                summary.warn(format_args!("{}: wrote shard {shard}", path.display()));
-                if index < new {
-                    placed.push((shard, path.clone()));
-                }
+                shards.push(shard);
                 outcome.repaired.push(path);
             }
         }
+        Ok(shards)
     }
-    if !placed.is_empty() {
-        let homes = Homes::new(
-            group.files.iter().chain(&placed).map(|(shard, path)| (*shard, path.as_path())),
-        );
-        if let Some(line) = homes.crowding(group.info.parity_shards()) {
-            summary.warn(line);
-        }
-    }
-    Ok(outcome.report(summary))
 }
 
-fn open_new(
-    placement: &Placement,
-    group: &Group,
-    others: &[Source],
-    force: bool,
-    sync: bool,
-) -> Result<Mending, Failure> {
-    let Placement { path, slot, .. } = placement;
-    make_folder(folder_of(path), sync)?;
-    let is_unlike = |target: std::fs::Metadata| ![0, group.info.file_len()].contains(&target.len());
-    if !force && path.is_symlink() && path.metadata().is_ok_and(is_unlike) {
-        let path = path.display();
-        return Err(Failure::usage(format_args!(
-            "{path} links to some other file; --force replaces that"
-        )));
-    }
-    // Where a wreck has the room, writing over it needs no more.
-    let has_room = |metadata: std::fs::Metadata| {
-        (force && is_disk(&metadata)) || metadata.len() == group.info.file_len()
-    };
-    if *slot == Slot::Wreck
-        && path.metadata().is_ok_and(has_room)
-        && let Ok(in_place) = Mending::wreck(path, others)
-    {
-        return Ok(in_place);
-    }
-    Output::sibling(path, *slot != Slot::Free, others).map(Mending::Anew)
+/// Those whose owner and permissions a new shard should follow.
+fn sound_sources(files: &OpenGroup<'_>) -> Vec<Source> {
+    let sources = files.group.members.iter().zip(&files.sources);
+    sources
+        .filter(|(member, _)| member.tie != Tie::Name)
+        .map(|(_, source)| source.clone())
+        .collect()
 }
 
 /// A new file would then have gaps that the old one does not.

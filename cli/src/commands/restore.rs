@@ -8,15 +8,16 @@ use super::archive;
 use crate::arguments::{Decode, Recover, Restore};
 use crate::failure::Failure;
 use crate::files::{ArchiveInput, Commit, Output};
-use crate::find::{Scope, Survey, Wanted};
+use crate::find::{Exclusions, Scope, Survey, Wanted};
 use crate::summary::{Summary, set_json};
 
 pub(super) fn decode(arguments: &Decode, sync: bool) -> Result<Summary, Failure> {
     let Decode { paths, output, restore } = arguments;
-    let (mut summary, mut survey) = (Summary::new(), Survey::of(paths, Scope::Shards)?);
+    let (mut summary, mut survey) =
+        (Summary::new(), Survey::of(paths, Scope::Shards, &Exclusions::default())?);
     let group = survey.choose(Wanted(restore.set.as_deref()), &mut summary)?;
     summary.set("set", set_json(&group.info));
-    let mut files = group.open()?;
+    let mut files = group.open(None)?;
     let output = match (output, group.stem()) {
         (Some(path), _) => Output::new(path, restore.force, &files.sources)?,
         // Here a name of `-` is a file's.

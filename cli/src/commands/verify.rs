@@ -1,19 +1,24 @@
 //! `verify`.
 
+use std::collections::HashSet;
+use std::path::Path;
+
 use shardweave::stream::Report;
 
 use super::archive::{self, Reading};
 use super::scrub::Scrub;
-use crate::arguments::Subjects;
+use crate::arguments::{Settings, Subjects};
 use crate::failure::{Failure, Status};
 use crate::files::ArchiveInput;
-use crate::find::{Homes, OpenGroup, Wanted};
+use crate::find::{Homes, OpenGroup, Roots, Wanted};
 use crate::summary::{Summary, set_json};
 
-pub(super) fn verify(arguments: &Subjects) -> Result<Summary, Failure> {
-    Scrub::new(arguments, &[])?.run(
-        |group| examine_set(&mut group.open()?).map(|(_, summary)| summary),
-        |path| {
+pub(super) fn verify(arguments: &Subjects, settings: Settings) -> Result<Summary, Failure> {
+    let scrub = Scrub::new(arguments, &[])?;
+    scrub.run(
+        settings,
+        |group| examine_set(&mut group.open(None)?, &scrub.roots).map(|(_, summary)| summary),
+        |path, _| {
             let wanted = Wanted(arguments.set.as_deref());
             examine_archive(&mut ArchiveInput::open(path)?, wanted).map(|(_, summary)| summary)
         },
@@ -21,39 +26,57 @@ pub(super) fn verify(arguments: &Subjects) -> Result<Summary, Failure> {
 }
 
 /// Reads everything, and reports what is damaged or lost.
-pub(super) fn examine_set(files: &mut OpenGroup<'_>) -> Result<(Report, Summary), Failure> {
+pub(super) fn examine_set(
+    files: &mut OpenGroup<'_>,
+    roots: &Roots,
+) -> Result<(Report, Summary), Failure> {
     let (group, mut summary) = (files.group, Summary::new());
-    let result = files.set(group.files.len())?.verify();
-    let report = result.map_err(|error| Failure::of_files(error, &group.files[0].1, &[]))?;
+    let result = files.set(group.members.len())?.verify();
+    let report = result.map_err(|error| Failure::of_files(error, group.members[0].path(), &[]))?;
     summary.say(group.describe());
     summary.set("set", set_json(&group.info));
     files.report_damage(&report, &mut summary);
 
+    let states = Vec::from_iter(group.members.iter().enumerate().map(|(file, member)| ShardFile {
+        shard: member.shard,
+        path: member.path(),
+        is_intact: report.damage(file).is_empty(),
+    }));
+    let margin = note_margin(report.margin().unwrap_or(0), &states, roots, &mut summary);
+    let is_intact = group.missing().is_empty()
+        && (0..group.members.len()).all(|file| !files.examined(&report, file).needs_mending());
+    judge(&report, is_intact, &margin, &mut summary);
+    Ok((report, summary))
+}
+
+pub(super) struct ShardFile<'a> {
+    pub(super) shard: usize,
+    pub(super) path: &'a Path,
+    pub(super) is_intact: bool,
+}
+
+/// Sets the fields for a set that can lose so many more shards, and returns the words for that.
+pub(super) fn note_margin(
+    margin: isize,
+    files: &[ShardFile<'_>],
+    roots: &Roots,
+    summary: &mut Summary,
+) -> String {
     // A damaged copy counts only where the shard has no better one.
-    let is_intact = |file: usize| report.damage(file).is_empty();
-    let all = || group.files.iter().enumerate();
-    let counts = |&(file, (shard, _)): &(usize, &(usize, _))| {
-        is_intact(file) || !all().any(|(copy, (other, _))| other == shard && is_intact(copy))
-    };
-    let homes = Homes::new(all().filter(counts).map(|(_, (shard, path))| (*shard, path.as_path())));
-    let margin = usize::try_from(report.margin().unwrap_or(0)).unwrap_or(0);
-    summary.set("margin", report.margin());
-    summary.set("folders", homes.folders());
-    summary.set("folder_margin", homes.margin(margin));
-    let in_folders = match (homes.folders(), homes.margin(margin)) {
+    let intact: HashSet<_> =
+        files.iter().filter(|file| file.is_intact).map(|file| file.shard).collect();
+    let counted = files.iter().filter(|file| file.is_intact || !intact.contains(&file.shard));
+    let homes = Homes::new(roots, counted.map(|file| (file.shard, file.path)));
+    let shards = usize::try_from(margin).unwrap_or(0);
+    summary.set("margin", margin);
+    summary.set("folders", homes.disks());
+    summary.set("folder_margin", homes.margin(shards));
+    let in_folders = match (homes.disks(), homes.margin(shards)) {
         (1, _) => String::new(),
         (folders, 0) => format!(", but losing 1 of the {folders} folders could lose the file"),
         (folders, lost) => format!(", or any {lost} of the {folders} folders"),
     };
-    let is_whole = report.is_intact()
-        && (0..group.files.len()).all(|file| files.damage(&report, file).is_none());
-    judge(
-        &report,
-        is_whole,
-        &format!("; margin: {margin} more shards may be lost{in_folders}"),
-        &mut summary,
-    );
-    Ok((report, summary))
+    format!("; margin: {shards} more shards may be lost{in_folders}")
 }
 
 pub(super) fn examine_archive(

@@ -84,6 +84,11 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// A number that differs from one file system to the next, where the system has one.
+pub(crate) fn file_system_of(folder: &Path) -> Option<u64> {
+    Identity::of(folder).map(|identity| identity.numbers.0)
+}
+
 /// A regular file or a block device: it can seek, and be read twice.
 pub(crate) fn is_stored(metadata: &Metadata) -> bool {
     metadata.is_file() || is_disk(metadata)

@@ -9,6 +9,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use shardweave::stream::{DiskFile, SkipUnreadable};
 
 use super::identity::duplicate;
+use super::lock::{Lock, Locker};
 use super::source::{Kind, Source};
 use crate::arguments::is_standard;
 use crate::failure::Failure;
@@ -73,6 +74,17 @@ enum Medium {
 impl ArchiveInput {
     pub(crate) fn open(path: &Path) -> Result<Self, Failure> {
         let Input { source, file } = Input::open(path)?;
+        Self::new(source, file)
+    }
+
+    pub(crate) fn open_locked(path: &Path) -> Result<(Self, Lock), Failure> {
+        let file = Input::open(path)?.file;
+        let lock = Locker::default().lock(path, &file)?;
+        Ok((Self::new(Source::new(path, &file)?, file)?, lock))
+    }
+
+    fn new(source: Source, file: File) -> Result<Self, Failure> {
+        let path = &source.path;
         let medium = if source.is_stored() {
             let mut file = DiskFile::new(file).map_err(Failure::io(path))?;
             Medium::Stored { start: file.stream_position().map_err(Failure::io(path))?, file }

@@ -1,5 +1,6 @@
 //! Locks, so that two commands do not change the same files at once.
 
+use std::collections::HashSet;
 use std::fs::{File, TryLockError};
 use std::io;
 use std::path::Path;
@@ -31,8 +32,65 @@ fn is_locked(path: &Path) -> Failure {
     Failure::io(path)("another program has locked it")
 }
 
+/// The lock on a file that is about to be read, and may then be mended.
+pub(crate) enum Lock {
+    /// Until this is dropped.
+    Held { _file: File },
+    /// Windows and NFS lock only a file that is open for writing. Then its times tell whether it has changed.
+    Later,
+    /// Another program keeps it, so the file can only be read.
+    Refused,
+}
+
+impl Lock {
+    pub(super) fn check(&self, path: &Path) -> Result<(), Failure> {
+        if matches!(self, Self::Refused) { Err(is_locked(path)) } else { Ok(()) }
+    }
+
+    /// The inner error is that of opening.
+    pub(super) fn open_to_write(&self, path: &Path) -> Result<io::Result<File>, Failure> {
+        match self {
+            Self::Held { .. } => Ok(File::options().write(true).open(path)),
+            Self::Later | Self::Refused => open_locked(path),
+        }
+    }
+}
+
+/// Locks the files of one set or archive. After one refusal it waits for no more.
+#[derive(Default)]
+pub(crate) struct Locker {
+    held: HashSet<Identity>,
+    has_waited: bool,
+}
+
+impl Locker {
+    pub(crate) fn lock(&mut self, path: &Path, file: &File) -> Result<Lock, Failure> {
+        if cfg!(windows) {
+            return Ok(Lock::Later);
+        }
+        let identity = Identity::of_open(path, file).map_err(Failure::io(path))?;
+        let attempt = || {
+            Some(file.try_lock()).filter(|result| !matches!(result, Err(TryLockError::WouldBlock)))
+        };
+        let result = match (self.held.contains(&identity), self.has_waited) {
+            (true, _) => Some(Ok(())),
+            (false, true) => attempt(),
+            (false, false) => wait_for(attempt),
+        };
+        self.has_waited |= result.is_none();
+        Ok(match result {
+            Some(Ok(())) => {
+                self.held.insert(identity);
+                Lock::Held { _file: file.try_clone().map_err(Failure::io(path))? }
+            }
+            Some(Err(_)) => Lock::Later,
+            None => Lock::Refused,
+        })
+    }
+}
+
 /// Opens a file to write, and locks it until it is closed. The inner error is that of opening.
-pub(super) fn open_locked(path: &Path) -> Result<io::Result<File>, Failure> {
+fn open_locked(path: &Path) -> Result<io::Result<File>, Failure> {
     #[cfg(windows)]
     {
         use super::windows::{is_in_use, open_to_write_alone};

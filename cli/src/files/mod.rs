@@ -2,24 +2,27 @@
 
 mod access;
 mod commit;
-mod damage;
 mod durable;
 mod identity;
 mod input;
 mod lock;
 mod mending;
 mod output;
+mod rules;
 mod source;
 mod staging;
 #[cfg(windows)]
 mod windows;
 
 pub(crate) use commit::Commit;
-pub(crate) use damage::Damage;
 pub(crate) use durable::make_folder;
-pub(crate) use identity::{Identity, folder_of, is_disk, is_standard_output, is_stored};
+pub(crate) use identity::{
+    Identity, file_system_of, folder_of, is_disk, is_standard_output, is_stored,
+};
 pub(crate) use input::{ArchiveInput, Input, progress};
+pub(crate) use lock::{Lock, Locker};
 pub(crate) use mending::Mending;
 pub(crate) use output::Output;
-pub(crate) use source::{Kind, Source};
+pub(crate) use rules::{Examined, Role, may_replace_stranger};
+pub(crate) use source::{Kind, Source, changed};
 pub(crate) use staging::TEMPORARY_SUFFIX;

@@ -11,7 +11,7 @@ use crate::failure::Failure;
 pub(crate) struct Source {
     pub(crate) path: PathBuf,
     pub(crate) kind: Kind,
-    pub(super) identity: Identity,
+    pub(crate) identity: Identity,
     /// Only a regular file has one.
     stamp: Option<Stamp>,
     #[cfg(unix)]
@@ -54,7 +54,7 @@ impl Source {
         fs::metadata(path).ok().map(|metadata| Self::with_metadata(path, metadata))
     }
 
-    pub(super) fn with_metadata(path: &Path, metadata: Metadata) -> Self {
+    pub(crate) fn with_metadata(path: &Path, metadata: Metadata) -> Self {
         Self::described(path, Identity::new(path, &metadata), metadata)
     }
 
@@ -100,8 +100,23 @@ impl Source {
     }
 
     /// Whether `now` is the same file, with the same size and times if it is a regular one.
-    pub(super) fn is_unchanged(&self, now: &Self) -> bool {
+    pub(crate) fn is_unchanged(&self, now: &Self) -> bool {
         now.identity == self.identity && now.stamp == self.stamp
+    }
+
+    /// Fails unless its name still means this file, unchanged.
+    pub(super) fn check_unchanged(&self) -> Result<(), Failure> {
+        match Self::at(&self.path) {
+            Some(now) if self.is_unchanged(&now) => Ok(()),
+            _ => Err(changed(&self.path)),
+        }
+    }
+
+    pub(super) fn has_hard_links(&self) -> bool {
+        #[cfg(unix)]
+        return std::os::unix::fs::MetadataExt::nlink(&self.metadata) > 1;
+        #[cfg(not(unix))]
+        false
     }
 
     /// Fails if its name now means another file, or none.
@@ -114,6 +129,6 @@ impl Source {
     }
 }
 
-pub(super) fn changed(path: &Path) -> Failure {
+pub(crate) fn changed(path: &Path) -> Failure {
     Failure::io(path)("something else changed it while this command ran")
 }

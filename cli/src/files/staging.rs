@@ -63,6 +63,13 @@ pub(super) fn name(
     }
 }
 
+/// Makes `target` another name of `file`, in place of what it named.
+pub(super) fn link_over(file: &Path, target: &Path) -> io::Result<()> {
+    let linked =
+        temporary_names().make_in(folder_of(target), |path| std::fs::hard_link(file, path))?;
+    rename(linked.into_temp_path(), target)
+}
+
 #[cfg(not(windows))]
 fn rename(temporary: TempPath, target: &Path) -> io::Result<()> {
     Ok(temporary.persist(target)?)

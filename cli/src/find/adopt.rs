@@ -1,77 +1,224 @@
-//! Finds a set's shards that have lost both headers. That takes reading blocks, so the more a set
-//! lacks, the more files are tried.
+//! Finds the set of each file that has lost its headers: by its blocks, or else by its name.
+//!
+//! A file is tried on a few sets only, so the time is linear however many there are.
 
-use std::collections::HashSet;
-use std::fs::File;
+use std::collections::{HashMap, HashSet};
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
 
-use shardweave::stream::DiskFile;
+use super::group::{Group, Member, Tie};
+use super::names::{composed, parts_of};
+use super::recognise;
+use super::survey::{Survey, Unknown};
+use crate::files::{Identity, Role, folder_of};
 
-use super::survey::Survey;
+/// The most sets of each kind that a file is tried on.
+const FEW: usize = 16;
 
-/// Among more sets, trying every named file on each would take quadratic time.
-const MAX_SETS_FOR_COPIES: usize = 4;
+/// Where the sets of a name are looked for, from the closest to the widest.
+#[derive(PartialEq, Eq, Hash)]
+enum Near {
+    Folder(PathBuf),
+    /// As on another disk with the same tree.
+    FolderName(Option<OsString>),
+    Anywhere,
+}
+
+fn places(key: &OsStr, folder: &Path) -> [(OsString, Near); 3] {
+    let name = folder.file_name().map(OsString::from);
+    [Near::Folder(folder.into()), Near::FolderName(name), Near::Anywhere]
+        .map(|near| (key.into(), near))
+}
+
+/// Lists of sets, the wanted ones first. Outside its own folders, a set is listed only while it lacks shards.
+#[derive(Default)]
+struct Index {
+    by_name: HashMap<(OsString, Near), Vec<usize>>,
+    by_len: HashMap<u64, Vec<usize>>,
+    incomplete: Vec<usize>,
+    /// They lack what they need, but have too much to be a few strays.
+    needy: Vec<usize>,
+    all: Vec<usize>,
+}
+
+impl Index {
+    fn new(groups: &[Group], wanted: &HashSet<usize>) -> Self {
+        let (mut index, mut order) = (Self::default(), Vec::from_iter(0..groups.len()));
+        order.sort_by_key(|set| !wanted.contains(set));
+        let add = |list: &mut Vec<usize>, set| {
+            list.extend((list.len() < FEW && !list.contains(&set)).then_some(set))
+        };
+        for set in order {
+            let (group, k) = (&groups[set], groups[set].info.data_shards());
+            let reach = if group.is_complete() { 1 } else { usize::MAX };
+            for folder in group.paths().map(folder_of) {
+                for place in group.key().into_iter().flat_map(|key| places(key, folder)).take(reach)
+                {
+                    add(index.by_name.entry(place).or_default(), set);
+                }
+            }
+            if !group.is_complete() {
+                add(index.by_len.entry(group.info.file_len()).or_default(), set);
+                add(&mut index.incomplete, set);
+            }
+            if (k.div_ceil(2)..k).contains(&group.shards()) {
+                add(&mut index.needy, set);
+            }
+            add(&mut index.all, set);
+        }
+        index
+    }
+
+    /// The sets with this file's name, at each distance.
+    fn named_like(&self, file: &Unknown) -> [&[usize]; 3] {
+        let path = &file.seen.path;
+        let Some((stem, _)) = parts_of(path).filter(|_| file.is_ours()) else { return [&[]; 3] };
+        places(&composed(stem), folder_of(path))
+            .map(|place| self.by_name.get(&place).map_or(&[][..], Vec::as_slice))
+    }
+
+    /// The sets that it may belong to under any name.
+    fn otherwise_likely(&self, file: &Unknown, groups: &[Group]) -> Vec<usize> {
+        let len = file.seen.len();
+        let alike =
+            self.by_len.get(&len).into_iter().flatten().filter(|&&set| !groups[set].is_complete());
+        let is_room = |&&set: &&usize| {
+            !groups[set].has_enough() && len <= groups[set].info.file_len() / 8 * 9
+        };
+        let rest = match (file.is_named, file.is_ours()) {
+            (true, _) => [&self.incomplete[..], &self.all].concat(),
+            (false, true) => self.incomplete.clone(),
+            (false, false) => Vec::from_iter(self.needy.iter().filter(is_room).copied()),
+        };
+        alike.copied().chain(rest).collect()
+    }
+}
 
 impl Survey {
-    pub(super) fn adopt(&mut self, index: usize) {
-        let group = &self.groups[index];
-        let (k, total, len) =
-            (group.info.data_shards(), group.info.total_shards(), group.info.file_len());
-        let namesakes = group.key().and_then(|key| self.by_stem.get(key)).into_iter().flatten();
-        let named = self.suspects.iter().filter(|&&file| self.unknown[file].is_named);
-        let named =
-            (self.groups.len() <= MAX_SETS_FOR_COPIES).then_some(named).into_iter().flatten();
-        let likely = Vec::from_iter(namesakes.chain(named).copied());
-        let mut tried = HashSet::new();
-        // A second copy of a shard may fill the first one's gaps.
-        self.try_files(index, likely, usize::MAX, &mut tried);
-        if self.groups[index].shards() < total {
-            let alike = self.by_len.get(&len).into_iter().flatten();
-            self.try_files(
-                index,
-                Vec::from_iter(self.suspects.iter().chain(alike).copied()),
-                total,
-                &mut tried,
-            );
+    /// It passes over the files that are named after other sets than the `wanted` ones.
+    pub(super) fn adopt(&mut self, wanted: &[usize]) {
+        let wanted = HashSet::from_iter(wanted.iter().copied());
+        let index = Index::new(&self.groups, &wanted);
+        let wanted_keys: HashSet<_> =
+            wanted.iter().map(|&set| self.groups[set].key().map(OsString::from)).collect();
+        // Those that are left, by stem and folder.
+        let mut left: HashMap<(OsString, PathBuf), Vec<usize>> = HashMap::new();
+        for file in 0..self.unknown.len() {
+            let named = index.named_like(&self.unknown[file]).concat();
+            if named.first().is_some_and(|&set| {
+                !wanted_keys.contains(&self.groups[set].key().map(OsString::from))
+            }) {
+                continue;
+            }
+            self.adopt_by_blocks(file, &named, &index);
+            self.search_for_archive_in(file);
+            let Unknown { seen, is_placed, .. } = &self.unknown[file];
+            if let Some((stem, _)) =
+                parts_of(&seen.path).filter(|_| !is_placed && !named.is_empty())
+            {
+                left.entry((composed(stem), folder_of(&seen.path).into())).or_default().push(file);
+            }
         }
-        // With under half of what it needs, it is more likely a few strays.
-        if (k.div_ceil(2)..k).contains(&self.groups[index].shards()) {
-            let fits =
-                |&file: &usize| self.unknown[file].len.is_some_and(|own| own <= len + len / 8);
-            self.try_files(
-                index,
-                Vec::from_iter((0..self.unknown.len()).filter(fits)),
-                k,
-                &mut tried,
-            );
+        let mut left = Vec::from_iter(left.into_values());
+        left.sort();
+        left.iter().for_each(|files| self.adopt_by_name(files, &index, &wanted));
+        self.share_out();
+    }
+
+    fn adopt_by_blocks(&mut self, file: usize, named: &[usize], index: &Index) {
+        let unknown = &self.unknown[file];
+        let (seen, was_placed) = (&unknown.seen, unknown.is_placed);
+        let sets = [named, &index.otherwise_likely(unknown, &self.groups)].concat();
+        let mut tried = HashSet::new();
+        let mut sets = sets
+            .into_iter()
+            .filter(|&set| tried.insert(set) && !self.groups[set].has(seen))
+            .peekable();
+        let Some(mut opened) = sets.peek().and_then(|_| recognise::open(&seen.path).ok()) else {
+            return;
+        };
+        let found = sets.find_map(|set| {
+            let info = &self.groups[set].info;
+            // Its name may get it written over, so no block of it may be missed.
+            let is_at_stake = !was_placed && named.contains(&set);
+            let shard = if is_at_stake {
+                info.identify_fully(&mut opened)
+            } else {
+                info.identify(&mut opened)
+            };
+            Some((set, shard?))
+        });
+        if let Some((set, shard)) = found {
+            self.join(set, file, shard, Tie::Blocks);
         }
     }
 
-    /// Until the set has `enough` shards.
-    fn try_files(
-        &mut self,
-        index: usize,
-        files: Vec<usize>,
-        enough: usize,
-        tried: &mut HashSet<usize>,
-    ) {
-        let group = &mut self.groups[index];
-        let mut shards = group.shards();
-        for place in files {
-            let file = &mut self.unknown[place];
-            if shards >= enough {
-                break;
+    /// For all the files of one stem and folder in which nothing was found.
+    fn adopt_by_name(&mut self, files: &[usize], index: &Index, wanted: &HashSet<usize>) {
+        let number =
+            |&file: &usize| parts_of(&self.unknown[file].seen.path).map_or(0, |(_, number)| number);
+        let numbers = Vec::from_iter(files.iter().map(number));
+        let [here, further @ ..] = index.named_like(&self.unknown[files[0]]);
+        // Elsewhere, they may be all that is left of another file of that name, unless they fit the gaps of just one set.
+        let only_fit = |sets: &[usize]| {
+            let fits = |&&set: &&usize| numbers.iter().all(|&shard| self.groups[set].lacks(shard));
+            let mut fitting = sets.iter().filter(fits);
+            fitting.next().filter(|_| fitting.next().is_none()).copied()
+        };
+        let elsewhere = further.into_iter().find_map(only_fit);
+        for (&file, shard) in files.iter().zip(numbers) {
+            let set = match *here {
+                [] => elsewhere,
+                [only] => (shard < self.groups[only].info.total_shards()).then_some(only),
+                _ => {
+                    let lacking = here.iter().copied().filter(|&set| self.groups[set].lacks(shard));
+                    lacking.max_by_key(|&set| self.groups[set].shards())
+                }
+            };
+            if let Some(set) = set.filter(|set| wanted.contains(set)) {
+                self.join(set, file, shard, Tie::Name);
             }
-            if !tried.insert(place)
-                || (file.is_claimed && group.paths().any(|path| path == file.path))
+        }
+    }
+
+    fn join(&mut self, set: usize, file: usize, shard: usize, tie: Tie) {
+        let (unknown, group) = (&mut self.unknown[file], &mut self.groups[set]);
+        group.members.push(Member::new(shard, &unknown.seen, tie, unknown.is_ours()));
+        group.settle();
+        unknown.is_placed = true;
+    }
+
+    /// A file with parts of two sets belongs to the one whose length it has. The other may only read it.
+    fn share_out(&mut self) {
+        let mut places: HashMap<Identity, Vec<(usize, usize)>> = HashMap::new();
+        for (set, group) in self.groups.iter().enumerate() {
+            for (file, member) in
+                group.members.iter().enumerate().filter(|(_, member)| member.tie != Tie::Name)
             {
-                continue;
+                places.entry(member.seen.identity.clone()).or_default().push((set, file));
             }
-            let opened = File::open(&file.path).and_then(DiskFile::new).ok();
-            if let Some(shard) = opened.and_then(|mut opened| group.info.identify(&mut opened)) {
-                file.is_claimed = true;
-                group.files.push((shard, file.path.clone()));
-                group.settle();
-                shards = group.shards();
+        }
+        let mut shared = Vec::from_iter(
+            places.into_values().filter(|places| places[0].0 != places[places.len() - 1].0),
+        );
+        shared.sort();
+        for places in &mut shared {
+            let groups = &mut self.groups;
+            places.sort_by_key(|&(set, file)| {
+                groups[set].members[file].seen.len() != groups[set].info.file_len()
+            });
+            places[1..]
+                .iter()
+                .for_each(|&(set, file)| groups[set].members[file].role = Role::Foreign);
+        }
+        for places in shared {
+            let is_needed = places[1..].iter().any(|&(set, file)| {
+                let group = &self.groups[set];
+                group.has_enough() && group.missing().contains(&group.members[file].shard)
+            });
+            let member = &mut self.groups[places[0].0].members[places[0].1];
+            if member.is_ours() {
+                member.role = Role::SharedShard { is_needed };
             }
         }
     }

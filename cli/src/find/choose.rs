@@ -5,12 +5,11 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use super::group::Group;
-use super::names::{composed, has_extension, is_same_name, stem_of};
-use super::survey::Survey;
-use super::walk::is_ours;
+use super::names::{composed, has_extension, has_our_extension, is_same_name, stem_of};
+use super::survey::{FoundArchive, Survey};
 use crate::failure::{Failure, Status};
 use crate::files::folder_of;
-use crate::summary::{Summary, hex, some_of};
+use crate::summary::{Summary, hex, short_id, some_of};
 
 /// The value of `--set`.
 #[derive(Clone, Copy)]
@@ -30,7 +29,10 @@ impl Wanted<'_> {
 pub(crate) enum Subject {
     /// By its place in the survey.
     Set(usize),
-    Archive(PathBuf),
+    Archive {
+        path: PathBuf,
+        is_named: bool,
+    },
     /// A file of ours, or what may hold some, of which nothing can be read.
     Unreadable(PathBuf, Failure),
 }
@@ -44,10 +46,10 @@ impl Survey {
         summary: &mut Summary,
     ) -> Result<&Group, Failure> {
         if self.groups.is_empty() {
-            let archive = self.archives.first().map(|path| {
+            let archive = self.archives.first().map(|archive| {
                 Failure::usage(format_args!(
                     "{} is an archive: recover reads those",
-                    path.display()
+                    archive.path.display()
                 ))
             });
             return Err(archive.unwrap_or_else(|| self.nothing("shard files")));
@@ -73,7 +75,7 @@ impl Survey {
                 Some(_) => "there are several sets; choose one with --set",
             }));
         };
-        self.adopt(index);
+        self.adopt(&[index]);
         self.report_strangers(
             &Vec::from_iter((0..self.groups.len()).filter(|&other| other != index)),
             summary,
@@ -95,36 +97,34 @@ impl Survey {
         if sets.iter().any(|index| !leftovers.contains(index)) {
             sets.retain(|index| !leftovers.contains(index));
         }
-        // A namesake claims its own files too, or they would pass for the wrecks of another's.
-        let names: HashSet<_> = sets.iter().filter_map(|&index| self.groups[index].key()).collect();
-        let claims = |index: &usize| {
-            sets.binary_search(index).is_ok()
-                || self.groups[*index].key().is_some_and(|key| names.contains(key))
-        };
-        Vec::from_iter((0..self.groups.len()).filter(claims))
-            .into_iter()
-            .for_each(|index| self.adopt(index));
+        self.adopt(&sets);
         let strangers =
             (0..self.groups.len()).filter(|index| sets.binary_search(index).is_err()).collect();
 
-        let is_wanted = |path: &&PathBuf| {
-            !is_spare(path) && (wanted.0.is_none() || wanted.is_name(path.file_name()))
+        let is_name = self.is_a_name(wanted);
+        let is_wanted = |archive: &&FoundArchive| {
+            let matches = if is_name {
+                wanted.is_name(archive.path.file_name())
+            } else {
+                wanted.allows_id(&archive.id)
+            };
+            matches && !is_spare(&archive.path)
         };
-        let archives = self.archives.iter().filter(is_wanted).cloned().map(Subject::Archive);
+        let archives = self.archives.iter().filter(is_wanted);
+        let archives = archives.map(|archive| Subject::Archive {
+            path: archive.path.clone(),
+            is_named: archive.is_named,
+        });
         let mut subjects =
             Vec::from_iter(sets.iter().map(|&index| Subject::Set(index)).chain(archives));
-        if wanted.0.is_none() {
-            let wrecks = self.lost_files(sets.is_empty() && !subjects.is_empty());
-            subjects.extend(
-                wrecks
-                    .into_iter()
-                    .filter(|(path, _)| !is_spare(path))
-                    .map(|(path, failure)| Subject::Unreadable(path, failure)),
-            );
-        }
+        let lost = self.lost_files(sets.is_empty()).into_iter();
+        let lost = lost.filter(|(path, _)| {
+            !is_spare(path) && (wanted.0.is_none() || wanted.is_name(path.file_name()))
+        });
+        subjects.extend(lost.map(|(path, failure)| Subject::Unreadable(path, failure)));
         if !subjects.is_empty() {
             Ok((subjects, strangers))
-        } else if self.groups.is_empty() {
+        } else if self.groups.is_empty() && self.archives.is_empty() {
             Err(self.nothing("shard files or archives"))
         } else {
             Err(self.listing("no set matches --set"))
@@ -150,9 +150,14 @@ impl Survey {
             .collect()
     }
 
-    /// By name if any has that name, and otherwise by identity.
+    /// If nothing has that name, it is taken for the start of an identity.
+    fn is_a_name(&self, wanted: Wanted<'_>) -> bool {
+        self.groups.iter().any(|group| wanted.is_name(group.stem()))
+            || self.archives.iter().any(|archive| wanted.is_name(archive.path.file_name()))
+    }
+
     fn matching(&self, wanted: Wanted<'_>) -> Vec<usize> {
-        let is_name = self.groups.iter().any(|group| wanted.is_name(group.stem()));
+        let is_name = self.is_a_name(wanted);
         let matches = |group: &Group| {
             if is_name { wanted.is_name(group.stem()) } else { wanted.allows_id(&group.info.id()) }
         };
@@ -183,28 +188,24 @@ impl Survey {
         (0..self.groups.len()).filter(|&index| is_leftover(&self.groups[index])).collect()
     }
 
-    /// One for each name that only unreadable files of ours have. Among archives, any file that was
-    /// named was meant for one.
-    fn lost_files(&self, among_archives: bool) -> BTreeMap<PathBuf, Failure> {
-        // A set answers for the wrecks in its folders, and for any of its name while it lacks shards.
+    /// One for each name that only unreadable files of ours have in a folder. Beside a set, a file that was named
+    /// but has not our extension is passed over, as when a wildcard takes in the original too.
+    fn lost_files(&self, all_named: bool) -> BTreeMap<PathBuf, Failure> {
         let mut places = HashSet::new();
         for group in &self.groups {
             let folders = group
-                .paths()
-                .map(folder_of)
-                .map(Some)
-                .chain((!group.is_complete()).then_some(None));
+                .members
+                .iter()
+                .filter(|member| member.is_ours())
+                .map(|member| folder_of(member.path()));
             places.extend(folders.filter_map(|folder| Some((group.key()?.to_owned(), folder))));
         }
         let mut lost = BTreeMap::new();
-        for file in self.in_vain().filter(|file| among_archives || is_ours(&file.path)) {
-            let stem = stem_of(&file.path);
-            let is_in =
-                |folder| stem.is_some_and(|stem| places.contains(&(composed(stem), folder)));
-            if !is_in(Some(folder_of(&file.path))) && !is_in(None) {
-                let name = stem.map_or(file.path.clone(), |stem| file.path.with_file_name(stem));
-                let message = format!("{}: nothing in it is readable", file.path.display());
-                lost.entry(name).or_insert(Failure::beyond_repair(message));
+        for file in self.unplaced().filter(|file| all_named || has_our_extension(&file.seen.path)) {
+            let (path, stem) = (&file.seen.path, stem_of(&file.seen.path));
+            if !stem.is_some_and(|stem| places.contains(&(composed(stem), folder_of(path)))) {
+                let name = stem.map_or(path.clone(), |stem| path.with_file_name(stem));
+                lost.entry(name).or_insert(Failure::beyond_repair(file.verdict()));
             }
         }
         lost
@@ -216,8 +217,11 @@ impl Survey {
     }
 
     fn listing(&self, problem: &str) -> Failure {
+        let archives = self.archives.iter().map(|archive| {
+            format!("archive {} ({})", short_id(&archive.id), archive.path.display())
+        });
         Failure {
-            details: some_of(self.groups.iter().map(Group::describe)),
+            details: some_of(self.groups.iter().map(Group::describe).chain(archives)),
             ..Failure::usage(format_args!("{problem}:"))
         }
     }

@@ -4,41 +4,111 @@ use std::collections::{BTreeMap, HashSet};
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use serde_json::json;
 use shardweave::stream::{DiskFile, Report, SetInfo, ShardSet};
 
 use super::names::{composed, stem_of};
+use super::recognise::Ends;
 use crate::failure::Failure;
-use crate::files::{Damage, Kind, Source, progress};
+use crate::files::{Examined, Kind, Lock, Locker, Role, Source, changed, progress};
 use crate::summary::{Summary, ranges_json, ranges_text, short_id};
+
+/// What shows that a file belongs to a set.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Tie {
+    Header,
+    Blocks,
+    Name,
+}
+
+pub(crate) struct Member {
+    pub(crate) shard: usize,
+    /// As the survey saw it.
+    pub(crate) seen: Source,
+    pub(crate) tie: Tie,
+    pub(super) role: Role,
+}
+
+impl Member {
+    pub(super) fn new(shard: usize, seen: &Source, tie: Tie, is_ours: bool) -> Self {
+        let role = match tie {
+            _ if !is_ours => Role::Foreign,
+            Tie::Name => Role::LostShard,
+            Tie::Header | Tie::Blocks => Role::Shard,
+        };
+        Self { shard, seen: seen.clone(), tie, role }
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.seen.path
+    }
+
+    /// Whether the set may count on it, and mend it.
+    pub(crate) fn is_ours(&self) -> bool {
+        self.role != Role::Foreign
+    }
+
+    fn has_anything(&self) -> bool {
+        self.is_ours() && self.tie != Tie::Name
+    }
+}
 
 pub(crate) struct Group {
     pub(crate) info: SetInfo,
-    /// Each with the shard it holds, in that order.
-    pub(crate) files: Vec<(usize, PathBuf)>,
+    /// In the order of their shards.
+    pub(crate) members: Vec<Member>,
     /// The stem that most of its files' names have, as it is and composed.
     stem: Option<(OsString, OsString)>,
+    /// How many different shards some file has a header or a block of.
+    shards: usize,
 }
 
 impl Group {
     pub(super) fn new(info: SetInfo) -> Self {
-        Self { info, files: Vec::new(), stem: None }
+        Self { info, members: Vec::new(), stem: None, shards: 0 }
     }
 
     /// After files have been added.
     pub(super) fn settle(&mut self) {
-        self.files.sort();
+        self.members.sort_by(|a, b| (a.shard, a.path()).cmp(&(b.shard, b.path())));
         let mut counts = BTreeMap::new();
         self.paths().filter_map(stem_of).for_each(|stem| *counts.entry(stem).or_insert(0) += 1);
         let stem = counts.into_iter().max_by_key(|&(_, count)| count);
         self.stem = stem.map(|(stem, _)| (stem.to_owned(), composed(stem)));
+        let found = self.members.iter().filter(|member| member.tie != Tie::Name);
+        self.shards = found.map(|member| member.shard).collect::<HashSet<_>>().len();
     }
 
     /// How many different shards it has.
     pub(crate) fn shards(&self) -> usize {
-        self.files.iter().map(|&(shard, _)| shard).collect::<HashSet<_>>().len()
+        self.shards
+    }
+
+    pub(super) fn lacks(&self, shard: usize) -> bool {
+        shard < self.info.total_shards()
+            && !self.members.iter().any(|member| member.shard == shard && member.has_anything())
+    }
+
+    pub(super) fn has(&self, file: &Source) -> bool {
+        self.members.iter().any(|member| member.seen.identity == file.identity)
+    }
+
+    /// The shards for which it has no member that `counts`.
+    pub(crate) fn shards_without(&self, counts: impl Fn(&Member) -> bool) -> Vec<usize> {
+        let held: HashSet<_> = self
+            .members
+            .iter()
+            .filter(|member| counts(member))
+            .map(|member| member.shard)
+            .collect();
+        (0..self.info.total_shards()).filter(|shard| !held.contains(shard)).collect()
+    }
+
+    /// Those of which no file of ours has anything.
+    pub(crate) fn missing(&self) -> Vec<usize> {
+        self.shards_without(Member::has_anything)
     }
 
     pub(crate) fn has_enough(&self) -> bool {
@@ -59,13 +129,13 @@ impl Group {
     }
 
     pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.files.iter().map(|(_, path)| path.as_path())
+        self.members.iter().map(Member::path)
     }
 
     /// Where it is and which it is, for a list of many.
     pub(crate) fn label(&self) -> String {
-        let first = &self.files[0].1;
-        let path = self.stem().map_or(first.clone(), |stem| first.with_file_name(stem));
+        let first = self.members[0].path();
+        let path = self.stem().map_or(first.into(), |stem| first.with_file_name(stem));
         format!("{} (set {})", path.display(), short_id(&self.info.id()))
     }
 
@@ -80,14 +150,33 @@ impl Group {
         )
     }
 
-    pub(crate) fn open(&self) -> Result<OpenGroup<'_>, Failure> {
-        let mut open = OpenGroup { group: self, sources: Vec::new(), files: Vec::new() };
-        for path in self.paths() {
+    /// With a `locker`, each file is locked before anything is read of it.
+    pub(crate) fn open(&self, mut locker: Option<Locker>) -> Result<OpenGroup<'_>, Failure> {
+        let mut open =
+            OpenGroup { group: self, sources: Vec::new(), locks: Vec::new(), files: Vec::new() };
+        for member in &self.members {
+            let path = member.path();
             let file = File::open(path).map_err(Failure::io(path))?;
-            open.sources.push(Source::new(path, &file)?);
-            open.files.push(DiskFile::new(file).map_err(Failure::io(path))?);
+            open.locks
+                .push(locker.as_mut().map_or(Ok(Lock::Later), |locker| locker.lock(path, &file))?);
+            let source = Source::new(path, &file)?;
+            let mut file = DiskFile::new(file).map_err(Failure::io(path))?;
+            // The survey of a tree may be hours old.
+            if member.is_ours()
+                && !member.seen.is_unchanged(&source)
+                && !self.is_still_in(member.shard, &mut file)
+            {
+                return Err(changed(path));
+            }
+            open.sources.push(source);
+            open.files.push(file);
         }
         Ok(open)
+    }
+
+    fn is_still_in(&self, shard: usize, file: &mut DiskFile) -> bool {
+        let headers = Ends::of(file, false).map(|ends| ends.headers).unwrap_or_default();
+        matches!(&headers[..], [header] if *header.set() == self.info && header.index() == shard)
     }
 }
 
@@ -95,48 +184,53 @@ impl Group {
 pub(crate) struct OpenGroup<'g> {
     pub(crate) group: &'g Group,
     pub(crate) sources: Vec<Source>,
+    locks: Vec<Lock>,
     files: Vec<DiskFile>,
 }
 
 impl OpenGroup<'_> {
     /// The progress bar expects so many files to be read.
     pub(crate) fn set(&mut self, files_read: usize) -> Result<ShardSet<impl Read + Seek>, Failure> {
-        let Group { info, files, .. } = self.group;
+        let Group { info, members, .. } = self.group;
         let bar = progress(Some(info.file_len().saturating_mul(files_read as u64)));
         let mut set = ShardSet::new(info);
-        for (((shard, path), file), source) in files.iter().zip(&mut self.files).zip(&self.sources)
-        {
+        for ((member, file), source) in members.iter().zip(&mut self.files).zip(&self.sources) {
             let end = if source.kind == Kind::Disk { info.file_len() } else { u64::MAX };
-            set.add(*shard, Counted { file, end, bar: bar.clone() })
-                .map_err(|error| Failure::of_files(error, path, &[]))?;
+            set.add(member.shard, Counted { file, end, bar: bar.clone() })
+                .map_err(|error| Failure::of_files(error, member.path(), &[]))?;
         }
         Ok(set)
     }
 
-    /// Windows may refuse to replace a file that is open.
-    pub(crate) fn close(self) -> Vec<Source> {
-        self.sources
+    /// Windows may refuse to replace a file that is open. The locks stay.
+    pub(crate) fn close_files(&mut self) {
+        self.files.clear();
     }
 
-    pub(crate) fn damage<'a>(&'a self, report: &'a Report, file: usize) -> Damage<'a> {
-        let (source, unreadable) = (&self.sources[file], self.files[file].unreadable());
-        Damage {
-            source,
+    pub(crate) fn examined<'a>(&'a self, report: &'a Report, file: usize) -> Examined<'a> {
+        Examined {
+            source: &self.sources[file],
+            lock: &self.locks[file],
+            role: self.group.members[file].role,
             report,
             file,
-            unreadable,
+            unreadable: self.files[file].unreadable(),
             len: Some(self.group.info.file_len()),
-            is_archive: false,
         }
     }
 
     /// Lists the damaged files and the missing shards.
     pub(crate) fn report_damage(&self, report: &Report, summary: &mut Summary) {
         let mut files = Vec::new();
-        for (index, (shard, path)) in self.group.files.iter().enumerate() {
+        for (index, member) in self.group.members.iter().enumerate() {
+            let (shard, path) = (member.shard, member.path());
             let (name, damage, unreadable) =
                 (path.display(), report.damage(index), self.files[index].unreadable());
-            if !damage.is_empty() {
+            if !member.is_ours() {
+                summary.say(format_args!("{name}: has blocks of shard {shard}, and is only read"));
+            } else if member.tie == Tie::Name {
+                summary.say(format_args!("{name}: no block of shard {shard} is sound"));
+            } else if !damage.is_empty() {
                 let bytes = ranges_text(damage);
                 summary.say(format_args!("{name}: shard {shard} is damaged at bytes {bytes}"));
             }
@@ -156,12 +250,12 @@ impl OpenGroup<'_> {
             }));
         }
         summary.set("files", files);
-        summary.set("missing", report.missing_shards());
-        if !report.missing_shards().is_empty() {
-            let shards: Vec<String> =
-                report.missing_shards().iter().map(usize::to_string).collect();
+        let missing = self.group.missing();
+        if !missing.is_empty() {
+            let shards = Vec::from_iter(missing.iter().map(usize::to_string));
             summary.say(format_args!("missing shards: {}", shards.join(", ")));
         }
+        summary.set("missing", missing);
     }
 }
 

@@ -1,15 +1,18 @@
-//! Finding the shards and archives among the given paths, and which belong together.
+//! Finding the shards and archives among the given paths, and which belong together. It only reads, so it may guess.
 
 mod adopt;
 mod choose;
-mod folders;
 mod group;
+mod homes;
 mod names;
+mod recognise;
 mod survey;
 mod walk;
 
 pub(crate) use choose::{Subject, Wanted};
-pub(crate) use folders::Homes;
-pub(crate) use group::{Group, OpenGroup};
-pub(crate) use names::{is_same_name, shard_name};
-pub(crate) use survey::{Scope, Survey, is_shard};
+pub(crate) use group::{Group, Member, OpenGroup, Tie};
+pub(crate) use homes::{Homes, Roots};
+pub(crate) use names::{has_our_extension, shard_name};
+pub(crate) use recognise::{has_header, is_shard, is_worth_searching};
+pub(crate) use survey::{Scope, Survey};
+pub(crate) use walk::Exclusions;

@@ -1,4 +1,4 @@
-//! The names of shard files.
+//! The names of shard files and archives.
 
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
@@ -12,13 +12,26 @@ pub(crate) fn shard_name(stem: &OsStr, shard: usize, total: usize) -> OsString {
     name
 }
 
+pub(crate) fn has_our_extension(path: &Path) -> bool {
+    has_extension(path, "swv") || has_extension(path, "swa")
+}
+
+/// macOS keeps a file's attributes in another of the same name after `._`. That one has no extension of its own.
 pub(super) fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension() == Some(extension.as_ref())
+        && !path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"._"))
+}
+
+/// The stem and the number in a shard's name.
+pub(super) fn parts_of(path: &Path) -> Option<(&OsStr, usize)> {
+    let numbered =
+        Path::new(path.file_stem().filter(|_| path.extension() == Some("swv".as_ref()))?);
+    let number = numbered.extension()?.to_str()?.parse::<u8>().ok()?;
+    Some((numbered.file_stem()?, number.into()))
 }
 
 pub(super) fn stem_of(path: &Path) -> Option<&OsStr> {
-    let numbered = Path::new(path.file_stem().filter(|_| has_extension(path, "swv"))?);
-    numbered.extension()?.to_str()?.parse::<u8>().ok().and(numbered.file_stem())
+    parts_of(path).map(|(stem, _)| stem)
 }
 
 /// One spelling for a name. Some systems store an accent apart from its letter.
@@ -26,6 +39,6 @@ pub(super) fn composed(name: &OsStr) -> OsString {
     name.to_str().map_or_else(|| name.into(), |name| String::from_iter(name.nfc()).into())
 }
 
-pub(crate) fn is_same_name(a: &OsStr, b: &OsStr) -> bool {
+pub(super) fn is_same_name(a: &OsStr, b: &OsStr) -> bool {
     a == b || composed(a) == composed(b)
 }

@@ -2,25 +2,20 @@
 
 use std::collections::HashMap;
 use std::ffi::OsString;
-use std::fs::{File, Metadata};
-use std::io::{Read, Seek, SeekFrom};
+use std::fs::Metadata;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
-use shardweave::stream::{
-    self, Archive, ArchiveInfo, DiskFile, SetInfo, ShardHeader, SkipUnreadable,
-};
+use shardweave::stream::{ArchiveInfo, Error, SetInfo};
 
-use super::group::Group;
-use super::names::{composed, has_extension, stem_of};
-use super::walk::{Entry, is_ours, walk};
+use super::group::{Group, Member, Tie};
+use super::names::{has_extension, has_our_extension};
+use super::recognise::{self, Ends, is_worth_searching, search_for_archive};
+use super::walk::{Entry, Exclusions, walk};
 use crate::arguments::is_standard;
 use crate::failure::{Failure, Status};
-use crate::files::{is_disk, is_stored};
+use crate::files::{Identity, Source, is_stored};
 use crate::summary::{Summary, set_json, some_of};
-
-/// How far into a named file to look for an archive that is damaged at both ends.
-const ARCHIVE_PROBE_LEN: u64 = 4 << 20;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Scope {
@@ -30,14 +25,33 @@ pub(crate) enum Scope {
     Recursive,
 }
 
-/// A file that may be a shard of a set, though its header does not say so.
-pub(super) struct Unknown {
+pub(super) struct FoundArchive {
     pub(super) path: PathBuf,
-    /// `None` for a device.
-    pub(super) len: Option<u64>,
+    pub(super) id: [u8; 16],
     pub(super) is_named: bool,
-    /// It is in a set already. A misfit there, whose start may have been overwritten, stays on offer.
-    pub(super) is_claimed: bool,
+}
+
+/// A file that may hold blocks of a set that its headers do not name.
+pub(super) struct Unknown {
+    pub(super) seen: Source,
+    pub(super) is_named: bool,
+    /// It is in a set already, or has been found to be an archive.
+    pub(super) is_placed: bool,
+}
+
+impl Unknown {
+    pub(super) fn is_ours(&self) -> bool {
+        self.is_named || has_our_extension(&self.seen.path)
+    }
+
+    /// Why it is of no use.
+    pub(super) fn verdict(&self) -> String {
+        let path = &self.seen.path;
+        match has_our_extension(path) {
+            true => format!("{}: nothing in it is readable", path.display()),
+            false => format!("{}: not a shardweave archive or shard", path.display()),
+        }
+    }
 }
 
 /// What could not be read, or had a header that was refused.
@@ -48,31 +62,38 @@ pub(super) struct Skipped {
     pub(super) matters: bool,
 }
 
+/// A file, and its name unless it has a header. Without one, each of its names may mean something else.
+type FileKey = (Identity, Option<OsString>);
+
 #[derive(Default)]
 pub(crate) struct Survey {
     pub(crate) groups: Vec<Group>,
-    pub(super) archives: Vec<PathBuf>,
+    pub(super) archives: Vec<FoundArchive>,
     pub(super) unknown: Vec<Unknown>,
     pub(super) skipped: Vec<Skipped>,
-    /// Places in `unknown`: by length, by composed stem, and those that are named or named as ours.
-    pub(super) by_len: HashMap<u64, Vec<usize>>,
-    pub(super) by_stem: HashMap<OsString, Vec<usize>>,
-    pub(super) suspects: Vec<usize>,
+    /// Every file that has been seen, with the names that it was found under after the first.
+    other_names: HashMap<FileKey, Vec<PathBuf>>,
+    /// Places in `groups`.
+    sets: HashMap<SetInfo, usize>,
 }
 
 impl Survey {
-    pub(crate) fn of(paths: &[PathBuf], scope: Scope) -> Result<Self, Failure> {
+    pub(crate) fn of(
+        paths: &[PathBuf],
+        scope: Scope,
+        exclusions: &Exclusions,
+    ) -> Result<Self, Failure> {
         if paths.iter().any(|path| is_standard(path)) {
             return Err(Failure::usage("only an archive can come from standard input, and alone"));
         }
-        let (mut survey, mut sets) = (Self::default(), HashMap::new());
-        walk(paths, scope == Scope::Recursive, |Entry { path, metadata, is_named }| {
+        let mut survey = Self::default();
+        walk(paths, scope == Scope::Recursive, exclusions, |Entry { path, metadata, is_named }| {
             let added = metadata
                 .map_err(Failure::io(&path))
-                .and_then(|metadata| survey.add(&path, &metadata, is_named, scope, &mut sets));
+                .and_then(|metadata| survey.visit(&path, metadata, is_named, scope));
             // A dead disk is what the parity is for.
             if let Err(failure) = added {
-                let matters = is_named || is_ours(&path) || failure.status != Status::Io;
+                let matters = is_named || has_our_extension(&path) || failure.status != Status::Io;
                 survey.skipped.push(Skipped { path, failure, matters });
             }
         });
@@ -80,81 +101,104 @@ impl Survey {
         Ok(survey)
     }
 
-    fn add(
+    fn visit(
         &mut self,
         path: &Path,
-        metadata: &Metadata,
+        metadata: Metadata,
         is_named: bool,
         scope: Scope,
-        sets: &mut HashMap<SetInfo, usize>,
     ) -> Result<(), Failure> {
-        if !is_stored(metadata) {
+        if !is_stored(&metadata) {
             return Err(Failure::io(path)("it is neither a file nor a block device"));
         }
+        let seen = Source::with_metadata(path, metadata);
+        let [by_header, by_name] = keys_of(&seen);
+        for key in [&by_header, &by_name] {
+            if let Some(names) = self.other_names.get_mut(key) {
+                names.push(path.into());
+                return Ok(());
+            }
+        }
+        let has_header = self.add(seen, is_named, scope);
+        let key = if matches!(has_header, Ok(false)) { by_name } else { by_header };
+        self.other_names.insert(key, Vec::new());
+        has_header.map(drop)
+    }
+
+    /// Returns whether it has a header.
+    fn add(&mut self, seen: Source, is_named: bool, scope: Scope) -> Result<bool, Failure> {
+        let path = &seen.path.clone();
+        let mut file = recognise::open(path).map_err(Failure::io(path))?;
+        let unknown = Unknown { seen, is_named, is_placed: false };
         let failure = |error| Failure::of_files(error, path, &[]);
-        let mut file = File::open(path).and_then(DiskFile::new).map_err(Failure::io(path))?;
-        let len = (!is_disk(metadata)).then_some(metadata.len());
-        let header = match ShardHeader::read(&mut file) {
+        let ends = match Ends::of(&mut file, unknown.is_ours()) {
             // Its blocks may still tell.
-            Err(stream::Error::Read(_)) if is_named || is_ours(path) => None,
-            header => header.map_err(failure)?,
+            Err(Error::Read(_)) if unknown.is_ours() => Ends::default(),
+            ends => ends.map_err(failure)?,
         };
-        if let Some(header) = header {
-            let index = *sets.entry(header.set().clone()).or_insert(self.groups.len());
+        for header in &ends.headers {
+            let index = *self.sets.entry(header.set().clone()).or_insert(self.groups.len());
             if index == self.groups.len() {
                 self.groups.push(Group::new(header.set().clone()));
             }
-            self.groups[index].files.push((header.index(), path.into()));
-            if len.is_some_and(|len| len > header.set().file_len()) {
-                self.add_unknown(Unknown { path: path.into(), len, is_named, is_claimed: true });
-                if archive_follows(&header, file) {
-                    self.archives.push(path.into());
-                }
+            self.groups[index].members.push(Member::new(
+                header.index(),
+                &unknown.seen,
+                Tie::Header,
+                true,
+            ));
+        }
+        if let Some(header) = ends.headers.first() {
+            if unknown.seen.len() > header.set().file_len() {
+                self.add_archive(path, search_for_archive(header.set().file_len(), file), is_named);
             }
-        } else if (is_named || scope != Scope::Shards)
-            && is_archive(path, file, is_named).map_err(failure)?
-        {
-            self.archives.push(path.into());
-        } else {
-            self.add_unknown(Unknown { path: path.into(), len, is_named, is_claimed: false });
+            // Its one header may have come from another file.
+            self.unknown.extend((!ends.agree).then_some(Unknown { is_placed: true, ..unknown }));
+            return Ok(true);
         }
-        Ok(())
-    }
-
-    fn add_unknown(&mut self, file: Unknown) {
-        let index = self.unknown.len();
-        if let Some(len) = file.len {
-            self.by_len.entry(len).or_default().push(index);
-        }
-        if !file.is_claimed {
-            if let Some(stem) = stem_of(&file.path) {
-                self.by_stem.entry(composed(stem)).or_default().push(index);
+        // One with a shard's name waits until the sets have been asked.
+        if (is_named || scope != Scope::Shards) && !has_extension(path, "swv") {
+            let info = match ArchiveInfo::probe(&mut file) {
+                Err(Error::Read(_)) => None,
+                info => info.map_err(failure)?,
+            };
+            if self.add_archive(path, info.map(|info| info.id()), is_named) {
+                return Ok(true);
             }
-            self.suspects.extend((file.is_named || is_ours(&file.path)).then_some(index));
         }
-        self.unknown.push(file);
+        self.unknown.push(unknown);
+        Ok(false)
     }
 
-    /// The files that are named, or named as ours, and hold nothing that we know.
-    pub(super) fn in_vain(&self) -> impl Iterator<Item = &Unknown> {
-        self.suspects.iter().map(|&index| &self.unknown[index]).filter(|file| !file.is_claimed)
+    fn add_archive(&mut self, path: &Path, id: Option<[u8; 16]>, is_named: bool) -> bool {
+        self.archives.extend(id.map(|id| FoundArchive { path: path.into(), id, is_named }));
+        id.is_some()
     }
 
-    /// The files with a name of this set's that hold nothing, and the links to such that are gone.
-    pub(crate) fn wrecks_of(&self, group: &Group) -> Vec<&Path> {
-        let key = group.key();
-        let places = key.and_then(|key| self.by_stem.get(key)).into_iter().flatten();
-        let files = places.map(|&index| &self.unknown[index]).filter(|file| !file.is_claimed);
-        let links = self.skipped.iter().map(|skipped| skipped.path.as_path()).filter(|path| {
-            stem_of(path).map(composed).as_deref() == key && path.is_symlink() && !path.exists()
-        });
-        files.map(|file| file.path.as_path()).chain(links).collect()
+    /// Looks in one of our files that no set has taken.
+    pub(super) fn search_for_archive_in(&mut self, index: usize) {
+        let file = &self.unknown[index];
+        let (path, is_named) = (file.seen.path.clone(), file.is_named);
+        if !file.is_placed && file.is_ours() && is_worth_searching(&path) {
+            let id = recognise::open(&path).ok().and_then(|file| search_for_archive(0, file));
+            self.unknown[index].is_placed = self.add_archive(&path, id, is_named);
+        }
+    }
+
+    /// Our files that hold nothing that we know.
+    pub(super) fn unplaced(&self) -> impl Iterator<Item = &Unknown> {
+        self.unknown.iter().filter(|file| file.is_ours() && !file.is_placed)
+    }
+
+    /// The links to a file that were passed over.
+    pub(crate) fn other_names(&self, file: &Source) -> &[PathBuf] {
+        keys_of(file).iter().find_map(|key| self.other_names.get(key)).map_or(&[], Vec::as_slice)
     }
 
     /// Every file that is a shard or an archive.
     pub(crate) fn known_paths(&self) -> impl Iterator<Item = &Path> {
-        let shards = self.groups.iter().flat_map(|group| &group.files).map(|(_, path)| path);
-        shards.chain(&self.archives).map(PathBuf::as_path)
+        let archives = self.archives.iter().map(|archive| archive.path.as_path());
+        self.groups.iter().flat_map(Group::paths).chain(archives)
     }
 
     /// Names the sets that were not used.
@@ -172,47 +216,13 @@ impl Survey {
 
     pub(crate) fn report_skipped(&self, summary: &mut Summary) {
         let failed = self.skipped.iter().map(|skipped| skipped.failure.message.clone());
-        let unused = self.in_vain().map(|file| {
-            if is_ours(&file.path) {
-                format!("{}: nothing in it is readable", file.path.display())
-            } else {
-                format!("{}: not a shard", file.path.display())
-            }
-        });
-        let skipped = Vec::from_iter(failed.chain(unused));
+        let skipped = Vec::from_iter(failed.chain(self.unplaced().map(Unknown::verdict)));
         let lines = some_of(skipped.iter().map(|message| format!("skipped {message}")));
         lines.iter().for_each(|line| summary.say(line));
         summary.set("skipped", skipped);
     }
 }
 
-fn is_archive(path: &Path, mut file: DiskFile, is_named: bool) -> Result<bool, stream::Error> {
-    match ArchiveInfo::probe(&mut file) {
-        Ok(None) | Err(stream::Error::Read(_)) if is_named || has_extension(path, "swa") => {
-            Ok(has_archive_from(0, file))
-        }
-        found => Ok(found?.is_some()),
-    }
-}
-
-/// As when a shard was written over an archive's start.
-fn archive_follows(header: &ShardHeader, file: DiskFile) -> bool {
-    has_archive_from(header.set().file_len(), file)
-}
-
-fn has_archive_from(offset: u64, mut file: DiskFile) -> bool {
-    let rest = file.seek(SeekFrom::Start(offset)).and_then(|_| SkipUnreadable::new(file));
-    rest.is_ok_and(|rest| Archive::open(rest.take(ARCHIVE_PROBE_LEN)).is_ok())
-}
-
-/// And not an archive as well.
-pub(crate) fn is_shard(path: &Path) -> bool {
-    let has_header = |mut file: DiskFile| match ShardHeader::read(&mut file) {
-        Ok(Some(header)) => !archive_follows(&header, file),
-        Ok(None) | Err(stream::Error::Read(_)) => false,
-        Err(_) => true,
-    };
-    !is_standard(path)
-        && path.metadata().is_ok_and(|metadata| is_stored(&metadata))
-        && File::open(path).and_then(DiskFile::new).is_ok_and(has_header)
+fn keys_of(file: &Source) -> [FileKey; 2] {
+    [None, file.path.file_name().map(OsString::from)].map(|name| (file.identity.clone(), name))
 }

@@ -282,7 +282,10 @@ fn an_archive_is_not_ignored_beside_shards() {
     for line in ["decode a -o g", "repair a -o c"] {
         assert!(folder.run(&format!("shardweave {line}"), 2).contains("an archive"), "{line}");
     }
-    assert_eq!(folder.json("shardweave verify s f", 0)["skipped"], json!(["f: not a shard"]));
+    assert_eq!(
+        folder.json("shardweave verify s f", 0)["skipped"],
+        json!(["f: not a shardweave archive or shard"])
+    );
 }
 
 #[test]
@@ -302,4 +305,62 @@ fn thin_protection_is_warned_of() {
     assert!(folder.run("shardweave encode f -m 0 -o s", 0).contains("no parity"));
     assert!(!folder.run("shardweave encode f -k 4 -m 2 -o a -o b -o c", 0).contains("warning"));
     assert!(folder.run("rm -r c && shardweave repair a b c", 0).contains("holds 3 shards"));
+}
+
+#[test]
+fn several_files_are_protected_with_the_overhead_that_is_asked_for() {
+    let folder = Folder::new(3_000_000);
+    folder.run(
+        "head -c 1000 f > g && shardweave protect f g --overhead 5% && shardweave protect f g -o d",
+        0,
+    );
+    for (archive, most) in [("f.swa", 3_150_000), ("d/f.swa", 4_200_000)] {
+        assert!(
+            (most - 150_000..=most).contains(&fs::metadata(folder.path(archive)).unwrap().len())
+        );
+        folder.run(&format!("shardweave recover {archive} -o - | cmp - f"), 0);
+    }
+    folder.run("shardweave recover g.swa -o - | cmp - g && shardweave protect g -o d -f", 0);
+    assert!(folder.run("shardweave protect g -f --overhead 3", 0).contains("too short"));
+    let before = folder.files(".");
+    for line in [
+        "g",
+        "g g.swa -o g",
+        "f g -o -",
+        "- < f",
+        "g d/../g -o e",
+        "f -f --overhead 2%",
+        "f -f --overhead 101",
+    ] {
+        folder.run(&format!("shardweave protect {line}"), 2);
+    }
+    assert!(folder.files(".") == before);
+    assert!(folder.run("shardweave protect g g.swa -f", 2).contains("also an input"));
+}
+
+#[test]
+fn a_report_of_loss_goes_to_standard_output() {
+    let folder = Folder::encoded();
+    assert!(
+        folder
+            .run("rm s/f.0[012].swv; shardweave verify s 2>/dev/null", 3)
+            .contains("beyond repair")
+    );
+    assert_eq!(folder.run("shardweave decode s -o - 2>/dev/null", 3), "");
+    assert!(
+        folder
+            .run("cp f g && shardweave verify f g", 3)
+            .contains("g: not a shardweave archive or shard")
+    );
+}
+
+#[test]
+fn it_asks_which_archive_is_meant_if_none_is_surely_the_files_own() {
+    let folder = Folder::new(3000);
+    folder.run("shardweave protect f -o inner", 0);
+    let id =
+        folder.json("shardweave protect inner -o outer --burst 500k", 0)["archive"]["id"].clone();
+    assert!(folder.run("tail -c +81 outer > A && shardweave recover A -o g", 2).contains("--set"));
+    folder.run("test ! -e g && shardweave repair A --force", 2);
+    folder.run(&format!("shardweave recover A --set {id} -o g && cmp g inner"), 0);
 }

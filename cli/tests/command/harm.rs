@@ -217,7 +217,7 @@ fn a_shard_and_an_archive_in_one_file_are_both_kept() {
 }
 
 #[test]
-fn only_a_sets_own_wreck_is_overwritten() {
+fn only_a_sets_own_lost_shard_is_overwritten() {
     let folder = Folder::encoded();
     folder.run("echo mine > precious && ln -sf ../precious s/f.03.swv && shardweave repair s", 2);
     folder.run("grep -x mine precious && rm s/f.03.swv && shardweave encode f -k 4 -m 2 -o t", 0);

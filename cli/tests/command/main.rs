@@ -6,4 +6,9 @@ mod everyday;
 mod folder;
 mod harm;
 mod mending;
+#[expect(dead_code)]
+#[path = "../../../codec/tests/common/random.rs"]
+mod random;
+mod rules;
 mod scrubbing;
+mod trees;

@@ -122,3 +122,32 @@ fn a_healthy_set_hides_no_loss() {
         .run("shardweave encode f -o u && rm u/f.0[0-6].swv && mv u/* s && shardweave verify s", 3);
     folder.run("shardweave decode s -o h", 2);
 }
+
+#[test]
+fn an_archive_is_chosen_by_its_identity_and_paths_are_excluded() {
+    let folder = Folder::new(1000);
+    folder.run("mkdir -p t/old/x t/new && shardweave protect f -o t && cp f t/old/x/bad.swa", 0);
+    let id = folder.json("shardweave protect f -o t/new/b", 0)["archive"]["id"].clone();
+    assert_eq!(
+        folder.json(&format!("shardweave verify -r t --set {id}"), 0)["results"][0]["name"],
+        "t/new/b"
+    );
+    for (pattern, code) in [("old", 0), ("'b?d.*'", 0), ("'t/*/x/'", 0), ("ol", 3), ("t/x", 3)] {
+        folder.run(&format!("shardweave verify -r t --exclude none --exclude {pattern}"), code);
+    }
+    folder.run("shardweave verify t/old/x/bad.swa t --exclude '*bad*'", 3);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn damaged_sets_cost_no_more_each_when_there_are_many() {
+    let read_for = |sets: usize| {
+        let folder = Folder::new(3000);
+        let copies = format!("mkdir p && for n in $(seq {sets}); do cp f p/$n; done");
+        folder.run(&format!("{copies} && shardweave encode p/* -k 2 -m 1 -o s --no-sync"), 0);
+        (1..=sets).for_each(|set| folder.edit(&format!("s/{set}.02.swv"), |file| file.fill(0)));
+        let text = folder.run("shardweave verify s > /dev/null; grep syscr /proc/$$/io", 0);
+        text.trim_start_matches("syscr:").trim().parse::<u64>().unwrap()
+    };
+    assert!(read_for(200) < 5 * read_for(50));
+}

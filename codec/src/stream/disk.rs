@@ -42,9 +42,12 @@ impl DiskFile {
     /// `index` is where the page belongs in the list.
     fn give_up_page(&mut self, index: usize) {
         let start = self.position / PAGE * PAGE;
+        // A file may end inside the page. A device has no length here, and does not.
+        let len = self.file.metadata().map(|metadata| metadata.len()).ok();
+        let end = len.filter(|&len| len > self.position).unwrap_or(u64::MAX).min(start + PAGE);
         match self.unreadable[..index].last_mut().filter(|last| last.end == start) {
-            Some(last) => last.end += PAGE,
-            None => self.unreadable.insert(index, start..start + PAGE),
+            Some(last) => last.end = end,
+            None => self.unreadable.insert(index, start..end),
         }
     }
 

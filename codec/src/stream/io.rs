@@ -79,7 +79,10 @@ impl<R: Read + Seek> Read for SkipUnreadable<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         const SECTOR: u64 = 512;
         let len = match self.file.read(buffer) {
-            Err(error) if error.kind() != ErrorKind::Interrupted && self.position < self.len => {
+            Err(error) if error.kind() == ErrorKind::Interrupted => return Err(error),
+            // The file may end inside a bad sector.
+            Err(_) if self.position >= self.len => 0,
+            Err(_) => {
                 // The error may lie anywhere in the request, so the first sector is tried alone.
                 let in_sector = (SECTOR - self.position % SECTOR).min(self.len - self.position);
                 let len = buffer.len().min(in_sector as usize);
@@ -89,7 +92,7 @@ impl<R: Read + Seek> Read for SkipUnreadable<R> {
                 }
                 len
             }
-            result => result?,
+            Ok(len) => len,
         };
         self.position += len as u64;
         Ok(len)

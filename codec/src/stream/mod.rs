@@ -1,7 +1,9 @@
 //! Whole files, or what comes through a pipe, as self-describing shard files or as one CIRC archive.
 //!
-//! Every block has a checksum, so damage becomes an erasure, and the content's XXH3-128 hash confirms
-//! the result. Each call overlaps reading, coding and writing on two threads of its own, with a few
+//! Every block has a checksum, so damage becomes an erasure. Where that leaves too few blocks, the damaged
+//! ones are corrected. The content's XXH3-128 hash confirms the result.
+//!
+//! Each call overlaps reading, coding and writing on two threads of its own, with a few
 //! buffers that it reuses. The threads have ended when it returns.
 //!
 //! ```
@@ -30,6 +32,7 @@ mod io;
 mod patch;
 mod pipeline;
 mod report;
+mod rescue;
 mod shards;
 
 pub use archive::{Archive, ArchiveInfo, ArchiveOptions};

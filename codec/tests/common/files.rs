@@ -25,6 +25,13 @@ impl Seek for BadSectors {
     }
 }
 
+/// Changes one byte in so many, at random places.
+pub(crate) fn scatter(file: &mut [u8], one_in: usize, random: &mut super::Random) {
+    for _ in 0..file.len() / one_in {
+        file[random.below(file.len())] ^= random.nonzero();
+    }
+}
+
 /// Overwrites a field of the header at the start of `bytes`, and mends its checksum.
 #[cfg(feature = "stream")]
 pub(crate) fn forge(bytes: &mut [u8], header_len: usize, offset: usize, field: &[u8]) {

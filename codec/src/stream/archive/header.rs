@@ -134,6 +134,15 @@ impl ArchiveInfo {
         (self.geometry.outer_parity * self.geometry.delay - 1) * self.geometry.record_len() + 1
     }
 
+    /// The intact bytes between two bursts that let both be survived, wherever they lie.
+    #[must_use]
+    pub fn burst_spacing(&self) -> u64 {
+        // A volume wraps around, and has fewer than 2M frames. With so many between them, two bursts spoil only its
+        // two ends, and no more than one burst's frames in all.
+        let frames = 2 * self.geometry.min_frames() as u64 - self.geometry.burst_frames();
+        frames * self.geometry.record_len() as u64
+    }
+
     /// The content's length. Only the last volume has it, so it is known once that has been read.
     #[must_use]
     pub fn data_len(&self) -> Option<u64> {

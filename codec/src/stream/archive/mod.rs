@@ -9,6 +9,8 @@ mod reader;
 mod records;
 mod recover;
 mod search;
+mod shape;
+mod volume;
 mod window;
 
 pub use header::ArchiveInfo;

@@ -3,15 +3,13 @@
 use std::io::{self, Read, Write};
 use std::mem;
 
-use super::header::{ArchiveInfo, Ending, Geometry, MAX_UNIT_LEN, MIN_UNIT_LEN};
+use super::header::{ArchiveInfo, Ending, Geometry};
+use super::shape::Wishes;
 use crate::error::check_parameter;
 use crate::stream::format::{self, Id};
 use crate::stream::io::{reserve, resize};
 use crate::stream::{Error, pipeline};
 
-const DATA_UNITS: usize = 24;
-const MIN_DEFAULT_BURST: usize = 4 << 10;
-const MAX_DEFAULT_BURST: usize = 512 << 10;
 const MAX_BURST: usize = 128 << 20;
 
 /// How to make an archive: one file that survives a burst of damage, and scattered bad sectors.
@@ -31,7 +29,7 @@ const MAX_BURST: usize = 128 << 20;
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct ArchiveOptions {
-    burst_len: Option<usize>,
+    wishes: Wishes,
     id: Option<Id>,
 }
 
@@ -49,11 +47,20 @@ impl ArchiveOptions {
         Self::default()
     }
 
-    /// The bytes in a row that the archive must survive, at most 128 MiB. Writing and reading it take
-    /// up to about 50 times as much [memory](ArchiveInfo::memory). The default is an eighth of the content, from 4 KiB to
-    /// 512 KiB.
-    pub fn burst_len(self, burst_len: usize) -> Self {
-        Self { burst_len: Some(burst_len), ..self }
+    /// The bytes in a row that the archive must survive, at most 128 MiB. With the default overhead, writing and
+    /// reading it take up to about 50 times as much [memory](ArchiveInfo::memory). The default is an eighth of the
+    /// content, from 4 KiB to 512 KiB; with an [`overhead`](Self::overhead), it is a third or a sixth of what that adds.
+    pub fn burst_len(mut self, burst_len: usize) -> Self {
+        self.wishes.burst_len = Some(burst_len);
+        self
+    }
+
+    /// How much longer than its content and its last frame's padding the archive may be, from 0.03 to 1. The default is about 0.25. Less survives
+    /// less scattered damage, and takes more [memory](ArchiveInfo::memory). Content that is too short for that
+    /// share gets the shortest archive that survives the burst.
+    pub fn overhead(mut self, overhead: f64) -> Self {
+        self.wishes.overhead = Some(overhead);
+        self
     }
 
     /// As [`ShardOptions::id`](crate::stream::ShardOptions::id).
@@ -71,15 +78,20 @@ impl ArchiveOptions {
         input: impl Read,
         mut output: impl Write + Send,
     ) -> Result<ArchiveInfo, Error> {
-        let burst = self.burst_len.unwrap_or(MAX_DEFAULT_BURST);
+        let (burst, overhead) = (self.wishes.burst_len.unwrap_or(0), self.wishes.overhead);
         check_parameter("burst length", burst, burst <= MAX_BURST, "at most 128 MiB")?;
-        let mut geometry = geometry(DATA_UNITS, MAX_UNIT_LEN, burst);
+        if let Some(overhead) = overhead {
+            let (percent, is_allowed) =
+                ((overhead * 100.) as usize, (0.03..=1.).contains(&overhead));
+            check_parameter("overhead in percent", percent, is_allowed, "from 3 to 100")?;
+        }
+        let mut geometry = self.wishes.long_geometry();
+        let requirement = "shorter with this overhead, since a volume is at most 1 GiB";
+        check_parameter("burst length", burst, geometry.check().is_ok(), requirement)?;
         let mut input = Lookahead { input, ahead: Vec::new(), ended: false };
         input.fill(2 * geometry.min_frames() * geometry.word_len())?;
         if input.ended {
-            let default = (input.ahead.len() / 8).clamp(MIN_DEFAULT_BURST, MAX_DEFAULT_BURST);
-            geometry = smallest_geometry(input.ahead.len(), self.burst_len.unwrap_or(default))
-                .unwrap_or(geometry);
+            geometry = self.wishes.short_geometry(input.ahead.len()).unwrap_or(geometry);
         }
         let circ = geometry.check()?.circ()?;
         let info =
@@ -125,33 +137,6 @@ impl ArchiveOptions {
         output.flush().map_err(Error::write(0))?;
         Ok(written)
     }
-}
-
-/// With the least delay that survives `burst`.
-fn geometry(data_units: usize, unit_len: usize, burst: usize) -> Geometry {
-    let geometry = Geometry { data_units, outer_parity: 4, inner_parity: 2, delay: 1, unit_len };
-    let frames = burst.saturating_sub(1).div_ceil(geometry.record_len()) + 1;
-    Geometry { delay: frames.div_ceil(geometry.outer_parity), ..geometry }
-}
-
-/// Of every geometry that we write.
-pub(super) fn record_lens() -> impl Iterator<Item = u64> {
-    let powers = (MIN_UNIT_LEN.ilog2()..=MAX_UNIT_LEN.ilog2()).rev();
-    powers.flat_map(|power| {
-        (1..=DATA_UNITS).map(move |k| geometry(k, 1 << power, 0).record_len() as u64)
-    })
-}
-
-/// For content that would leave much of a volume empty: fewer or shorter units. A bad sector spoils
-/// more of the shorter ones, so they must save a ninth of the file.
-fn smallest_geometry(data_len: usize, burst: usize) -> Option<Geometry> {
-    let file_len =
-        |geometry: &Geometry| geometry.frames(data_len as u64) * geometry.record_len() as u64;
-    let best =
-        |power| (1..=DATA_UNITS).map(|k| geometry(k, 1usize << power, burst)).min_by_key(file_len);
-    let mut candidates = (MIN_UNIT_LEN.ilog2()..=MAX_UNIT_LEN.ilog2()).rev().filter_map(best);
-    let least = file_len(&candidates.clone().min_by_key(file_len)?);
-    candidates.find(|geometry| file_len(geometry) <= least + least / 8)
 }
 
 /// Reads a volume ahead, because the last volume also takes what would not fill another.

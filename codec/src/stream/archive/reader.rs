@@ -1,31 +1,15 @@
-//! Gathers an archive's records into volumes, with erasures for all that is unsound or absent.
+//! Gathers an archive's records into volumes, with the state of each unit.
 
 use std::io::Read;
 
-use super::header::Ending;
 use super::records::Records;
-use crate::circ::Erasures;
+use super::volume::Volume;
 use crate::stream::Error;
 use crate::stream::io::{reserve, resize};
+use crate::stream::rescue::State;
 
 /// A header alone may claim a volume this large. For a larger one, the file must have a quarter.
 const TRUSTED_VOLUME_LEN: usize = 16 << 20;
-
-#[derive(Default)]
-pub(super) struct Volume {
-    /// The number of its first frame.
-    pub(super) first: u64,
-    pub(super) frames: Vec<u8>,
-    pub(super) erasures: Erasures,
-    /// Only in the last volume.
-    pub(super) ending: Option<Ending>,
-    /// Without one, only the archive's ending tells whether it is the last.
-    pub(super) has_header: bool,
-    pub(super) content: Vec<u8>,
-    pub(super) has_losses: bool,
-    /// Whether this volume and all before it are whole.
-    pub(super) is_whole: bool,
-}
 
 pub(super) struct Reader<R> {
     pub(super) records: Records<R>,
@@ -95,8 +79,9 @@ impl<R: Read> Reader<R> {
     /// Reads the volume's frames back to back, whatever is missing between them.
     fn gather(&mut self, first: u64, volume: &mut Volume) -> Result<(), Error> {
         let frame_len = self.records.info.geometry.frame_len();
-        (volume.first, volume.erasures, volume.has_header) = (first, Erasures::new(), false);
+        (volume.first, volume.has_header) = (first, false);
         volume.frames.clear();
+        volume.states.clear();
         self.found.clear();
         while let Some(frame) = self.records.peek()?
             && frame - first < self.frames_from(first) as u64
@@ -105,26 +90,38 @@ impl<R: Read> Reader<R> {
             if volume.frames.capacity() < needed {
                 reserve(&mut volume.frames, (2 * needed).min(self.frames_from(first) * frame_len))?;
             }
-            let erase = |lane| _ = volume.erasures.unit(index, lane);
-            volume.has_header |= self.records.take(&mut volume.frames, erase)?;
+            volume.has_header |= self.records.take(&mut volume.frames, &mut volume.states)?;
             crate::reserve::push(&mut self.found, index)?;
         }
         Ok(())
     }
 
-    /// Moves each frame to its own place, and erases the gaps.
+    /// Moves each frame to its own place, and marks the gaps.
     fn spread(&self, count: usize, volume: &mut Volume) -> Result<(), Error> {
-        let len = self.records.info.geometry.frame_len();
-        resize(&mut volume.frames, count * len)?;
+        let geometry = self.records.info.geometry;
+        self.spread_rows(&mut volume.frames, count, geometry.frame_len(), 0)?;
+        self.spread_rows(&mut volume.states, count, geometry.lanes(), State::Absent)
+    }
+
+    /// For a list with `len` items for each frame.
+    fn spread_rows<T: Copy>(
+        &self,
+        items: &mut Vec<T>,
+        count: usize,
+        len: usize,
+        gap: T,
+    ) -> Result<(), Error> {
+        let refusal = crate::Error::OutOfMemory { shards: count, shard_len: len * size_of::<T>() };
+        crate::reserve::room(items, (count * len).saturating_sub(items.len()), refusal)?;
+        items.resize(count * len, gap);
         for (from, &to) in self.found.iter().enumerate().rev().take_while(|&(from, &to)| from < to)
         {
-            volume.frames.copy_within(from * len..(from + 1) * len, to * len);
+            items.copy_within(from * len..(from + 1) * len, to * len);
         }
         let mut start = 0;
         for &end in self.found.iter().chain([&count]) {
             if start < end {
-                volume.frames[start * len..end * len].fill(0);
-                volume.erasures.frames(start..end);
+                items[start * len..end * len].fill(gap);
             }
             start = end + 1;
         }

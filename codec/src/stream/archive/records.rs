@@ -11,11 +11,14 @@ use super::window::{Place, Window};
 use crate::stream::Error;
 use crate::stream::format::{self, CHECKSUM_LEN, Id};
 use crate::stream::report::{FileReport, merged, note};
+use crate::stream::rescue::State;
 
 /// A header that implies more removed bytes is ignored: salvaging would write zeros for them all.
 const MAX_REMOVED: u64 = if cfg!(fuzzing) { 1 << 20 } else { 64 << 30 };
 /// The most records that are looked ahead, which covers any burst that we write.
 const MAX_LOOKAHEAD: u64 = 8192;
+/// The most shifts that are looked past, which keeps the time linear in a file that is full of them.
+const MAX_SEAMS: usize = 16;
 const MAX_OTHERS: usize = 16;
 const CHUNK_LEN: u64 = 256 << 10;
 
@@ -36,7 +39,7 @@ pub(super) struct Records<R> {
     peeked: Peeked,
     /// Every byte before this offset is known as sound or as damage.
     judged: u64,
-    /// Where the records go on in their old line. Any that are out of line before it may be copies
+    /// Where the records go on in order. Any that are out of line before it may be copies
     /// which a burst brought, and must not lead us past it.
     anchor: Option<Place>,
     report: FileReport,
@@ -84,12 +87,12 @@ impl<R: Read> Records<R> {
         }
     }
 
-    /// Appends the units of the frame that `peek` gave, and calls `erase` with each unsound one's
-    /// lane. Returns whether the header is sound.
+    /// Appends the units of the frame that `peek` gave, and their states.
+    /// Returns whether the header is sound.
     pub(super) fn take(
         &mut self,
         units: &mut Vec<u8>,
-        mut erase: impl FnMut(usize),
+        states: &mut Vec<State>,
     ) -> Result<bool, Error> {
         let peeked = mem::replace(&mut self.peeked, Peeked::NotYet);
         let Peeked::Record(place) = peeked else { return Ok(false) };
@@ -107,13 +110,22 @@ impl<R: Read> Records<R> {
         for lane in 0..geometry.lanes() {
             let offset = place.offset + (HEADER_LEN + lane * len) as u64;
             let record = self.window.get(offset, len)?;
-            if record.len() == len && format::is_sound(record, &self.info.id, lane, place.frame) {
-                units.extend_from_slice(&record[..geometry.unit_len]);
-                self.accept(offset, len)?;
-            } else {
-                units.resize(units.len() + geometry.unit_len, 0);
-                erase(lane);
-            }
+            let state = match record.split_last_chunk().filter(|_| record.len() == len) {
+                Some((unit, _)) if format::is_sound(record, &self.info.id, lane, place.frame) => {
+                    units.extend_from_slice(unit);
+                    self.accept(offset, len)?;
+                    State::Sound
+                }
+                Some((unit, &checksum)) => {
+                    units.extend_from_slice(unit);
+                    State::damaged(checksum, &self.info.id, lane, place.frame)
+                }
+                None => {
+                    units.resize(units.len() + geometry.unit_len, 0);
+                    State::Absent
+                }
+            };
+            crate::reserve::push(states, state)?;
         }
         self.next = place.plus(1, geometry.record_len());
         self.window.release(self.judged);
@@ -206,6 +218,9 @@ impl<R: Read> Records<R> {
             if self.anchor.is_none() {
                 self.anchor = self.find_anchor(line, frames)?;
             }
+            if self.anchor.is_none() && place.frame > self.next.frame {
+                self.anchor = self.find_earlier(place)?;
+            }
             if self.anchor.is_none_or(|anchor| place.frame < anchor.frame) {
                 return Ok(Some(place));
             }
@@ -223,6 +238,42 @@ impl<R: Read> Records<R> {
             }
             if self.window.has_header(&self.info, place)? {
                 return Ok(Some(place));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The header, within a burst after `later`, of a frame that comes before it. `later` is then a copy that was
+    /// inserted, and no sign that the frames between are gone.
+    fn find_earlier(&mut self, later: Place) -> Result<Option<Place>, Error> {
+        let (geometry, mut place, mut seams) = (self.info.geometry, later, 0);
+        let reach = MAX_LOOKAHEAD.min(geometry.burst_frames() + 1);
+        let end = later.plus(reach, geometry.record_len()).offset;
+        while place.offset < end && seams < MAX_SEAMS {
+            let next = place.plus(1, geometry.record_len());
+            if self.window.has_header(&self.info, next)? {
+                place = next;
+                continue;
+            }
+            let Some(found) = self.find_own_header(place.offset + 1, end)? else { break };
+            if (self.next.frame..later.frame).contains(&found.frame) {
+                return Ok(Some(found));
+            }
+            (place, seams) = (found, seams + 1);
+        }
+        Ok(None)
+    }
+
+    fn find_own_header(&mut self, mut from: u64, end: u64) -> Result<Option<Place>, Error> {
+        while from < end && !self.window.ends_by(from) {
+            let part = from..end.min(from + CHUNK_LEN);
+            let Some(offset) = self.window.find_magic(part.clone())? else {
+                from = part.end;
+                continue;
+            };
+            match self.window.header(offset)? {
+                Some((info, place)) if info.is_same_archive(&self.info) => return Ok(Some(place)),
+                _ => from = offset + 1,
             }
         }
         Ok(None)

@@ -4,16 +4,18 @@ use std::fmt;
 use std::io::{self, Read, Seek, Write};
 
 use super::header::ArchiveInfo;
-use super::reader::{Reader, Volume};
+use super::reader::Reader;
 use super::records::Records;
 use super::search::search;
+use super::volume::Volume;
 use crate::stream::report::note;
 use crate::stream::{Error, Patch, Report, format, pipeline};
 
 /// An archive being read, once, from its start. It need not seek.
 ///
-/// A unit that fails its checksum is an erasure, and so is a missing end. An insertion or a removal
-/// costs the records that it touches. To read past bad sectors, wrap a file in
+/// A unit that fails its checksum is an erasure, and so is a missing end. If the erasures are too many, the
+/// units' wrong bytes are corrected. An insertion or a removal costs the records that it touches.
+/// To read past bad sectors, wrap a file in
 /// [`SkipUnreadable`](crate::stream::SkipUnreadable). All calls can also fail with
 /// [`Error::HashMismatch`], [`Error::Read`], [`Error::Write`] and [`Error::System`], and with
 /// [`Error::Codec`] for a lack of memory.
@@ -164,7 +166,7 @@ impl<R: Read> Archive<R> {
         let mend = |volume: &mut Volume| {
             let start = volume.first * geometry.word_len() as u64;
             note(&mut lost, end..start)?;
-            let report = circ.decode(&mut volume.frames, &volume.erasures, &mut volume.content)?;
+            let report = volume.decode(&circ, geometry)?;
             volume.has_losses = !report.lost().is_empty();
             for range in report.lost() {
                 volume.content[range.clone()].fill(0);

@@ -26,6 +26,17 @@ impl Candidate {
         self.is_in_place && self.first.frame <= self.info.geometry.burst_frames()
     }
 
+    fn covered(&self) -> u64 {
+        self.records * self.info.geometry.record_len() as u64
+    }
+
+    /// Whether it has lost bytes from its start, and is larger than `other`. That may then be its content, which the
+    /// removal happened to move into place.
+    fn may_contain(&self, other: &Self) -> bool {
+        let written_at = self.first.frame.saturating_mul(self.info.geometry.record_len() as u64);
+        !self.is_in_place && self.first.offset < written_at && self.covered() > other.covered()
+    }
+
     /// Whether it has more records than a burst could have brought, or has had the room for them.
     fn is_settled(&self, offset: u64) -> bool {
         let geometry = self.info.geometry;
@@ -40,8 +51,13 @@ fn best(candidates: &[Candidate]) -> Option<&Candidate> {
     candidates.iter().max_by_key(|candidate| {
         // An archive that ends within another's burst is damage to that one.
         let is_overtaken = candidate.has_ended && Some(candidate.last.offset) < furthest;
-        let covered = candidate.records * candidate.info.geometry.record_len() as u64;
-        (candidate.is_in_place, candidate.is_viable() && !is_overtaken, covered)
+        let is_content = candidates.iter().any(|other| other.may_contain(candidate));
+        (
+            !is_content,
+            candidate.is_in_place,
+            candidate.is_viable() && !is_overtaken,
+            candidate.covered(),
+        )
     })
 }
 

@@ -161,10 +161,20 @@ impl SetInfo {
     /// Which shard of this set a file is that has lost both its headers, going by the checksums of up
     /// to 16 of its blocks, and as many that line up from its end.
     pub fn identify(&self, file: &mut (impl Read + Seek)) -> Option<usize> {
+        self.identify_by(16, file)
+    }
+
+    /// As [`identify`](Self::identify), but tries every block. Ask this before you write over such a file.
+    pub fn identify_fully(&self, file: &mut (impl Read + Seek)) -> Option<usize> {
+        self.identify_by(u64::MAX, file)
+    }
+
+    fn identify_by(&self, most_blocks: u64, file: &mut (impl Read + Seek)) -> Option<usize> {
         let len = file.seek(SeekFrom::End(0)).ok()?;
         let stripes = self.stripes_within(len);
-        let probes = stripes.min(16);
-        let mut places = (0..probes).map(|probe| probe * stripes / probes).flat_map(|count| {
+        let probes = stripes.min(most_blocks);
+        let count = |probe: u64| if probes == stripes { probe } else { probe * stripes / probes };
+        let mut places = (0..probes).map(count).flat_map(|count| {
             let late = self.stripes() - 1 - count;
             let shifted = self.start_from_end(late, len).map(|start| (late, start));
             [(count, self.record(count).start)].into_iter().chain(shifted)

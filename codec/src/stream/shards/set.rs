@@ -18,7 +18,8 @@ use crate::stream::{Error, Patch, Report, pipeline};
 ///
 /// A block that is unreadable, missing or wrong is an erasure of that block alone, and the blocks
 /// after one insertion or removal are found from the file's end. All calls succeed
-/// if every stripe keeps k blocks. They can also fail with [`Error::HashMismatch`],
+/// if every stripe keeps k blocks. In one that does not, they correct what wrong bytes they can, and use the blocks
+/// whose checksums then match. They can also fail with [`Error::HashMismatch`],
 /// [`Error::Write`] and [`Error::System`].
 pub struct ShardSet<R> {
     info: SetInfo,
@@ -166,6 +167,7 @@ impl<R: Read + Seek> ShardSet<R> {
                 number: 0,
                 records: ShardBuffer::new(n, record_len)?,
                 present: vec![false; n],
+                damaged: vec![false; n],
                 is_mended: false,
                 is_whole: false,
             })

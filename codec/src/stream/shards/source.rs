@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::header::{HEADER_LEN, SetInfo, ShardHeader};
 use crate::stream::format::{self, CHECKSUM_LEN};
-use crate::stream::io::read_at;
+use crate::stream::io::{SkipUnreadable, read_at};
 use crate::stream::report::{FileReport, merged, note};
 use crate::{Error, reserve};
 
@@ -97,6 +97,22 @@ impl<R: Read + Seek> Source<R> {
             None => note(&mut self.report.damage, range)?,
         }
         Ok(found.is_some())
+    }
+
+    /// Reads whatever lies where a stripe's record should, with zeros for bad sectors. Returns whether there is any.
+    pub(super) fn read_unchecked(
+        &mut self,
+        info: &SetInfo,
+        stripe: u64,
+        record: &mut [u8],
+    ) -> bool {
+        let shifted = info.start_from_end(stripe, self.len).filter(|_| self.report.is_shifted);
+        let start = shifted.unwrap_or(info.record(stripe).start);
+        let file = self
+            .file
+            .seek(SeekFrom::Start(start))
+            .and_then(|_| SkipUnreadable::new(&mut self.file));
+        file.and_then(|mut file| file.read_exact(record)).is_ok()
     }
 
     /// `wrong` are the records that passed their checksums but not the parity.

@@ -8,14 +8,17 @@ use super::source::Source;
 use crate::stream::Error;
 use crate::stream::format::{self, CHECKSUM_LEN};
 use crate::stream::report::note;
+use crate::stream::rescue::{Block, State, rescue};
 use crate::stripe::PlanCache;
-use crate::{MAX_SHARDS, ShardBuffer, reserve};
+use crate::{MAX_SHARDS, ReedSolomon, ShardBuffer, reserve};
 
 pub(super) struct Stripe {
     pub(super) number: u64,
     /// Each block, with room for its checksum.
     pub(super) records: ShardBuffer,
     pub(super) present: Vec<bool>,
+    /// The blocks that are there but not sound. They are read only if too few are present.
+    pub(super) damaged: Vec<bool>,
     /// Whether every block is known, and not only those present.
     pub(super) is_mended: bool,
     /// Whether this stripe and all before it are whole.
@@ -66,6 +69,7 @@ impl<'s, R: Read + Seek> Reader<'s, R> {
         let len = block_len + CHECKSUM_LEN;
         stripe.number = number;
         stripe.present.fill(false);
+        stripe.damaged.fill(false);
         // A block that is all padding is known.
         for shard in (0..k).filter(|&shard| info.content(number, shard).is_empty()) {
             stripe.records[shard].fill(0);
@@ -92,12 +96,20 @@ impl<'s, R: Read + Seek> Reader<'s, R> {
                 )?;
             }
         }
+        for source in &mut self.sources {
+            let shard = source.shard;
+            if found < k && !stripe.present[shard] && !stripe.damaged[shard] {
+                stripe.damaged[shard] =
+                    source.read_unchecked(info, number, &mut stripe.records[shard][..len]);
+            }
+        }
         Ok(())
     }
 }
 
 pub(super) struct Mender<'s> {
     info: &'s SetInfo,
+    codec: ReedSolomon,
     plans: PlanCache,
     pub(super) hasher: format::Hasher,
     pub(super) lost: Vec<Range<u64>>,
@@ -114,6 +126,7 @@ impl<'s> Mender<'s> {
         let plans = PlanCache::new(&codec, info.block_len, if depth == Depth::All { n } else { k });
         Ok(Self {
             info,
+            codec,
             plans,
             hasher: format::Hasher::default(),
             lost: Vec::new(),
@@ -124,6 +137,9 @@ impl<'s> Mender<'s> {
 
     pub(super) fn mend(&mut self, stripe: &mut Stripe) -> Result<(), Error> {
         let (info, number, k) = (self.info, stripe.number, self.info.data_shards);
+        if stripe.damaged.contains(&true) {
+            self.correct_damaged(stripe)?;
+        }
         let mut good = stripe.present.iter().filter(|&&present| present).count();
         if good >= k {
             let blocks =
@@ -142,7 +158,9 @@ impl<'s> Mender<'s> {
                 Err(error) => return Err(error.into()),
             }
         }
-        self.fewest = self.fewest.min(good);
+        // A stripe that needed correcting had no block to spare.
+        self.fewest =
+            self.fewest.min(if stripe.damaged.contains(&true) { good.min(k) } else { good });
         for shard in (0..k).filter(|&shard| good < k && !stripe.present[shard]) {
             stripe.records[shard].fill(0);
             note(&mut self.lost, info.content(number, shard))?;
@@ -152,6 +170,26 @@ impl<'s> Mender<'s> {
         if stripe.is_whole {
             stripe.content(info).for_each(|block| self.hasher.update(block));
         }
+        Ok(())
+    }
+
+    /// Those that their checksums then confirm become present.
+    fn correct_damaged(&self, stripe: &mut Stripe) -> Result<(), Error> {
+        let (info, number) = (self.info, stripe.number);
+        let mut blocks = Vec::new();
+        for (shard, record) in stripe.records.iter_mut().enumerate() {
+            let (bytes, rest) = record.split_at_mut(info.block_len_in(number));
+            let state = match rest.first_chunk() {
+                _ if stripe.present[shard] => State::Sound,
+                Some(&checksum) if stripe.damaged[shard] => {
+                    State::damaged(checksum, &info.id, shard, number)
+                }
+                _ => State::Absent,
+            };
+            blocks.push(Block { bytes, state });
+        }
+        rescue(&self.codec, &mut blocks, &Vec::from_iter(0..info.total_shards()))?;
+        stripe.present = Vec::from_iter(blocks.iter().map(|block| block.state == State::Sound));
         Ok(())
     }
 }
