@@ -7,7 +7,7 @@ mod common;
 use std::io::Cursor;
 
 use common::Random;
-use common::files::{BadSectors, forge, scatter};
+use common::files::{BadSectors, forge, rate_survived, scatter};
 use shardweave::stream::{Archive, ArchiveInfo, ArchiveOptions, Error, SkipUnreadable};
 
 fn protect(options: ArchiveOptions, content: &[u8]) -> (ArchiveInfo, Vec<u8>) {
@@ -377,4 +377,22 @@ fn an_overhead_is_kept_to_and_its_burst_is_survived() {
     {
         assert!(matches!(options.protect(std::io::repeat(0), Vec::new()), Err(Error::Codec(_))));
     }
+}
+
+#[test]
+#[ignore = "takes a minute"]
+fn the_manuals_rates_of_scattered_damage() {
+    let content = Random(19).bytes(20_000_000);
+    let rates = [None, Some(0.03), Some(0.05), Some(0.1), Some(1.)].map(|overhead| {
+        let (_, good) = protect(
+            overhead.into_iter().fold(ArchiveOptions::new(), ArchiveOptions::overhead),
+            &content,
+        );
+        rate_survived(|one_in, random| {
+            let mut file = good.clone();
+            scatter(&mut file, one_in, random);
+            Archive::open(&file[..]).unwrap().recover(std::io::sink()).is_ok()
+        })
+    });
+    assert_eq!(rates, [2000, 100_000, 500, 2000, 300].map(Some));
 }

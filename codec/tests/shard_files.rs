@@ -6,7 +6,7 @@ mod common;
 
 use std::io::{Cursor, Read, Seek};
 
-use common::files::{BadSectors, forge, forge_block, scatter};
+use common::files::{BadSectors, forge, forge_block, rate_survived, scatter};
 use common::{MATRICES, Random};
 use shardweave::stream::{Error, Patch, SetInfo, ShardHeader, ShardOptions, ShardSet};
 
@@ -367,4 +367,20 @@ fn one_sound_block_anywhere_identifies_a_file_in_full() {
         missed += usize::from(info.identify(&mut Cursor::new(&file)).is_none());
     }
     assert!(missed > 0);
+}
+
+#[test]
+#[ignore = "takes a minute"]
+fn the_manuals_rates_of_scattered_damage() {
+    let content = Random(21).bytes(20_000_000);
+    let rates = [(10, 4), (4, 2)].map(|(k, m)| {
+        let mut good = vec![Cursor::new(Vec::new()); k + m];
+        let info = ShardOptions::new(k, m).encode(&content[..], &mut good).unwrap();
+        rate_survived(|one_in, random| {
+            let mut files = Files::from_iter(good.iter().map(|file| file.get_ref().clone()));
+            files.iter_mut().for_each(|file| scatter(file, one_in, random));
+            in_order(&info, &files).decode(std::io::sink()).is_ok()
+        })
+    });
+    assert_eq!(rates, [Some(1000), Some(10_000)]);
 }

@@ -32,6 +32,13 @@ pub(crate) fn scatter(file: &mut [u8], one_in: usize, random: &mut super::Random
     }
 }
 
+/// The highest rate of wrong bytes, as one in so many, that 20 trials in 20 survive, with every lower one tried.
+pub(crate) fn rate_survived(survives: impl Fn(usize, &mut super::Random) -> bool) -> Option<usize> {
+    let rates = [100_000, 30_000, 10_000, 5000, 3000, 2000, 1000, 700, 500, 300, 200, 100];
+    let holds = |&one_in: &usize| (1..=20).all(|seed| survives(one_in, &mut super::Random(seed)));
+    rates.into_iter().take_while(holds).last()
+}
+
 /// Overwrites a field of the header at the start of `bytes`, and mends its checksum.
 #[cfg(feature = "stream")]
 pub(crate) fn forge(bytes: &mut [u8], header_len: usize, offset: usize, field: &[u8]) {

@@ -110,20 +110,23 @@ impl<R: Read> Records<R> {
         for lane in 0..geometry.lanes() {
             let offset = place.offset + (HEADER_LEN + lane * len) as u64;
             let record = self.window.get(offset, len)?;
-            let state = match record.split_last_chunk().filter(|_| record.len() == len) {
-                Some((unit, _)) if format::is_sound(record, &self.info.id, lane, place.frame) => {
-                    units.extend_from_slice(unit);
-                    self.accept(offset, len)?;
-                    State::Sound
-                }
-                Some((unit, &checksum)) => {
-                    units.extend_from_slice(unit);
-                    State::damaged(checksum, &self.info.id, lane, place.frame)
-                }
-                None => {
-                    units.resize(units.len() + geometry.unit_len, 0);
-                    State::Absent
-                }
+            let (unit, rest) = record.split_at(record.len().min(geometry.unit_len));
+            units.extend_from_slice(unit);
+            units.resize(units.len() + geometry.unit_len - unit.len(), 0);
+            let state = if record.is_empty() {
+                State::Absent
+            } else if record.len() == len
+                && format::is_sound(record, &self.info.id, lane, place.frame)
+            {
+                self.accept(offset, len)?;
+                State::Sound
+            } else {
+                State::damaged(
+                    rest.try_into().unwrap_or_default(),
+                    &self.info.id,
+                    lane,
+                    place.frame,
+                )
             };
             crate::reserve::push(states, state)?;
         }

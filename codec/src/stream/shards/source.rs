@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::header::{HEADER_LEN, SetInfo, ShardHeader};
 use crate::stream::format::{self, CHECKSUM_LEN};
-use crate::stream::io::{SkipUnreadable, read_at};
+use crate::stream::io::{SkipUnreadable, read_at, read_up_to};
 use crate::stream::report::{FileReport, merged, note};
 use crate::{Error, reserve};
 
@@ -99,7 +99,7 @@ impl<R: Read + Seek> Source<R> {
         Ok(found.is_some())
     }
 
-    /// Reads whatever lies where a stripe's record should, with zeros for bad sectors. Returns whether there is any.
+    /// Reads whatever lies where a stripe's record should, with zeros for bad sectors and a missing end. Returns whether there is any.
     pub(super) fn read_unchecked(
         &mut self,
         info: &SetInfo,
@@ -112,7 +112,9 @@ impl<R: Read + Seek> Source<R> {
             .file
             .seek(SeekFrom::Start(start))
             .and_then(|_| SkipUnreadable::new(&mut self.file));
-        file.and_then(|mut file| file.read_exact(record)).is_ok()
+        let len = file.and_then(|mut file| read_up_to(&mut file, record)).unwrap_or(0);
+        record[len..].fill(0);
+        len > 0
     }
 
     /// `wrong` are the records that passed their checksums but not the parity.
