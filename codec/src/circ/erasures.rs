@@ -22,7 +22,7 @@ pub struct Erasures(
 );
 
 impl Default for Erasures {
-    fn default() -> Self {
+    fn default() -> Erasures {
         Self(Ok(Vec::new()))
     }
 }
