@@ -22,5 +22,6 @@ pages! {
     guide: "guide.md",
     matrices: "matrices.md",
     migration: "migration.md",
+    servers: "servers.md",
     wide: "wide.md",
 }

@@ -77,7 +77,10 @@ shardweave_status shardweave_rs_new(size_t data_shards,
                                     uint32_t matrix,
                                     shardweave_rs **out);
 
-/** The fastest matrix, and the one to use for new data. */
+/**
+ * The fastest matrix, and the one to use for new data. Its parity changes with m, so a 12+4 stripe that is read as
+ * 12+2 rebuilds to wrong bytes: keep the shape, and mark shards absent. Of the others, only Jerasure's does that.
+ */
 #define SHARDWEAVE_MATRIX_NATIVE 0
 
 /** The same parity as Backblaze, klauspost/reedsolomon, MinIO, reed-solomon-erasure and Solana. */
@@ -96,7 +99,10 @@ shardweave_status shardweave_rs_new(size_t data_shards,
  */
 #define SHARDWEAVE_MATRIX_POWER 3
 
-/** The same parity as Jerasure's reed_sol_van with w = 8, which was Ceph's default before Tentacle. */
+/**
+ * The same parity as Jerasure's reed_sol_van with w = 8, which was Ceph's default before Tentacle. Its
+ * parity changes with m.
+ */
 #define SHARDWEAVE_MATRIX_JERASURE 4
 
 /** The same parity as zfec and Tahoe-LAFS. */
@@ -400,7 +406,10 @@ shardweave_status shardweave_rs_reconstruct(const shardweave_rs *rs,
 /** A bug in shardweave. It may leave outputs partly written. */
 #define SHARDWEAVE_ERROR_INTERNAL 10
 
-/** There is more damage than the code can mend. Each call says what it has then written. */
+/**
+ * There is more damage than this call can mend. From a checked rebuild, which mends none, it means that the survivors
+ * disagree: see shardweave_last_error_may_correct. Each call says what it has then written.
+ */
 #define SHARDWEAVE_ERROR_BEYOND_REPAIR 11
 
 /** A parameter of a code is outside its limits. */
@@ -421,7 +430,7 @@ shardweave_status shardweave_rs_reconstruct(const shardweave_rs *rs,
 /** A shard's number is out of range, repeated, or not one that the job reads. */
 #define SHARDWEAVE_ERROR_SHARD_NUMBER 16
 
-/** A progressive job still lacks a source. */
+/** A progressive job still lacks a source, or a plan was not given one. */
 #define SHARDWEAVE_ERROR_INCOMPLETE 17
 
 /** The system refused to start a thread, or to give random bytes. */
@@ -457,9 +466,22 @@ const char *shardweave_last_error_message(void);
  * The number of the shard that this thread's last failure is about, or SIZE_MAX if it is about none.
  *
  * After SHARDWEAVE_ERROR_TOO_FEW_SHARDS, a number means that k or more shards were present, but that
- * this matrix cannot rebuild that shard from them.
+ * this matrix cannot rebuild that shard from them. After a call on shard files, it is the shard that could not be
+ * written or read, or that is of another set.
  */
 size_t shardweave_last_error_shard(void);
+
+/**
+ * After a call on files has failed: errno as the last of your functions to fail left it, on whichever thread that
+ * ran. It is 0 if none failed. On Windows it is that thread's GetLastError.
+ */
+int shardweave_last_error_errno(void);
+
+/**
+ * After SHARDWEAVE_ERROR_BEYOND_REPAIR from a checked rebuild or shardweave_rs_correct_at_most: whether
+ * shardweave_rs_correct can mend more wrong shards than that call was allowed to, and so is worth calling.
+ */
+bool shardweave_last_error_may_correct(void);
 
 /* ==== Finding wrong bytes ===================================================================== */
 
@@ -528,10 +550,11 @@ shardweave_status shardweave_rs_correct_at_most(const shardweave_rs *rs,
  * determine all the data, and not only the shards that you want.
  *
  * On success `*checked` says whether every present shard was covered by a check. If not, one may be
- * wrong unnoticed, and with it the rebuilt shards. With an MDS matrix, that is when m are absent.
+ * wrong unnoticed, and with it the rebuilt shards. With an MDS matrix, that is when m are absent; an LRC
+ * may leave some unchecked with fewer.
  *
- * Errors: BEYOND_REPAIR if the present shards contradict each other, with nothing written;
- * NULL_POINTER, SHARD_COUNT, LENGTH, OVERLAP, TOO_FEW_SHARDS.
+ * Errors: BEYOND_REPAIR if the present shards disagree, with nothing written. The stripe need not be lost:
+ * if shardweave_last_error_may_correct says so, call shardweave_rs_correct next. Also NULL_POINTER, SHARD_COUNT, LENGTH, OVERLAP, TOO_FEW_SHARDS.
  *
  * Requires the same as shardweave_rs_reconstruct, and `checked` must be writable.
  */
@@ -602,8 +625,26 @@ shardweave_status shardweave_plan_targets(const shardweave_plan *plan,
 bool shardweave_plan_uses_jit(const shardweave_plan *plan);
 
 /**
- * Overwrites `targets` from `sources`, which must be exactly the shards that the plan lists, in its
- * order. They may be any one byte range of their shards. The sources are trusted. Allocates nothing.
+ * Overwrites `targets`, in the plan's order, from `shards` in any order: `shards[i]` is the shard `numbers[i]`. Those
+ * that are not the plan's sources are passed over. They may be any one byte range of their shards, and are trusted.
+ * Allocates nothing.
+ *
+ * Errors: INCOMPLETE if a source is not among them; SHARD_NUMBER if one is there twice; NULL_POINTER, SHARD_COUNT,
+ * LENGTH, OVERLAP.
+ *
+ * Requires: `plan` must be a live handle, each array as long as its count, and each buffer `len` bytes.
+ */
+shardweave_status shardweave_plan_rebuild_numbered(const shardweave_plan *plan,
+                                                   const size_t *numbers,
+                                                   const uint8_t *const *shards,
+                                                   size_t shard_count,
+                                                   uint8_t *const *targets,
+                                                   size_t target_count,
+                                                   size_t len);
+
+/**
+ * As shardweave_plan_rebuild_numbered, where `sources` must be exactly the shards that the plan lists, in its
+ * order. It cannot tell if they are not, and then gives wrong bytes and SHARDWEAVE_OK.
  *
  * Errors: NULL_POINTER, SHARD_COUNT, LENGTH, OVERLAP.
  *
@@ -1077,7 +1118,7 @@ typedef struct {
  * They are the files of the command `shardweave encode`: each says which shard of which set it is, and
  * has checksums. `block_len` is the bytes under one checksum, or 0 for the default.
  *
- * This and the other calls on files each run two threads, which have ended when the call returns. If a
+ * This and the other calls on whole files each run two threads, which have ended when the call returns. If a
  * call fails, discard what it has written, unless you asked for SHARDWEAVE_PARTIAL.
  *
  * Errors: NULL_POINTER, SHAPE, UNKNOWN_MATRIX, NOT_MDS, PARAMETER, THREADS, BACKEND; SHARD_COUNT unless
@@ -1092,6 +1133,22 @@ shardweave_status shardweave_files_encode(const shardweave_input *content,
                                           size_t block_len,
                                           const shardweave_output *outputs,
                                           size_t output_count);
+
+/**
+ * As shardweave_files_encode, but goes on without the outputs that fail, as long as `least` are left. That must be
+ * from k to k + m. On success `failed` (may be NULL) gets a flag for each output; discard those that have failed.
+ *
+ * Requires the same as shardweave_files_encode, and `failed` must be NULL or have `output_count` elements.
+ */
+shardweave_status shardweave_files_encode_at_least(const shardweave_input *content,
+                                                   size_t data_shards,
+                                                   size_t parity_shards,
+                                                   uint32_t matrix,
+                                                   size_t block_len,
+                                                   const shardweave_output *outputs,
+                                                   size_t output_count,
+                                                   size_t least,
+                                                   bool *failed);
 
 /**
  * Writes the content of a set, and confirms it by its hash. `flags` is 0 or SHARDWEAVE_PARTIAL.
@@ -1110,6 +1167,22 @@ shardweave_status shardweave_files_decode(const shardweave_input *files,
                                           const shardweave_output *output,
                                           uint32_t flags,
                                           shardweave_report **report);
+
+/**
+ * Writes `len` bytes of the content, from `offset` on, to `output` from its offset 0. Beside each file's header, it
+ * reads only the blocks that the range touches, unless one of those is damaged or missing. It starts no thread.
+ * Checksums confirm the result.
+ *
+ * Errors: LENGTH if the range does not lie within the content, or as shardweave_files_decode.
+ *
+ * Requires the same as shardweave_files_decode.
+ */
+shardweave_status shardweave_files_read_range(const shardweave_input *files,
+                                              size_t file_count,
+                                              uint64_t offset,
+                                              uint64_t len,
+                                              const shardweave_output *output,
+                                              shardweave_report **report);
 
 /**
  * Reads every byte of the `files`. It succeeds if the content can be recovered, and the report then says
@@ -1379,6 +1452,15 @@ shardweave_status shardweave_wide_plan_sources(const shardweave_wide_plan *plan,
                                                size_t *count);
 
 /**
+ * As shardweave_plan_targets.
+ *
+ * Requires: `plan` must be a live handle, and the other two writable.
+ */
+shardweave_status shardweave_wide_plan_targets(const shardweave_wide_plan *plan,
+                                               const size_t **shards,
+                                               size_t *count);
+
+/**
  * Overwrites `targets`, in the order they were wanted, from `sources`, in the order that the plan
  * lists them. The sources are trusted.
  *
@@ -1395,6 +1477,20 @@ shardweave_status shardweave_wide_plan_rebuild(const shardweave_wide_plan *plan,
                                                uint8_t *const *targets,
                                                size_t target_count,
                                                size_t len);
+
+/**
+ * As shardweave_wide_plan_rebuild, which gives wrong bytes if its sources are in another order. This takes them in
+ * any order, as shardweave_plan_rebuild_numbered does, and has that call's errors too.
+ *
+ * Requires: `plan` must be a live handle, each array as long as its count, and each buffer `len` bytes.
+ */
+shardweave_status shardweave_wide_plan_rebuild_numbered(const shardweave_wide_plan *plan,
+                                                        const size_t *numbers,
+                                                        const uint8_t *const *shards,
+                                                        size_t shard_count,
+                                                        uint8_t *const *targets,
+                                                        size_t target_count,
+                                                        size_t len);
 
 /**
  * As shardweave_wide_plan_rebuild, in a workspace and on a pool. Either may be NULL.

@@ -7,8 +7,11 @@
 #include <array>
 #include <exception>
 #include <iterator>
+#include <map>
 #include <memory>
 #include <stdexcept>
+#include <string>
+#include <string_view>
 #include <type_traits>
 #include <vector>
 
@@ -20,23 +23,26 @@ class Error : public std::runtime_error {
   public:
     explicit Error(shardweave_status status)
         : std::runtime_error(shardweave_status_message(status)), status_(status) {}
-    Error(shardweave_status status, const char *detail, size_t shard) : Error(status) {
-        detail_ = std::runtime_error(detail), shard_ = shard;
+    Error(shardweave_status status, const char *detail, size_t shard, bool may_correct = false) : Error(status) {
+        detail_ = std::runtime_error(detail), shard_ = shard, may_correct_ = may_correct;
     }
     shardweave_status status() const noexcept { return status_; }
-    // As shardweave_last_error_message and shardweave_last_error_shard.
+    // As shardweave_last_error_message, _shard and _may_correct.
     const char *detail() const noexcept { return detail_.what(); }
     size_t shard() const noexcept { return shard_; }
+    bool may_correct() const noexcept { return may_correct_; }
 
   private:
     shardweave_status status_;
     std::runtime_error detail_{what()}; // a string that cannot throw when it is copied
     size_t shard_ = SIZE_MAX;
+    bool may_correct_ = false;
 };
 
 // Throws unless the status is success.
 inline void check(shardweave_status status) {
-    if (status != SHARDWEAVE_OK) throw Error(status, shardweave_last_error_message(), shardweave_last_error_shard());
+    if (status == SHARDWEAVE_OK) return;
+    throw Error(status, shardweave_last_error_message(), shardweave_last_error_shard(), shardweave_last_error_may_correct());
 }
 
 struct Free {
@@ -71,24 +77,61 @@ Handle<T> make(Constructor constructor, Arguments... arguments) {
 
 namespace detail {
 
+// The numbers of a list's shards: those `listed`, or else from `first` on.
+struct Numbers {
+    size_t first = 0;
+    const size_t *listed = nullptr;
+    size_t count = 0;
+    size_t operator[](size_t place) const { return place < count ? listed[place] : first + place; }
+};
+
+// For a plan's sources or targets.
+template <class Lend, class Plan> Numbers numbers_of(Lend lend, const Plan *plan) {
+    Numbers numbers;
+    check(lend(plan, &numbers.listed, &numbers.count));
+    return numbers;
+}
+
+[[noreturn]] inline void refuse_length(size_t shard, size_t actual, size_t expected) {
+    const std::string detail = "shard " + std::to_string(shard) + " has " + std::to_string(actual) + " bytes, expected " +
+                               std::to_string(expected);
+    throw Error(SHARDWEAVE_ERROR_LENGTH, detail.c_str(), shard);
+}
+
+// Blames the first of the shards that count whose length is not the one that most of them have.
+template <class List, class Counts> [[noreturn]] void refuse_lengths(List &list, Numbers numbers, Counts counts) {
+    std::map<size_t, size_t> votes;
+    size_t place = 0, usual = 0, most = 0;
+    for (auto &&shard : list) {
+        if (counts(place++) && ++votes[std::size(shard)] > most) usual = std::size(shard), most++;
+    }
+    place = 0;
+    for (auto &&shard : list) {
+        if (counts(place) && std::size(shard) != usual) refuse_length(numbers[place], std::size(shard), usual);
+        place++;
+    }
+    throw Error(SHARDWEAVE_ERROR_LENGTH);
+}
+
 // The pointers of a list of equally long byte containers. An array holds them without allocating.
 template <class Byte, class Pointers = std::array<Byte *, 256>> struct Shards {
-    template <class List> explicit Shards(List &&list) {
+    template <class List> explicit Shards(List &&list, Numbers numbers = {}) : first(numbers[0]) {
         for (auto &&shard : list) {
             static_assert(sizeof *std::data(shard) == 1, "a shard is a container of bytes");
             if constexpr (std::is_same_v<Pointers, std::vector<Byte *>>) pointers.emplace_back();
             if (count == pointers.size()) throw Error(SHARDWEAVE_ERROR_SHARD_COUNT);
-            if (count > 0 && std::size(shard) != len) throw Error(SHARDWEAVE_ERROR_LENGTH);
+            if (count > 0 && std::size(shard) != len) refuse_lengths(list, numbers, [](size_t) { return true; });
             len = std::size(shard);
             pointers[count++] = reinterpret_cast<Byte *>(std::data(shard));
         }
     }
 
     template <class Other> size_t common_len(const Other &other) const {
-        if (count > 0 && other.count > 0 && len != other.len) throw Error(SHARDWEAVE_ERROR_LENGTH);
+        if (count > 0 && other.count > 0 && len != other.len) refuse_length(other.first, other.len, len);
         return count > 0 ? len : other.len;
     }
 
+    size_t first;
     Pointers pointers;
     size_t count = 0, len = 0;
 };
@@ -114,7 +157,9 @@ struct Survivors {
             static_assert(sizeof *std::data(shard) == 1, "a shard is a container of bytes");
             if (count == pointers.size() || count == std::size(present)) throw Error(SHARDWEAVE_ERROR_SHARD_COUNT);
             if (!present[count++]) continue;
-            if (found++ > 0 && std::size(shard) != len) throw Error(SHARDWEAVE_ERROR_LENGTH);
+            if (found++ > 0 && std::size(shard) != len) {
+                refuse_lengths(list, {}, [&](size_t place) { return place < std::size(present) && present[place]; });
+            }
             len = std::size(shard);
             pointers[count - 1] = reinterpret_cast<const uint8_t *>(len > 0 ? (const void *)std::data(shard) : "");
         }
@@ -122,12 +167,26 @@ struct Survivors {
     }
 
     size_t common_len(const Outputs &targets) const {
-        if (found > 0 && targets.count > 0 && len != targets.len) throw Error(SHARDWEAVE_ERROR_LENGTH);
+        if (found > 0 && targets.count > 0 && len != targets.len) refuse_length(targets.first, targets.len, len);
         return found > 0 ? len : targets.len;
     }
 
     std::array<const uint8_t *, 256> pointers{};
     size_t count = 0, found = 0, len = 0;
+};
+
+// A range of pairs of a number and a shard, such as a map, as two lists.
+struct Numbered {
+    template <class Pairs> explicit Numbered(const Pairs &pairs) {
+        for (const auto &[number, shard] : pairs) {
+            static_assert(sizeof *std::data(shard) == 1, "a shard is a container of bytes");
+            numbers.push_back(number), shards.emplace_back(reinterpret_cast<const char *>(std::data(shard)), std::size(shard));
+        }
+    }
+    Numbers listed() const { return {0, numbers.data(), numbers.size()}; }
+
+    std::vector<size_t> numbers;
+    std::vector<std::string_view> shards;
 };
 
 template <class List> std::unique_ptr<bool[]> wide_flags(const List &list, size_t count) {
@@ -154,10 +213,20 @@ class Plan {
         return {shards, shards + count};
     }
 
+    // `shards` is a range of pairs of a number and a shard, such as a map, in any order.
+    template <class Pairs, class Targets> void rebuild_numbered(const Pairs &shards, Targets &&targets) const {
+        const detail::Numbered given(shards);
+        const detail::Inputs in(given.shards, given.listed());
+        const detail::Outputs out(targets, detail::numbers_of(shardweave_plan_targets, get()));
+        check(shardweave_plan_rebuild_numbered(
+            get(), given.numbers.data(), in.pointers.data(), in.count, out.pointers.data(), out.count, in.common_len(out)));
+    }
+
+    // If the sources are not in the order of sources(), it gives wrong bytes and no error.
     template <class Sources, class Targets>
     void rebuild(const Sources &sources, Targets &&targets, const shardweave_pool *pool = nullptr) const {
-        const detail::Inputs in(sources);
-        const detail::Outputs out(targets);
+        const detail::Inputs in(sources, detail::numbers_of(shardweave_plan_sources, get()));
+        const detail::Outputs out(targets, detail::numbers_of(shardweave_plan_targets, get()));
         check(shardweave_plan_rebuild_parallel(get(), in.pointers.data(), in.count, out.pointers.data(),
                                                out.count, in.common_len(out), pool));
     }
@@ -227,7 +296,7 @@ class ChecksumPlan {
     [[nodiscard]] BlockReport rebuild(const Shards &shards, const Sums &sums, Targets &&targets,
                                       TargetSums &&target_sums) const {
         const detail::Survivors in(shards, present_);
-        const detail::Outputs out(targets);
+        const detail::Outputs out(targets, {0, wanted_.data(), wanted_.size()});
         shardweave_report *report = nullptr;
         const shardweave_status status = shardweave_checksum_plan_rebuild(
             get(), in.pointers.data(), in.count, std::data(sums), std::size(sums), out.pointers.data(), out.count,
@@ -237,10 +306,11 @@ class ChecksumPlan {
 
   private:
     friend class ReedSolomon;
-    ChecksumPlan(Handle<shardweave_checksum_plan> handle, std::vector<bool> present)
-        : handle_(std::move(handle)), present_(std::move(present)) {}
+    ChecksumPlan(Handle<shardweave_checksum_plan> handle, std::vector<bool> present, std::vector<size_t> wanted)
+        : handle_(std::move(handle)), present_(std::move(present)), wanted_(std::move(wanted)) {}
     Handle<shardweave_checksum_plan> handle_;
     std::vector<bool> present_;
+    std::vector<size_t> wanted_;
 };
 
 // Signs one shard. The signatures of a stripe's shards are a stripe, for verify and correct.
@@ -272,7 +342,7 @@ class ReedSolomon {
     template <class Data, class Parity>
     void encode(const Data &data, Parity &&parity, const shardweave_pool *pool = nullptr) const {
         const detail::Inputs in(data);
-        const detail::Outputs out(parity);
+        const detail::Outputs out(parity, {in.count});
         check(shardweave_rs_encode_parallel(get(), in.pointers.data(), in.count, out.pointers.data(),
                                             out.count, in.common_len(out), pool));
     }
@@ -280,7 +350,7 @@ class ReedSolomon {
     template <class Data, class Parity>
     [[nodiscard]] bool verify(const Data &data, const Parity &parity,
                               const shardweave_pool *pool = nullptr) const {
-        const detail::Inputs in(data), stored(parity);
+        const detail::Inputs in(data), stored(parity, {in.count});
         const shardweave_status status = shardweave_rs_verify_parallel(
             get(), in.pointers.data(), in.count, stored.pointers.data(), stored.count, in.common_len(stored), pool);
         if (status != SHARDWEAVE_ERROR_MISMATCH) check(status);
@@ -294,7 +364,8 @@ class ReedSolomon {
         check(shardweave_rs_reconstruct(get(), all.pointers.data(), flags.values.data(), all.count, all.len));
     }
 
-    // Throws if the present shards contradict each other. Returns whether all of them were checked.
+    // Throws if the present shards disagree; if the error says may_correct(), call correct next.
+    // Returns whether all of them were checked.
     template <class Shards, class Present>
     [[nodiscard]] bool reconstruct_checked(Shards &&shards, const Present &present) const {
         const detail::Outputs all(shards);
@@ -329,7 +400,7 @@ class ReedSolomon {
     template <class Data, class Parity, class Sums>
     void encode_checksummed(const Data &data, Parity &&parity, Checksums checksums, Sums &&sums) const {
         const detail::Inputs in(data);
-        const detail::Outputs out(parity);
+        const detail::Outputs out(parity, {in.count});
         check(shardweave_rs_encode_checksummed(get(), in.pointers.data(), in.count, out.pointers.data(), out.count,
                                                in.common_len(out), checksums.kind, checksums.block_len,
                                                std::data(sums), std::size(sums)));
@@ -340,7 +411,7 @@ class ReedSolomon {
     template <class Data, class Parity, class Visit>
     void encode_visiting(const Data &data, Parity &&parity, Visit &&visit) const {
         const detail::Inputs in(data);
-        const detail::Outputs out(parity);
+        const detail::Outputs out(parity, {in.count});
         struct Context {
             Visit &visit;
             std::exception_ptr failure;
@@ -364,7 +435,7 @@ class ReedSolomon {
                                                   Checksums checksums, const std::vector<size_t> &wanted,
                                                   Targets &&targets, TargetSums &&target_sums) const {
         const detail::Survivors in(shards, present);
-        const detail::Outputs out(targets);
+        const detail::Outputs out(targets, {0, wanted.data(), wanted.size()});
         if (wanted.size() != out.count) throw Error(SHARDWEAVE_ERROR_SHARD_COUNT);
         shardweave_report *report = nullptr;
         const shardweave_status status = shardweave_rs_rebuild_checksummed(
@@ -380,7 +451,7 @@ class ReedSolomon {
         const detail::Flags flags(present, count);
         return {make<shardweave_checksum_plan>(shardweave_checksum_plan_new, get(), checksums.kind, checksums.block_len,
                                                flags.values.data(), count, wanted.data(), wanted.size()),
-                std::vector<bool>(flags.values.begin(), flags.values.begin() + count)};
+                std::vector<bool>(flags.values.begin(), flags.values.begin() + count), wanted};
     }
 
   private:
@@ -399,11 +470,21 @@ class WidePlan {
         return {shards, shards + count};
     }
 
+    // `shards` is a range of pairs of a number and a shard, such as a map, in any order.
+    template <class Pairs, class Targets> void rebuild_numbered(const Pairs &shards, Targets &&targets) const {
+        const detail::Numbered given(shards);
+        const detail::WideInputs in(given.shards, given.listed());
+        const detail::WideOutputs out(targets, detail::numbers_of(shardweave_wide_plan_targets, get()));
+        check(shardweave_wide_plan_rebuild_numbered(
+            get(), given.numbers.data(), in.pointers.data(), in.count, out.pointers.data(), out.count, in.common_len(out)));
+    }
+
+    // If the sources are not in the order of sources(), it gives wrong bytes and no error.
     template <class Sources, class Targets>
     void rebuild(const Sources &sources, Targets &&targets, shardweave_wide_workspace *workspace = nullptr,
                  const shardweave_pool *pool = nullptr) const {
-        const detail::WideInputs in(sources);
-        const detail::WideOutputs out(targets);
+        const detail::WideInputs in(sources, detail::numbers_of(shardweave_wide_plan_sources, get()));
+        const detail::WideOutputs out(targets, detail::numbers_of(shardweave_wide_plan_targets, get()));
         check(shardweave_wide_plan_rebuild_with(get(), in.pointers.data(), in.count, out.pointers.data(), out.count,
                                                 in.common_len(out), workspace, pool));
     }
@@ -424,7 +505,7 @@ class Wide {
     void encode(const Data &data, Parity &&parity, shardweave_wide_workspace *workspace = nullptr,
                 const shardweave_pool *pool = nullptr) const {
         const detail::WideInputs in(data);
-        const detail::WideOutputs out(parity);
+        const detail::WideOutputs out(parity, {in.count});
         check(shardweave_wide_encode_with(get(), in.pointers.data(), in.count, out.pointers.data(), out.count,
                                           in.common_len(out), workspace, pool));
     }
@@ -432,7 +513,7 @@ class Wide {
     template <class Data, class Parity>
     [[nodiscard]] bool verify(const Data &data, const Parity &parity, shardweave_wide_workspace *workspace = nullptr,
                               const shardweave_pool *pool = nullptr) const {
-        const detail::WideInputs in(data), stored(parity);
+        const detail::WideInputs in(data), stored(parity, {in.count});
         const shardweave_status status = shardweave_wide_verify_with(
             get(), in.pointers.data(), in.count, stored.pointers.data(), stored.count, in.common_len(stored),
             workspace, pool);

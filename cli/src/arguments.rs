@@ -182,8 +182,8 @@ pub(crate) struct Repair {
     /// over several. With --recursive, each set gets the same subfolder in it as it has now. [default: whichever of the set's folders has the fewest shards]
     #[arg(short, long, value_name = "DIR")]
     pub(crate) output: Vec<PathBuf>,
-    /// Repair even if that destroys other data: another archive or shard inside a damaged file, or
-    /// a stray shard of another set that has the name of a missing one.
+    /// Repair even if that discards other data inside a damaged file, such as another archive. Also rename a
+    /// stray shard of another set that has the name of a missing one.
     #[arg(short, long)]
     pub(crate) force: bool,
 }

@@ -6,16 +6,17 @@ use std::path::Path;
 use crate::failure::Failure;
 use crate::size::mebibytes;
 
-/// 256 shards, each read and written, need more than the usual soft limit of macOS.
+/// All the files of a set are open at once, with every copy. The usual soft limits are too low for that.
 pub(crate) fn allow_many_files() {
     #[cfg(unix)]
     {
         use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
-        const WANTED: u64 = 4096;
         let limit = getrlimit(Resource::Nofile);
-        if limit.current.is_some_and(|current| current < WANTED) {
-            let current = Some(limit.maximum.unwrap_or(WANTED).min(WANTED));
-            _ = setrlimit(Resource::Nofile, Rlimit { current, ..limit });
+        // macOS refuses the higher one.
+        for wanted in [4096, 1 << 18].map(|wanted| limit.maximum.unwrap_or(wanted).min(wanted)) {
+            if limit.current.is_some_and(|current| current < wanted) {
+                _ = setrlimit(Resource::Nofile, Rlimit { current: Some(wanted), ..limit });
+            }
         }
     }
 }

@@ -106,7 +106,10 @@ pub enum Error {
     },
     /// The parity is not that of the data: at least one shard holds wrong bytes.
     ParityMismatch,
-    /// A byte column of a stripe has more wrong shards than may be corrected.
+    /// A byte column of a stripe has more wrong shards than this call may correct.
+    ///
+    /// A checked rebuild corrects none, so from that it means only that the survivors disagree. If `may_correct` is
+    /// set, call [`correct`](crate::ReedSolomon::correct) next.
     #[non_exhaustive]
     StripeBeyondRepair {
         /// The first such column.
@@ -115,6 +118,8 @@ pub enum Error {
         max_errors: usize,
         /// Present shards beyond those that a rebuild needs.
         surplus: usize,
+        /// Whether `correct` can mend more wrong shards than this call was allowed to.
+        may_correct: bool,
     },
     /// Wrong shards can be located only with a built-in matrix in an MDS shape, or with a custom
     /// matrix that is a generalised Reed-Solomon code.
@@ -195,7 +200,7 @@ pub enum Error {
         /// The shard.
         shard: usize,
     },
-    /// A progressive job was finished before all its shards had arrived.
+    /// A progressive job was finished before all its shards had arrived, or a plan was not given all its sources.
     #[non_exhaustive]
     Incomplete {
         /// How many have not arrived.
@@ -277,6 +282,11 @@ pub enum Error {
         /// Those ranges, and every bad block.
         report: Box<Report>,
     },
+    /// A check was [required](crate::Correction::require_checked), but some survivor had no others to be checked by.
+    Unchecked,
+    /// A [strict build](crate::Builder::build_strict) was given more than one of a built-in matrix, a custom matrix and
+    /// local groups.
+    ConflictingMatrices,
 }
 
 impl fmt::Display for Error {
@@ -328,11 +338,15 @@ impl fmt::Display for Error {
                 "shard {shard} cannot be rebuilt: of the {present} shards present, only {rank} are independent under this matrix"
             ),
             Self::ParityMismatch => f.write_str("the parity does not match the data"),
-            Self::StripeBeyondRepair { offset, max_errors: 0, .. } => write!(f, "the shards contradict each other at byte {offset}"),
-            Self::StripeBeyondRepair { offset, max_errors, surplus } => write!(
-                f,
-                "beyond repair at byte {offset}: more than {max_errors} shards are wrong there, with {surplus} surplus shards to check by"
-            ),
+            Self::StripeBeyondRepair { offset, max_errors, surplus, may_correct } => {
+                match max_errors {
+                    0 => write!(f, "the survivors disagree: they contradict each other at byte {offset}"),
+                    _ => write!(f, "beyond repair at byte {offset}: more than {max_errors} shards are wrong there, with {surplus} surplus shards to check by"),
+                }?;
+                f.write_str(if *may_correct { "; call correct, which may mend that" } else { "" })
+            }
+            Self::Unchecked => f.write_str("too few shards survive to check them all against each other"),
+            Self::ConflictingMatrices => f.write_str("a codec has only one of a built-in matrix, a custom matrix and local groups"),
             Self::BlocksLost { report } => {
                 let (lost, bad) = (report.lost(), report.bad_blocks().len());
                 write!(f, "too few blocks pass their checksums in the bytes")?;
@@ -369,7 +383,7 @@ impl fmt::Display for Error {
             }
             Self::Incomplete { missing, first_missing } => write!(
                 f,
-                "{missing} shards have not been added, starting with shard {first_missing}"
+                "{missing} source shards have not been given, starting with shard {first_missing}"
             ),
             Self::PlanMismatch => {
                 f.write_str("the partial results come from different matrices or plans")
@@ -416,6 +430,7 @@ impl Error {
             Self::TooFewShards { .. }
             | Self::DependentShards { .. }
             | Self::ParityMismatch
+            | Self::Unchecked
             | Self::StripeBeyondRepair { .. }
             | Self::BlocksLost { .. }
             | Self::WordBeyondRepair { .. } => ErrorKind::InvalidData,

@@ -16,7 +16,7 @@
 //! [`Matrix`] can match the parity that another library wrote.
 //!
 //! **A rebuild trusts the shards it is given.** If one is present but wrong, so is the result.
-//! [`ReedSolomon::reconstruct_checked`] notices that, and [`ReedSolomon::correct`] mends it. [`checksum`] gives parity
+//! [`ReedSolomon::rebuild_checked`] notices that, and [`ReedSolomon::correct`] mends it. [`checksum`] gives parity
 //! and checksums in one pass, and checks those as it rebuilds.
 //!
 //! [`wide`] has stripes of up to 65,536 shards, [`codeword`] classical Reed-Solomon words, and
@@ -33,6 +33,18 @@
 //! - A matrix is *MDS* (maximum distance separable) if any k shards give back the rest. The built-in ones
 //!   are, except for [`Matrix::Power`] in some shapes.
 //! - A *backend* is the instruction set that does the arithmetic, such as AVX2. It is chosen at run time.
+//!
+//! Each verb has one meaning:
+//!
+//! | To | Is to |
+//! |---|---|
+//! | *rebuild* | compute lost shards from the survivors, into buffers of their own |
+//! | *reconstruct* | do the same in place, within one list of the whole stripe |
+//! | *correct* | find bytes that are present but wrong, and put them right |
+//! | *decode*, or *recover* an archive | get the content back, whole or not at all |
+//! | *salvage* | get what is left of the content, with zeros in the gaps |
+//! | *repair* | make a damaged file or volume again, whole, as it was first written |
+//! | *mend* | write only a file's damaged parts, in place |
 //!
 //! # Debug builds
 //!
@@ -66,6 +78,8 @@ pub mod codeword;
 #[forbid(unsafe_code)]
 mod crc;
 #[forbid(unsafe_code)]
+mod erasure_code;
+#[forbid(unsafe_code)]
 mod error;
 #[forbid(unsafe_code)]
 pub mod gf;
@@ -97,6 +111,7 @@ mod stripe;
 #[forbid(unsafe_code)]
 pub mod wide;
 
+pub use erasure_code::ErasureCode;
 pub use error::Error;
 pub use shards::{MAX_SHARDS, Shards, ShardsMut};
 pub use simd::Backend;

@@ -80,6 +80,29 @@ impl Selection {
         &self.targets
     }
 
+    /// Gives each source its place in `sorted`, which starts with a `None` for each. Other shards are passed over.
+    pub(crate) fn sort<'s, S: AsRef<[u8]> + ?Sized + 's>(
+        &self,
+        shards: impl IntoIterator<Item = (usize, &'s S)>,
+        sorted: &mut [Option<&'s [u8]>],
+    ) -> Result<(), Error> {
+        for (shard, bytes) in shards {
+            check_index(shard, self.roles.len())?;
+            if let Ok(place) = self.sources.binary_search(&shard)
+                && sorted[place].replace(bytes.as_ref()).is_some()
+            {
+                return Err(Error::DuplicateShard { shard });
+            }
+        }
+        let mut lacking = self.sources.iter().zip(sorted).filter(|(_, bytes)| bytes.is_none());
+        match lacking.next() {
+            Some((&first_missing, _)) => {
+                Err(Error::Incomplete { missing: 1 + lacking.count(), first_missing })
+            }
+            None => Ok(()),
+        }
+    }
+
     /// The tables for a list of the sources and a list of the targets.
     #[inline(always)]
     pub(crate) fn gather<'a, 's: 'a, 't: 'a>(

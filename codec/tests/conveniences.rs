@@ -175,3 +175,135 @@ fn an_error_becomes_an_io_error_of_its_kind() {
         assert_eq!(io::Error::from(error).kind(), io::ErrorKind::TimedOut);
     }
 }
+
+/// Everything that the trait has.
+fn use_generically(code: &impl shardweave::ErasureCode) {
+    let (k, m, data) = (code.data_shards(), code.parity_shards(), Random(30).bytes(3001));
+    let mut stripe = code.split(&data).unwrap();
+    assert!(
+        code.verify_stripe(&stripe).is_err() && stripe.shard_len() == code.shard_len(data.len())
+    );
+    code.encode_stripe(&mut stripe).unwrap();
+    assert!(
+        code.join(&stripe, 3001).unwrap() == data
+            && code.join(stripe.iter().take(k), 3001).unwrap() == data
+    );
+    assert!(matches!(code.join(&stripe, 9000), Err(Error::ByteRange { .. })));
+    assert!(matches!(code.join(stripe.iter().skip(1), 1), Err(Error::ShardCount { .. })));
+
+    let (mut shards, good) =
+        (Vec::from_iter(stripe.to_vecs().into_iter().map(Some)), [stripe[2].to_vec()]);
+    let blank = || [vec![7; stripe.shard_len()]];
+    let mut rebuilt = blank();
+    code.rebuild(&shards, &[2], &mut rebuilt).unwrap();
+    assert_eq!(rebuilt, good);
+    for wrong in [0, k + m - 1] {
+        rebuilt = blank();
+        shards[wrong].as_mut().unwrap()[1] ^= 1;
+        let result = code.rebuild_checked(&shards, &[2], &mut rebuilt);
+        assert!(
+            matches!(result, Err(Error::StripeBeyondRepair { offset: 0 | 1, .. }))
+                && rebuilt == blank()
+        );
+        shards[wrong].as_mut().unwrap()[1] ^= 1;
+    }
+    for surplus in (0..m).rev() {
+        rebuilt = blank();
+        let result = code.rebuild_checked(&shards, &[2], &mut rebuilt).unwrap();
+        assert!(rebuilt == good && result.surplus() == surplus);
+        assert_eq!(result.require_checked().err(), (surplus == 0).then_some(Error::Unchecked));
+        shards[k + surplus] = None;
+    }
+    assert!(matches!(
+        code.rebuild_checked(&shards, &[2], &mut rebuilt),
+        Err(Error::TooFewShards { .. })
+    ));
+}
+
+#[test]
+fn one_function_serves_both_widths() {
+    use_generically(&ReedSolomon::new(10, 4).unwrap());
+    use_generically(&shardweave::wide::Codec::new(300, 3).unwrap());
+}
+
+#[test]
+fn a_plan_takes_numbered_shards_in_any_order() {
+    let (narrow, wide) =
+        (ReedSolomon::new(4, 2).unwrap(), shardweave::wide::Codec::new(4, 2).unwrap());
+    let (mut a, present) =
+        (narrow.split(&Random(31).bytes(80)).unwrap(), [true, false, true, true, true, true]);
+    let mut b = a.clone();
+    narrow.encode_stripe(&mut a).and(wide.encode_stripe(&mut b)).unwrap();
+    let (narrow, wide) = (narrow.plan(&present, &[1]).unwrap(), wide.plan(&present, &[1]).unwrap());
+    let rebuild = |numbers: &[usize]| {
+        let [mut first, mut second] = [[[0; 20]]; 2];
+        let result = narrow
+            .rebuild_numbered(numbers.iter().map(|&shard| (shard, &a[shard % 6])), &mut first);
+        assert_eq!(
+            result,
+            wide.rebuild_numbered(numbers.iter().map(|&shard| (shard, &b[shard % 6])), &mut second)
+        );
+        result.inspect(|()| assert!(first[0] == a[1] && second[0] == a[1]))
+    };
+    assert_eq!(rebuild(&[4, 3, 5, 0, 2]), Ok(()));
+    assert!(matches!(
+        rebuild(&[0, 3, 5]),
+        Err(Error::Incomplete { missing: 2, first_missing: 2, .. })
+    ));
+    assert!(matches!(rebuild(&[0, 2, 3, 4, 3]), Err(Error::DuplicateShard { shard: 3, .. })));
+    assert!(matches!(rebuild(&[0, 2, 3, 4, 6]), Err(Error::ShardIndex { shard: 6, .. })));
+}
+
+#[test]
+fn a_strict_build_refuses_two_kinds_of_matrix_and_debug_tells_them_apart() {
+    let (builder, cauchy) = (|| ReedSolomon::builder(12, 4), shardweave::Matrix::Cauchy);
+    for (both, kept) in [
+        (builder().local_groups(2).matrix(cauchy), "matrix: Cauchy"),
+        (builder().matrix(cauchy).local_groups(2), "local_groups: 2"),
+        (builder().matrix(cauchy).custom_matrix(&[9; 48]), "custom_matrix: [9, "),
+    ] {
+        assert!(format!("{:?}", both.clone().build().unwrap()).contains(kept));
+        assert_eq!(both.build_strict().err(), Some(Error::ConflictingMatrices));
+    }
+    assert!(format!("{:?}", builder().build_strict().unwrap()).contains("matrix: Native"));
+    assert!(builder().local_groups(2).build_strict().is_ok());
+}
+
+#[test]
+fn the_matrices_that_say_so_keep_their_rows_when_m_changes() {
+    for matrix in shardweave::Matrix::all() {
+        let rows = |k, m| {
+            let builder = ReedSolomon::builder(k, m).matrix(matrix).allow_non_mds(true);
+            builder.jit(false).build().unwrap().parity_matrix().to_vec()
+        };
+        assert_eq!(rows(12, 4).starts_with(&rows(12, 2)), matrix.keeps_rows(), "{matrix}");
+        for k in [1, 2, 5, 17].into_iter().filter(|_| matrix.keeps_rows()) {
+            assert!((1..10).all(|m| rows(k, 20).starts_with(&rows(k, m))), "{matrix} {k}");
+        }
+    }
+}
+
+#[test]
+fn a_disagreement_says_whether_correcting_may_help() {
+    let (plain, lrc) = (ReedSolomon::new(10, 4).unwrap(), ReedSolomon::lrc(10, 2, 2).unwrap());
+    for (codec, lost, expected) in
+        [(&plain, 0, true), (&plain, 2, true), (&plain, 3, false), (&lrc, 0, false)]
+    {
+        let mut stripe = codec.split(&[5; 100]).unwrap();
+        codec.encode_stripe(&mut stripe).unwrap();
+        stripe[9][3] ^= 1;
+        let present = Vec::from_iter((0..14).map(|shard| shard >= lost));
+        let survivors =
+            Vec::from_iter(stripe.iter().zip(&present).map(|(shard, &is)| is.then_some(shard)));
+        let error = codec.rebuild_checked(&survivors, &[], &mut [[0; 10]; 0]).unwrap_err();
+        assert!(
+            matches!(error, Error::StripeBeyondRepair { may_correct, .. } if may_correct == expected)
+        );
+        assert!(
+            error.to_string().contains("disagree")
+                && error.to_string().contains("call correct") == expected
+        );
+        assert_eq!(codec.reconstruct_checked(&mut stripe, &present), Err(error));
+        assert_eq!(codec.correct(&mut stripe, &present).is_ok(), expected);
+    }
+}

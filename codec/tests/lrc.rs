@@ -67,6 +67,37 @@ fn one_loss_reads_only_its_group() {
     }
 }
 
+#[test]
+fn checksums_check_what_the_parity_cannot() {
+    use shardweave::checksum::{Checksums, Crc};
+    let (codec, blocks) = (ReedSolomon::lrc(12, 2, 2).unwrap(), Checksums::new(Crc::Crc32c, 512));
+    let (mut whole, mut sums) = (stripe(&codec, 8, &mut Random(3)), [0; 16]);
+    let (data, parity) = whole.split_at_mut(12);
+    codec.encode_checksummed(&*data, parity, blocks, &mut sums).unwrap();
+    let survivors = |is_there: &dyn Fn(usize) -> bool| {
+        Vec::from_iter(
+            whole.iter().enumerate().map(|(shard, bytes)| is_there(shard).then(|| bytes.clone())),
+        )
+    };
+    let threes = (0..1u32 << 16).filter(|set| set.count_ones() == 3);
+    let check = |set: u32| {
+        codec.rebuild_checked(&survivors(&|shard| set >> shard & 1 == 0), &[], &mut [[0; 8]; 0])
+    };
+    assert_eq!(threes.filter(|&set| check(set).unwrap().require_checked().is_err()).count(), 168);
+
+    let (plan, mut rebuilt) = (codec.plan(&[true; 16], &[3]).unwrap(), [[0; 8]]);
+    let mut group = survivors(&|shard| plan.sources().contains(&shard));
+    assert!(matches!(
+        codec.rebuild_checked(&group, &[3], &mut rebuilt),
+        Err(Error::TooFewShards { .. })
+    ));
+    let _ = codec.rebuild_checksummed(&group, &sums, blocks, &[3], &mut rebuilt, &mut [0]).unwrap();
+    assert_eq!(rebuilt[0], whole[3][..]);
+    group[0].as_mut().unwrap()[0] ^= 1;
+    let result = codec.rebuild_checksummed(&group, &sums, blocks, &[3], &mut rebuilt, &mut [0]);
+    assert!(matches!(result, Err(Error::BlocksLost { .. })));
+}
+
 /// They are a storage format.
 #[test]
 fn the_coefficients_are_those_of_the_manual() {

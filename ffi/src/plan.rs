@@ -7,7 +7,7 @@ use crate::overlap::Order;
 use crate::pointers::{create, handle, operands, release};
 use crate::pool::{shardweave_pool, threads};
 use crate::rs::shardweave_rs;
-use crate::selection::{Selection, select, with_counts};
+use crate::selection::{Selection, select, sort_sources, with_counts};
 use crate::status::*;
 
 /// How to rebuild some shards from others, for any number of stripes. It may outlive its codec.
@@ -112,8 +112,47 @@ pub unsafe extern "C" fn shardweave_plan_uses_jit(plan: *const shardweave_plan) 
     unsafe { handle(plan) }.is_ok_and(|plan| plan.0.uses_jit())
 }
 
-/// Overwrites `targets` from `sources`, which must be exactly the shards that the plan lists, in its
-/// order. They may be any one byte range of their shards. The sources are trusted. Allocates nothing.
+/// Overwrites `targets`, in the plan's order, from `shards` in any order: `shards[i]` is the shard `numbers[i]`. Those
+/// that are not the plan's sources are passed over. They may be any one byte range of their shards, and are trusted.
+/// Allocates nothing.
+///
+/// Errors: INCOMPLETE if a source is not among them; SHARD_NUMBER if one is there twice; NULL_POINTER, SHARD_COUNT,
+/// LENGTH, OVERLAP.
+///
+/// # Safety
+///
+/// `plan` must be a live handle, each array as long as its count, and each buffer `len` bytes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_plan_rebuild_numbered(
+    plan: *const shardweave_plan,
+    numbers: *const usize,
+    shards: *const *const u8,
+    shard_count: usize,
+    targets: *const *mut u8,
+    target_count: usize,
+    len: usize,
+) -> shardweave_status {
+    // SAFETY: the caller vouches for the handle and the lengths.
+    guard(|| unsafe {
+        let own = handle(plan)?;
+        let sorted = &mut [std::ptr::null(); codec::MAX_SHARDS][..own.sources().len()];
+        sort_sources(own, (numbers, shards, shard_count), len, sorted)?;
+        match shardweave_plan_rebuild(
+            plan,
+            sorted.as_ptr(),
+            sorted.len(),
+            targets,
+            target_count,
+            len,
+        ) {
+            SHARDWEAVE_OK => Ok(()),
+            status => Err(Refusal::Explained(status)),
+        }
+    })
+}
+
+/// As shardweave_plan_rebuild_numbered, where `sources` must be exactly the shards that the plan lists, in its
+/// order. It cannot tell if they are not, and then gives wrong bytes and SHARDWEAVE_OK.
 ///
 /// Errors: NULL_POINTER, SHARD_COUNT, LENGTH, OVERLAP.
 ///

@@ -34,7 +34,8 @@ pub unsafe extern "C" fn shardweave_rs_new(
     unsafe { shardweave_rs_new_with(data_shards, parity_shards, matrix, 0, std::ptr::null(), out) }
 }
 
-/// The fastest matrix, and the one to use for new data.
+/// The fastest matrix, and the one to use for new data. Its parity changes with m, so a 12+4 stripe that is read as
+/// 12+2 rebuilds to wrong bytes: keep the shape, and mark shards absent. Of the others, only Jerasure's does that.
 pub const SHARDWEAVE_MATRIX_NATIVE: u32 = 0;
 /// The same parity as Backblaze, klauspost/reedsolomon, MinIO, reed-solomon-erasure and Solana.
 pub const SHARDWEAVE_MATRIX_VANDERMONDE: u32 = 1;
@@ -45,7 +46,8 @@ pub const SHARDWEAVE_MATRIX_CAUCHY: u32 = 2;
 /// the technique reed_sol_van in most shapes: check with shardweave_matrix_identify. It is accepted for
 /// m <= 3; k <= 3; m = 4 with k <= 21; k = 4 with k + m <= 25; and k = 5 with k + m <= 10.
 pub const SHARDWEAVE_MATRIX_POWER: u32 = 3;
-/// The same parity as Jerasure's reed_sol_van with w = 8, which was Ceph's default before Tentacle.
+/// The same parity as Jerasure's reed_sol_van with w = 8, which was Ceph's default before Tentacle. Its
+/// parity changes with m.
 pub const SHARDWEAVE_MATRIX_JERASURE: u32 = 4;
 /// The same parity as zfec and Tahoe-LAFS.
 pub const SHARDWEAVE_MATRIX_ZFEC: u32 = 5;

@@ -108,10 +108,11 @@ pub unsafe extern "C" fn shardweave_rs_correct_at_most(
 /// determine all the data, and not only the shards that you want.
 ///
 /// On success `*checked` says whether every present shard was covered by a check. If not, one may be
-/// wrong unnoticed, and with it the rebuilt shards. With an MDS matrix, that is when m are absent.
+/// wrong unnoticed, and with it the rebuilt shards. With an MDS matrix, that is when m are absent; an LRC
+/// may leave some unchecked with fewer.
 ///
-/// Errors: BEYOND_REPAIR if the present shards contradict each other, with nothing written;
-/// NULL_POINTER, SHARD_COUNT, LENGTH, OVERLAP, TOO_FEW_SHARDS.
+/// Errors: BEYOND_REPAIR if the present shards disagree, with nothing written. The stripe need not be lost:
+/// if shardweave_last_error_may_correct says so, call shardweave_rs_correct next. Also NULL_POINTER, SHARD_COUNT, LENGTH, OVERLAP, TOO_FEW_SHARDS.
 ///
 /// # Safety
 ///

@@ -30,6 +30,41 @@ pub(crate) unsafe fn select<P>(
     Ok(plan(&list(present.iter().map(|&flag| flag != 0))?, wanted)?)
 }
 
+/// Puts a pointer for each of the plan's sources in `sorted`, which is as long as their list and all NULL.
+///
+/// # Safety
+///
+/// Each array must be NULL, or have `count` elements.
+pub(crate) unsafe fn sort_sources(
+    plan: &impl Selection,
+    (numbers, shards, count): (*const usize, *const *const u8, usize),
+    len: usize,
+    sorted: &mut [*const u8],
+) -> Result<(), Refusal> {
+    require(count <= codec::wide::MAX_SHARDS, SHARDWEAVE_ERROR_SHARD_COUNT)?;
+    // SAFETY: the caller vouches for both.
+    let (numbers, shards) = unsafe { (array(numbers, count)?, array(shards, count)?) };
+    let refuse = |status, shard: usize, fault| {
+        Err(Refusal::because(status, &format_args!("shard {shard} {fault}"), Some(shard)))
+    };
+    for (&shard, &pointer) in numbers.iter().zip(shards) {
+        let Ok(place) = plan.sources().binary_search(&shard) else { continue };
+        require(len == 0 || !pointer.is_null(), SHARDWEAVE_ERROR_NULL_POINTER)?;
+        if !sorted[place].is_null() {
+            return refuse(SHARDWEAVE_ERROR_SHARD_NUMBER, shard, "was given twice");
+        }
+        sorted[place] = if len == 0 { std::ptr::dangling() } else { pointer };
+    }
+    match sorted.iter().position(|pointer| pointer.is_null()) {
+        Some(place) => refuse(
+            SHARDWEAVE_ERROR_INCOMPLETE,
+            plan.sources()[place],
+            "is a source, and was not given",
+        ),
+        None => Ok(()),
+    }
+}
+
 /// The plan, if it has so many sources and targets.
 ///
 /// # Safety

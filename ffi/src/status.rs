@@ -35,7 +35,8 @@ pub const SHARDWEAVE_ERROR_TOO_FEW_SHARDS: shardweave_status = 8;
 pub const SHARDWEAVE_ERROR_BACKEND: shardweave_status = 9;
 /// A bug in shardweave. It may leave outputs partly written.
 pub const SHARDWEAVE_ERROR_INTERNAL: shardweave_status = 10;
-/// There is more damage than the code can mend. Each call says what it has then written.
+/// There is more damage than this call can mend. From a checked rebuild, which mends none, it means that the survivors
+/// disagree: see shardweave_last_error_may_correct. Each call says what it has then written.
 pub const SHARDWEAVE_ERROR_BEYOND_REPAIR: shardweave_status = 11;
 /// A parameter of a code is outside its limits.
 pub const SHARDWEAVE_ERROR_PARAMETER: shardweave_status = 12;
@@ -48,7 +49,7 @@ pub const SHARDWEAVE_ERROR_FINISHED: shardweave_status = 14;
 pub const SHARDWEAVE_ERROR_MISMATCH: shardweave_status = 15;
 /// A shard's number is out of range, repeated, or not one that the job reads.
 pub const SHARDWEAVE_ERROR_SHARD_NUMBER: shardweave_status = 16;
-/// A progressive job still lacks a source.
+/// A progressive job still lacks a source, or a plan was not given one.
 pub const SHARDWEAVE_ERROR_INCOMPLETE: shardweave_status = 17;
 /// The system refused to start a thread, or to give random bytes.
 pub const SHARDWEAVE_ERROR_THREADS: shardweave_status = 18;
@@ -87,7 +88,7 @@ fn message(status: shardweave_status) -> &'static CStr {
             c"the chosen backend, or the one SHARDWEAVE_BACKEND names, cannot be used"
         }
         SHARDWEAVE_ERROR_INTERNAL => c"internal error in shardweave",
-        SHARDWEAVE_ERROR_BEYOND_REPAIR => c"there is more damage than the code can mend",
+        SHARDWEAVE_ERROR_BEYOND_REPAIR => c"there is more damage than this call can mend",
         SHARDWEAVE_ERROR_PARAMETER => c"a parameter of the code is outside its limits",
         SHARDWEAVE_ERROR_OUT_OF_MEMORY => c"out of memory",
         SHARDWEAVE_ERROR_FINISHED => c"the stream has been finished",
@@ -185,7 +186,11 @@ impl From<Error> for Refusal {
             // This crate checks counts before it follows any pointer.
             _ => SHARDWEAVE_ERROR_INTERNAL,
         };
-        Self::because(status, &error, shard)
+        let refusal = Self::because(status, &error, shard);
+        if let Error::StripeBeyondRepair { may_correct: true, .. } = error {
+            last_error::record_may_correct();
+        }
+        refusal
     }
 }
 

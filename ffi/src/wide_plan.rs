@@ -3,9 +3,10 @@
 use codec::wide::Plan;
 
 use crate::buffers::lend;
+use crate::lists::list;
 use crate::pointers::{create, handle, release};
 use crate::pool::{shardweave_pool, threads};
-use crate::selection::{Selection, select, with_counts};
+use crate::selection::{Selection, select, sort_sources, with_counts};
 use crate::status::*;
 use crate::wide::shardweave_wide;
 use crate::wide_workspace::{shardweave_wide_workspace, with_workspace};
@@ -77,6 +78,21 @@ pub unsafe extern "C" fn shardweave_wide_plan_sources(
     guard(|| unsafe { lend(handle(plan)?.sources(), shards, count) })
 }
 
+/// As shardweave_plan_targets.
+///
+/// # Safety
+///
+/// `plan` must be a live handle, and the other two writable.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_wide_plan_targets(
+    plan: *const shardweave_wide_plan,
+    shards: *mut *const usize,
+    count: *mut usize,
+) -> shardweave_status {
+    // SAFETY: the caller vouches for all three.
+    guard(|| unsafe { lend(handle(plan)?.targets(), shards, count) })
+}
+
 /// Overwrites `targets`, in the order they were wanted, from `sources`, in the order that the plan
 /// lists them. The sources are trusted.
 ///
@@ -111,6 +127,41 @@ pub unsafe extern "C" fn shardweave_wide_plan_rebuild(
             pool,
         )
     }
+}
+
+/// As shardweave_wide_plan_rebuild, which gives wrong bytes if its sources are in another order. This takes them in
+/// any order, as shardweave_plan_rebuild_numbered does, and has that call's errors too.
+///
+/// # Safety
+///
+/// `plan` must be a live handle, each array as long as its count, and each buffer `len` bytes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_wide_plan_rebuild_numbered(
+    plan: *const shardweave_wide_plan,
+    numbers: *const usize,
+    shards: *const *const u8,
+    shard_count: usize,
+    targets: *const *mut u8,
+    target_count: usize,
+    len: usize,
+) -> shardweave_status {
+    // SAFETY: the caller vouches for the handle and the lengths.
+    guard(|| unsafe {
+        let own = handle(plan)?;
+        let sorted = &mut list(own.sources().iter().map(|_| std::ptr::null()))?;
+        sort_sources(own, (numbers, shards, shard_count), len, sorted)?;
+        match shardweave_wide_plan_rebuild(
+            plan,
+            sorted.as_ptr(),
+            sorted.len(),
+            targets,
+            target_count,
+            len,
+        ) {
+            SHARDWEAVE_OK => Ok(()),
+            status => Err(Refusal::Explained(status)),
+        }
+    })
 }
 
 /// As shardweave_wide_plan_rebuild, in a workspace and on a pool. Either may be NULL.

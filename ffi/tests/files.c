@@ -1,5 +1,6 @@
 /* Shard files and archives, in memory: their results, the golden files, and each way they refuse. */
 
+#include <errno.h>
 #include <string.h>
 
 #include "check.h"
@@ -9,7 +10,7 @@ enum { K = 3, M = 2, N = K + M, LEN = 50000, ROOM = 1 << 17 };
 
 typedef struct {
     uint8_t bytes[ROOM];
-    size_t len, bad_start, bad_end;
+    size_t len, bad_start, bad_end, bytes_read;
 } File;
 
 static File content, shards[N], copy, other, archive;
@@ -21,17 +22,18 @@ static bool is_bad(const File *file, uint64_t offset, size_t len) {
 }
 
 static ptrdiff_t read_file(void *context, uint64_t offset, uint8_t *buffer, size_t len) {
-    const File *file = context;
+    File *file = context;
     if (offset >= file->len) return 0;
     if (len > file->len - offset) len = (size_t)(file->len - offset);
-    if (is_bad(file, offset, len)) return on_bad;
+    if (is_bad(file, offset, len)) return errno = EIO, on_bad;
+    file->bytes_read += len;
     memcpy(buffer, file->bytes + offset, len);
     return (ptrdiff_t)len;
 }
 
 static bool write_file(void *context, uint64_t offset, const uint8_t *bytes, size_t len) {
     File *file = context;
-    if (offset + len > ROOM || is_bad(file, offset, len)) return false;
+    if (offset + len > ROOM || is_bad(file, offset, len)) return errno = ENOSPC, false;
     memcpy(file->bytes + offset, bytes, len);
     if (offset + len > file->len) file->len = (size_t)offset + len;
     return true;
@@ -164,11 +166,54 @@ static void test_archive(void) {
     CHECK(shardweave_archive_protect(NULL, 0, OUT(copy)) == SHARDWEAVE_ERROR_NULL_POINTER);
 }
 
+static bool blames(size_t shard, int error) {
+#ifdef _WIN32
+    error = shardweave_last_error_errno();
+#endif
+    return shardweave_last_error_shard() == shard && shardweave_last_error_errno() == error;
+}
+
+static void test_ranges_and_failures(void) {
+    shardweave_input files[N];
+    shardweave_output outputs[N];
+    bool lost[N];
+    on_bad = SHARDWEAVE_READ_DAMAGED;
+    for (int shard = 0; shard < N; shard++) shards[shard].bad_end = 0;
+    CHECK(!encode(IN(content)));
+    other = shards[0];
+    CHECK(!encode(IN(content)));
+    for (int shard = 0; shard < N; shard++) files[shard] = input(shards + shard), shards[shard].bytes_read = 0;
+    CHECK(!shardweave_files_read_range(files, N, 4100, 10, OUT(copy), NULL));
+    CHECK(copy.len == 10 && !memcmp(copy.bytes, content.bytes + 4100, 10));
+    for (int shard = 0; shard < N; shard++) CHECK(shards[shard].bytes_read == (shard == 1 ? 72 + 1032 : 72));
+    CHECK(shardweave_files_read_range(files, N, LEN, 1, OUT(copy), NULL) == SHARDWEAVE_ERROR_LENGTH);
+    CHECK(shardweave_files_read_range(files, N, 1, UINT64_MAX, OUT(copy), NULL) == SHARDWEAVE_ERROR_LENGTH);
+
+    shards[1].bad_start = 1200, shards[1].bad_end = 1201;
+    CHECK(!shardweave_files_read_range(files + 1, N - 1, 3000, 9000, OUT(copy), fresh_report()));
+    CHECK(copy.len == 9000 && !memcmp(copy.bytes, content.bytes + 3000, 9000) && !shardweave_report_is_intact(found));
+    CHECK(shardweave_files_read_range(files + 1, K, 4100, 10, OUT(copy), NULL) == SHARDWEAVE_ERROR_BEYOND_REPAIR);
+    CHECK(blames(1, EIO) && copy.len == 0);
+    on_bad = SHARDWEAVE_READ_ABORT;
+    CHECK(shardweave_files_verify(files + 1, N - 1, NULL) == SHARDWEAVE_ERROR_IO && blames(1, EIO));
+    files[0] = input(&other);
+    CHECK(shardweave_files_verify(files, N, NULL) == SHARDWEAVE_ERROR_MIXED_SETS && blames(0, 0));
+    CHECK(strstr(shardweave_last_error_message(), "file 0 "));
+
+    CHECK(encode(IN(content)) == SHARDWEAVE_ERROR_IO && blames(1, ENOSPC));
+    for (int shard = 0; shard < N; shard++) outputs[shard] = output(shards + shard);
+    CHECK(shardweave_files_encode_at_least(IN(content), K, M, 0, 0, outputs, N, K - 1, lost) == SHARDWEAVE_ERROR_PARAMETER);
+    CHECK(!shardweave_files_encode_at_least(IN(content), K, M, 0, 0, outputs, N, K + 1, lost));
+    for (int shard = 0; shard < N; shard++) CHECK(lost[shard] == (shard == 1)), files[shard] = input(shards + shard);
+    CHECK(!shardweave_files_decode(files + 2, K, OUT(copy), 0, NULL) && same(&copy, &content));
+}
+
 int main(void) {
     randomize(content.bytes, content.len = LEN);
     test_golden_files();
     test_shards();
     test_archive();
+    test_ranges_and_failures();
     CHECK(!shardweave_report_is_intact(*fresh_report()));
     return report();
 }

@@ -154,7 +154,41 @@ static void test_two_nodes(const shardweave_rs *rs) {
     for (size_t node = 0; node < 2; node++) shardweave_progressive_free(jobs[node]);
 }
 
+static void test_numbered_shards(void) {
+    uint8_t stripe[5][2] = {{1, 2}, {3, 4}}, out[2], *const target = out, *const all[] = {stripe[0], stripe[1], stripe[2], stripe[3], stripe[4]};
+    const uint8_t *const given[] = {stripe[2], stripe[4], stripe[1], stripe[2]};
+    const size_t numbers[] = {2, 4, 1, 2}, wanted = 0;
+    bool present[] = {false, true, true, true, true}, checked = false;
+    shardweave_rs *rs = NULL;
+    shardweave_wide *wide = NULL;
+    shardweave_plan *plan = NULL;
+    shardweave_wide_plan *wide_plan = NULL;
+    CHECK(!shardweave_wide_new(2, 3, &wide) && !shardweave_wide_encode(wide, (const uint8_t *const *)all, 2, all + 2, 3, 2));
+    CHECK(!shardweave_wide_plan_new(wide, present, 5, &wanted, 1, &wide_plan));
+    const size_t *listed = NULL;
+    size_t count = 0;
+    CHECK(!shardweave_wide_plan_targets(wide_plan, &listed, &count) && count == 1 && listed[0] == wanted);
+    CHECK(!shardweave_wide_plan_rebuild_numbered(wide_plan, numbers, given, 3, &target, 1, 2) && !memcmp(out, stripe, 2));
+    CHECK(!shardweave_rs_new(2, 3, 0, &rs) && !shardweave_rs_encode(rs, (const uint8_t *const *)all, 2, all + 2, 3, 2));
+    CHECK(!shardweave_plan_new(rs, present, 5, &wanted, 1, &plan));
+    out[0] = 0;
+    CHECK(!shardweave_plan_rebuild_numbered(plan, numbers, given, 3, &target, 1, 2) && !memcmp(out, stripe, 2));
+    CHECK(shardweave_plan_rebuild_numbered(plan, numbers, given, 4, &target, 1, 2) == SHARDWEAVE_ERROR_SHARD_NUMBER);
+    CHECK(shardweave_plan_rebuild_numbered(plan, numbers, given, 2, &target, 1, 2) == SHARDWEAVE_ERROR_INCOMPLETE);
+    CHECK(shardweave_last_error_shard() == 1);
+    CHECK(shardweave_plan_rebuild_numbered(plan, NULL, given, 3, &target, 1, 2) == SHARDWEAVE_ERROR_NULL_POINTER);
+    CHECK(shardweave_plan_rebuild_numbered(plan, numbers, given, 3, all + 1, 1, 2) == SHARDWEAVE_ERROR_OVERLAP);
+
+    stripe[1][0] ^= 1;
+    for (int surplus = 2; surplus > 0; present[2 + surplus--] = false) {
+        CHECK(shardweave_rs_reconstruct_checked(rs, all, present, 5, 2, &checked) == SHARDWEAVE_ERROR_BEYOND_REPAIR);
+        CHECK(shardweave_last_error_may_correct() == (surplus == 2));
+    }
+    shardweave_wide_plan_free(wide_plan), shardweave_plan_free(plan), shardweave_wide_free(wide), shardweave_rs_free(rs);
+}
+
 int main(void) {
+    test_numbered_shards();
     shardweave_rs *rs = NULL;
     for (int i = 0; i < N; i++) randomize(bytes[i], LEN);
     CHECK(shardweave_rs_new_custom(K, M, LRC, sizeof LRC, NULL, &rs) == SHARDWEAVE_OK);

@@ -16,6 +16,28 @@ template <class Call> static bool throws(shardweave_status status, Call call) {
     return false;
 }
 
+template <class Call> static bool blames(size_t shard, const std::string &lengths, Call call) {
+    try {
+        call();
+    } catch (const shardweave::Error &error) {
+        return error.shard() == shard && error.detail() == "shard " + std::to_string(shard) + " has " + lengths;
+    }
+    return false;
+}
+
+template <class Codec> static void test_numbers() {
+    const Codec codec(3, 2);
+    Shards data{"ab", "cd", "ef"}, parity(2, ".."), rebuilt{".."};
+    CHECK(blames(0, "1 bytes, expected 2", [&] { codec.encode(Shards{"a", "cd", "ef"}, parity); }));
+    CHECK(blames(3, "4 bytes, expected 2", [&] { codec.encode(data, Shards(2, "....")); }));
+    codec.encode(data, parity);
+    const auto plan = codec.plan(std::vector<bool>(5, true), {1});
+    CHECK(blames(2, "1 bytes, expected 2", [&] { plan.rebuild(Shards{"ab", "e", parity[0]}, rebuilt); }));
+    plan.rebuild_numbered(std::vector<std::pair<size_t, std::string>>{{3, parity[0]}, {0, "ab"}, {2, "ef"}}, rebuilt);
+    CHECK(rebuilt[0] == "cd");
+    CHECK(throws(SHARDWEAVE_ERROR_INCOMPLETE, [&] { plan.rebuild_numbered(std::map<int, std::string>{{0, "ab"}}, rebuilt); }));
+}
+
 static void test_wide() {
     const shardweave::Wide codec(300, 20);
     const auto workspace = shardweave::make<shardweave_wide_workspace>(shardweave_wide_workspace_new);
@@ -78,6 +100,8 @@ static void test_checksums() {
 }
 
 int main() {
+    test_numbers<shardweave::ReedSolomon>();
+    test_numbers<shardweave::Wide>();
     test_checksums();
     test_wide();
     const shardweave::ReedSolomon codec(3, 3);

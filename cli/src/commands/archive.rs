@@ -6,8 +6,8 @@ use std::path::Path;
 use shardweave::stream::{Archive, ArchiveInfo, Error, Report};
 
 use crate::failure::Failure;
-use crate::files::{ArchiveInput, Kind};
-use crate::find::{Wanted, has_our_extension, is_shard};
+use crate::files::{ArchiveInput, Kind, has_our_extension};
+use crate::find::{Wanted, is_shard};
 use crate::limits::require_memory;
 use crate::size::mebibytes;
 use crate::summary::{Summary, archive_json, hex, ranges_json, ranges_text, short_id};

@@ -1,20 +1,20 @@
 //! Where `repair` puts new shard files. Names come from the set's other files, never from what the
 //! files hold.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::ffi::{OsStr, OsString};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use crate::arguments::Repair;
-use crate::files::{Source, folder_of, may_replace_stranger};
+use crate::files::{Source, folder_of, set_aside};
 use crate::find::{Group, Homes, Member, Roots, Survey, Tie, shard_name};
 use crate::summary::short_id;
 
 pub(super) struct Placement {
     pub(super) shard: usize,
     pub(super) path: PathBuf,
-    /// Whether something has that path: a stranger, or a link to a file that is gone.
+    /// Whether something has that path: a stranger that has another name too, or a link to a file that is gone.
     pub(super) is_taken: bool,
 }
 
@@ -25,7 +25,7 @@ pub(super) struct Placer<'a> {
     /// Those of them with no shard or archive in or below them. In a scan of trees, such a one may be anything.
     unused: Vec<&'a Path>,
     /// For each folder, the given ones that it shares a set with.
-    partners: HashMap<&'a Path, HashSet<&'a Path>>,
+    partners: HashMap<&'a Path, BTreeSet<&'a Path>>,
     /// The given folders and those of `--output`.
     roots: Roots,
     /// Each shard file, with its set.
@@ -65,7 +65,7 @@ impl<'a> Placer<'a> {
         let used: HashSet<_> =
             survey.known_paths().flat_map(|path| folder_of(path).ancestors()).collect();
         unused.retain(|folder| !arguments.subjects.recursive && !used.contains(folder));
-        let (mut partners, mut shards) = (HashMap::<_, HashSet<_>>::new(), HashMap::new());
+        let (mut partners, mut shards) = (HashMap::<_, BTreeSet<_>>::new(), HashMap::new());
         for group in &survey.groups {
             let folders = needed_folders(group);
             for &folder in &folders {
@@ -84,7 +84,14 @@ impl<'a> Placer<'a> {
     pub(super) fn place(&self, group: &Group) -> Vec<Placement> {
         let (outputs, absent) =
             (&self.arguments.output, group.shards_without(|member| member.is_ours()));
-        if absent.is_empty() && outputs.is_empty() && self.arguments.subjects.recursive {
+        let is_crowded = || {
+            let files = ours(group).map(|member| (member.shard, member.path()));
+            Homes::new(&self.roots, files).crowding(group.info.parity_shards()).is_some()
+        };
+        if absent.is_empty()
+            && outputs.is_empty()
+            && (self.arguments.subjects.recursive || !is_crowded())
+        {
             return Vec::new();
         }
         let folders =
@@ -146,10 +153,17 @@ impl<'a> Placer<'a> {
     /// The set's own, and the given ones that are not other files'. There is at least one.
     fn own_folders(&self, group: &Group) -> Vec<PathBuf> {
         let own = needed_folders(group);
-        let partners = own.iter().filter_map(|folder| self.partners.get(folder)).flatten();
+        // More folders than shards are of no use, and would make the time quadratic.
+        let most = group.info.total_shards();
+        let partners = own
+            .iter()
+            .filter_map(|folder| self.partners.get(folder))
+            .flat_map(|all| all.iter().take(most));
         let named = group.paths().map(folder_of).filter(|_| !self.arguments.subjects.recursive);
         let named = named.filter(|folder| self.given.contains_key(folder));
-        let mut folders = distinct(partners.chain(&self.unused).chain(&own).copied().chain(named));
+        let mut folders = distinct(
+            partners.chain(self.unused.iter().take(most)).chain(&own).copied().chain(named),
+        );
         folders
             .sort_by_key(|&folder| (self.given.get(folder).copied().unwrap_or(usize::MAX), folder));
         if folders.is_empty() {
@@ -195,7 +209,7 @@ impl<'a> Placer<'a> {
                     true
                 }
                 Err(_) => return Placement { shard, path, is_taken: false },
-                Ok(_) if self.may_replace(&path, group) => {
+                Ok(_) if self.frees(&path, group) => {
                     return Placement { shard, path, is_taken: true };
                 }
                 Ok(_) => false,
@@ -207,10 +221,15 @@ impl<'a> Placer<'a> {
         }
     }
 
-    fn may_replace(&self, path: &Path, group: &Group) -> bool {
-        self.shards.get(path).is_some_and(|(other, seen)| {
-            other.info != group.info
-                && may_replace_stranger(seen, other.has_enough(), self.arguments.force)
+    /// With `--force`, a stray shard of another set gives up its name.
+    fn frees(&self, path: &Path, group: &Group) -> bool {
+        let is_stray = |(other, _): &&(&Group, _)| other.info != group.info && !other.has_enough();
+        self.shards.get(path).filter(is_stray).is_some_and(|(other, seen)| {
+            let numbered = path.with_extension("");
+            let number = numbered.extension().unwrap_or_default().display();
+            let aside =
+                numbered.with_extension(format!("{}.{number}.swv", short_id(&other.info.id())));
+            self.arguments.force && set_aside(seen, &aside)
         })
     }
 }

@@ -21,7 +21,7 @@ const CONTESTED_LEN: u64 = 10 << 20;
 pub(super) fn protect(arguments: &Protect, settings: Settings) -> Result<Summary, Failure> {
     let Protect { files, output, .. } = arguments;
     if let ([file], Some(path)) = (&files[..], output)
-        && (is_standard(path) || !path.is_dir())
+        && (is_standard(path) || !is_folder(path))
     {
         return write_archive(file, path, arguments, settings.sync);
     }
@@ -47,6 +47,10 @@ pub(super) fn protect(arguments: &Protect, settings: Settings) -> Result<Summary
         .zip(&paths)
         .map(|(file, path)| (file.display().to_string(), write(file, path)));
     Ok(Summary::new().followed_by_many(results, settings))
+}
+
+fn is_folder(path: &Path) -> bool {
+    path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator)
 }
 
 /// `FILE.swa`, beside each file or in `folder`.

@@ -13,10 +13,10 @@ use super::verify::{ShardFile, examine_archive, examine_set, note_margin};
 use crate::arguments::{Repair, Settings, is_standard};
 use crate::failure::{Failure, Status};
 use crate::files::{
-    ArchiveInput, Examined, Locker, Mending, Output, Role, Source, changed, folder_of, is_stored,
-    make_folder,
+    ArchiveInput, Examined, Locker, Mending, Output, Role, Source, changed, folder_of,
+    has_our_extension, is_stored, make_folder,
 };
-use crate::find::{Group, Homes, OpenGroup, Subject, Tie, Wanted, has_header, has_our_extension};
+use crate::find::{Group, Homes, OpenGroup, Subject, Tie, Wanted, has_header, shard_name};
 use crate::summary::Summary;
 
 pub(super) fn repair(arguments: &Repair, settings: Settings) -> Result<Summary, Failure> {
@@ -110,7 +110,8 @@ impl Job<'_> {
         let ((mut input, lock), wanted) =
             (ArchiveInput::open_locked(path)?, Wanted(self.arguments.subjects.set.as_deref()));
         // The survey of a tree may be hours old.
-        if !is_named && !has_our_extension(path) && !has_header(path) {
+        let is_meant = is_named || has_our_extension(path);
+        if !is_meant && !has_header(path) {
             return Err(changed(path));
         }
         let (reading, summary) = examine_archive(&mut input, wanted)?;
@@ -120,6 +121,7 @@ impl Job<'_> {
             source,
             lock: &lock,
             role: Role::Archive,
+            is_meant,
             report,
             file: 0,
             unreadable: input.unreadable(),
@@ -179,8 +181,13 @@ impl Job<'_> {
             Vec::from_iter(old.filter(|old| new().all(|new| new.path != old.path)).chain(new()));
         let intact: HashSet<_> =
             now.iter().filter(|file| file.is_intact).map(|file| file.shard).collect();
+        let added = group
+            .shards_without(|member| member.tie != Tie::Name)
+            .iter()
+            .filter(|shard| written.contains(shard))
+            .count();
         let margin = (intact.len() as isize - group.info.data_shards() as isize)
-            .max(report.margin().unwrap_or(0));
+            .max(report.margin().unwrap_or(0) + added as isize);
         let margin = note_margin(margin, &now, &self.scrub.roots, &mut summary);
         let homes = Homes::new(&self.scrub.roots, now.iter().map(|file| (file.shard, file.path)));
         if let Some(line) =
@@ -201,6 +208,17 @@ impl Job<'_> {
         let (group, sources, mut targets) = (files.group, &sound_sources(files), Vec::new());
         if report.lost().is_empty() || group.has_enough() {
             for Placement { shard, path, is_taken } in self.placer.place(group) {
+                let usual = path.with_file_name(shard_name(
+                    group.stem().unwrap_or_default(),
+                    shard,
+                    group.info.total_shards(),
+                ));
+                if [&path, &usual].iter().any(|path| self.scrub.exclusions.covers(path)) {
+                    outcome
+                        .failures
+                        .push(Failure::usage(format_args!("{} is excluded", usual.display())));
+                    continue;
+                }
                 let output = make_folder(folder_of(&path), self.sync)
                     .and_then(|()| Output::sibling(&path, is_taken, sources));
                 let mending = outcome.keep(output).map(Mending::Anew);
@@ -208,11 +226,15 @@ impl Job<'_> {
             }
         }
         for (file, member) in group.members.iter().enumerate() {
-            let mending = outcome.keep(Mending::new(
-                &files.examined(report, file),
-                sources,
-                self.arguments.force,
-            ));
+            let mut examined = files.examined(report, file);
+            if !member.other_sets.is_empty() && examined.needs_mending() {
+                let mut others =
+                    member.other_sets.iter().map(|&set| &self.scrub.survey.groups[set]);
+                examined.role = Role::SharedShard {
+                    is_needed: others.any(|other| other.depends_on(&member.seen)),
+                };
+            }
+            let mending = outcome.keep(Mending::new(&examined, sources, self.arguments.force));
             targets.extend(mending.flatten().map(|mending| Target {
                 shard: member.shard,
                 mending,

@@ -15,6 +15,7 @@ pub(super) struct Scrub {
     pub(super) subjects: Vec<Subject>,
     /// The folders that count as disks.
     pub(super) roots: Roots,
+    pub(super) exclusions: Exclusions,
     strangers: Vec<usize>,
     /// The trees with no file of ours, such as a disk that is not mounted.
     barren: Vec<PathBuf>,
@@ -28,6 +29,7 @@ impl Scrub {
         let Subjects { paths, set, recursive, exclude } = arguments;
         let folders = paths.iter().filter(|path| path.is_dir()).chain(outputs);
         let roots = Roots::new(folders.map(PathBuf::as_path)).outermost();
+        let exclusions = Exclusions::new(exclude);
         // A single file that is not a shard is read to its end for an archive.
         if let [path] = &paths[..]
             && !path.is_dir()
@@ -40,6 +42,7 @@ impl Scrub {
                 survey,
                 subjects,
                 roots,
+                exclusions,
                 strangers: Vec::new(),
                 barren: Vec::new(),
                 is_single: true,
@@ -54,15 +57,14 @@ impl Scrub {
             outputs.iter().filter(|folder| folder.is_dir() && !is_given(folder)).cloned(),
         );
         let scope = if *recursive { Scope::Recursive } else { Scope::Everything };
-        let mut survey =
-            Survey::of(&[&paths[..], &spare].concat(), scope, &Exclusions::new(exclude))?;
+        let mut survey = Survey::of(&[&paths[..], &spare].concat(), scope, &exclusions)?;
         let (mut subjects, strangers) = survey.subjects(Wanted(set.as_deref()), &spare)?;
         if set.is_none() {
             subjects.extend(survey.unexamined(&subjects, *recursive));
         }
         let barren = if *recursive { barren(paths, &survey) } else { Vec::new() };
         let is_single = !recursive && subjects.len() == 1;
-        Ok(Self { survey, subjects, roots, strangers, barren, is_single })
+        Ok(Self { survey, subjects, roots, exclusions, strangers, barren, is_single })
     }
 
     /// `on_archive` is also told whether the file was named.

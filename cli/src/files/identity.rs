@@ -80,6 +80,16 @@ pub(super) fn duplicate(handle: impl std::os::windows::io::AsHandle) -> io::Resu
     Ok(handle.as_handle().try_clone_to_owned()?.into())
 }
 
+pub(crate) fn has_our_extension(path: &Path) -> bool {
+    has_extension(path, "swv") || has_extension(path, "swa")
+}
+
+/// macOS keeps a file's attributes in another of the same name after `._`. That one has no extension of its own.
+pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension() == Some(extension.as_ref())
+        && !path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"._"))
+}
+
 pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

@@ -4,12 +4,14 @@
 //! 2. Only what was just read, in full, under the lock.
 //! 3. Nothing becomes less recoverable. `--force` discards what else lies in a file, unless a set needs it.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
+use std::path::Path;
 
 use shardweave::stream::Report;
 
+use super::identity::has_our_extension;
 use super::lock::Lock;
 use super::source::{Kind, Source};
 use crate::failure::Failure;
@@ -26,7 +28,7 @@ const CHUNK_LEN: usize = 1 << 20;
 pub(crate) enum Role {
     Archive,
     Shard,
-    /// It has parts of another set too, which may have no other file for that shard.
+    /// It has parts of another set too, which may be unable to do without them.
     SharedShard {
         is_needed: bool,
     },
@@ -42,6 +44,8 @@ pub(crate) struct Examined<'a> {
     pub(crate) source: &'a Source,
     pub(crate) lock: &'a Lock,
     pub(crate) role: Role,
+    /// Whether it was named or has our extension, and is not ours by a header alone.
+    pub(crate) is_meant: bool,
     pub(crate) report: &'a Report,
     /// Its number in the report.
     pub(crate) file: usize,
@@ -88,12 +92,17 @@ impl Examined<'_> {
         let damage = self.report.damage(self.file);
         let (extra, has_prefix) =
             (own_len.saturating_sub(len), damage.first().is_some_and(|range| range.start == 0));
-        // A zip or a tar file has bytes of its own on both sides of a member.
-        let is_wrapped = self.role == Role::Archive
-            && extra > 0
-            && damage.last().is_some_and(|last| last.end >= own_len);
-        let is_elsewhere = self.source.kind == Kind::Disk
-            || (self.source.path.is_symlink() && ![0, len].contains(&own_len));
+        let path = &self.source.path;
+        // A zip or a tar file has bytes of its own on both sides of a member. Some other containers have only a prefix.
+        let is_wrapped = extra > 0
+            && match self.role {
+                Role::Archive => damage.last().is_some_and(|last| last.end >= own_len),
+                _ => !has_our_extension(path),
+            };
+        let is_elsewhere = || {
+            let is_ours = fs::canonicalize(path).is_ok_and(|real| has_our_extension(&real));
+            self.source.kind == Kind::Disk || (own_len > 0 && !is_ours)
+        };
         if let Some(other) = self.report.others(self.file).first() {
             Some(format!("also holds records of {}; --force discards them", short_id(other)))
         } else if matches!(self.role, Role::SharedShard { .. }) {
@@ -108,7 +117,9 @@ impl Examined<'_> {
             Some(format!(
                 "starts as another kind of file; --force discards its other {extra} bytes"
             ))
-        } else if self.role == Role::LostShard && is_elsewhere {
+        } else if !self.is_meant && extra > MAX_INSERTED {
+            Some(format!("has {extra} other bytes; --force discards them"))
+        } else if self.role == Role::LostShard && is_elsewhere() {
             Some("is a device, or links to some other file; --force replaces that".into())
         } else {
             None
@@ -137,8 +148,10 @@ impl Examined<'_> {
     }
 }
 
-/// Another set's shard that has the name of a missing one is replaced only if `--force` asks, its own set has too
-/// few shards to decode, and it is still the file that was seen.
-pub(crate) fn may_replace_stranger(seen: &Source, can_decode: bool, force: bool) -> bool {
-    force && !can_decode && seen.check_unchanged().is_ok()
+/// Frees a stranger's name for a missing shard, by giving the stranger the name `aside` too. Its set may have more
+/// shards on disks that were not scanned, so it is never discarded.
+pub(crate) fn set_aside(stranger: &Source, aside: &Path) -> bool {
+    !stranger.path.is_symlink()
+        && stranger.check_unchanged().is_ok()
+        && fs::hard_link(&stranger.path, aside).is_ok()
 }

@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 
 use super::group::{Group, Member, Tie};
 use super::names::{composed, parts_of};
-use super::recognise;
-use super::survey::{Survey, Unknown};
+use super::recognise::{self, Unknown};
+use super::survey::Survey;
 use crate::files::{Identity, Role, folder_of};
 
 /// The most sets of each kind that a file is tried on.
@@ -30,11 +30,13 @@ fn places(key: &OsStr, folder: &Path) -> [(OsString, Near); 3] {
         .map(|near| (key.into(), near))
 }
 
-/// Lists of sets, the wanted ones first. Outside its own folders, a set is listed only while it lacks shards.
+/// Lists of sets, the wanted ones first, and then those that lack the most. Outside its own folders, a set is listed only while it lacks shards.
 #[derive(Default)]
 struct Index {
     by_name: HashMap<(OsString, Near), Vec<usize>>,
     by_len: HashMap<u64, Vec<usize>>,
+    /// A set that cannot do without a file of this length has no room in that list.
+    untried_lens: HashSet<u64>,
     incomplete: Vec<usize>,
     /// They lack what they need, but have too much to be a few strays.
     needy: Vec<usize>,
@@ -44,7 +46,9 @@ struct Index {
 impl Index {
     fn new(groups: &[Group], wanted: &HashSet<usize>) -> Self {
         let (mut index, mut order) = (Self::default(), Vec::from_iter(0..groups.len()));
-        order.sort_by_key(|set| !wanted.contains(set));
+        let spare =
+            |set: usize| groups[set].shards() as isize - groups[set].info.data_shards() as isize;
+        order.sort_by_key(|&set| (!wanted.contains(&set), spare(set)));
         let add = |list: &mut Vec<usize>, set| {
             list.extend((list.len() < FEW && !list.contains(&set)).then_some(set))
         };
@@ -58,7 +62,11 @@ impl Index {
                 }
             }
             if !group.is_complete() {
-                add(index.by_len.entry(group.info.file_len()).or_default(), set);
+                let alike = index.by_len.entry(group.info.file_len()).or_default();
+                add(alike, set);
+                if !group.has_enough() && !alike.contains(&set) {
+                    index.untried_lens.insert(group.info.file_len());
+                }
                 add(&mut index.incomplete, set);
             }
             if (k.div_ceil(2)..k).contains(&group.shards()) {
@@ -175,7 +183,8 @@ impl Survey {
                     lacking.max_by_key(|&set| self.groups[set].shards())
                 }
             };
-            if let Some(set) = set.filter(|set| wanted.contains(set)) {
+            let may_be_anothers = index.untried_lens.contains(&self.unknown[file].seen.len());
+            if let Some(set) = set.filter(|set| wanted.contains(set) && !may_be_anothers) {
                 self.join(set, file, shard, Tie::Name);
             }
         }
@@ -183,7 +192,7 @@ impl Survey {
 
     fn join(&mut self, set: usize, file: usize, shard: usize, tie: Tie) {
         let (unknown, group) = (&mut self.unknown[file], &mut self.groups[set]);
-        group.members.push(Member::new(shard, &unknown.seen, tie, unknown.is_ours()));
+        group.members.push(Member::new(shard, unknown, tie));
         group.settle();
         unknown.is_placed = true;
     }
@@ -198,11 +207,9 @@ impl Survey {
                 places.entry(member.seen.identity.clone()).or_default().push((set, file));
             }
         }
-        let mut shared = Vec::from_iter(
-            places.into_values().filter(|places| places[0].0 != places[places.len() - 1].0),
-        );
-        shared.sort();
-        for places in &mut shared {
+        for mut places in
+            places.into_values().filter(|places| places[0].0 != places[places.len() - 1].0)
+        {
             let groups = &mut self.groups;
             places.sort_by_key(|&(set, file)| {
                 groups[set].members[file].seen.len() != groups[set].info.file_len()
@@ -210,16 +217,8 @@ impl Survey {
             places[1..]
                 .iter()
                 .for_each(|&(set, file)| groups[set].members[file].role = Role::Foreign);
-        }
-        for places in shared {
-            let is_needed = places[1..].iter().any(|&(set, file)| {
-                let group = &self.groups[set];
-                group.has_enough() && group.missing().contains(&group.members[file].shard)
-            });
-            let member = &mut self.groups[places[0].0].members[places[0].1];
-            if member.is_ours() {
-                member.role = Role::SharedShard { is_needed };
-            }
+            groups[places[0].0].members[places[0].1].other_sets =
+                places[1..].iter().map(|&(set, _)| set).collect();
         }
     }
 }

@@ -5,10 +5,10 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use super::group::Group;
-use super::names::{composed, has_extension, has_our_extension, is_same_name, stem_of};
+use super::names::{composed, is_same_name, stem_of};
 use super::survey::{FoundArchive, Survey};
 use crate::failure::{Failure, Status};
-use crate::files::folder_of;
+use crate::files::{folder_of, has_extension, has_our_extension};
 use crate::summary::{Summary, hex, short_id, some_of};
 
 /// The value of `--set`.

@@ -10,9 +10,11 @@ use serde_json::json;
 use shardweave::stream::{DiskFile, Report, SetInfo, ShardSet};
 
 use super::names::{composed, stem_of};
-use super::recognise::Ends;
+use super::recognise::{self, Ends, Unknown};
 use crate::failure::Failure;
-use crate::files::{Examined, Kind, Lock, Locker, Role, Source, changed, progress};
+use crate::files::{
+    Examined, Kind, Lock, Locker, Role, Source, changed, has_our_extension, progress,
+};
 use crate::summary::{Summary, ranges_json, ranges_text, short_id};
 
 /// What shows that a file belongs to a set.
@@ -29,16 +31,27 @@ pub(crate) struct Member {
     pub(crate) seen: Source,
     pub(crate) tie: Tie,
     pub(super) role: Role,
+    is_named: bool,
+    /// The places in the survey of the other sets that it has parts of.
+    pub(crate) other_sets: Vec<usize>,
 }
 
 impl Member {
-    pub(super) fn new(shard: usize, seen: &Source, tie: Tie, is_ours: bool) -> Self {
+    pub(super) fn new(shard: usize, file: &Unknown, tie: Tie) -> Self {
         let role = match tie {
-            _ if !is_ours => Role::Foreign,
+            Tie::Header => Role::Shard,
+            _ if !file.is_ours() => Role::Foreign,
+            Tie::Blocks => Role::Shard,
             Tie::Name => Role::LostShard,
-            Tie::Header | Tie::Blocks => Role::Shard,
         };
-        Self { shard, seen: seen.clone(), tie, role }
+        Self {
+            shard,
+            seen: file.seen.clone(),
+            tie,
+            role,
+            is_named: file.is_named,
+            other_sets: Vec::new(),
+        }
     }
 
     pub(crate) fn path(&self) -> &Path {
@@ -174,6 +187,15 @@ impl Group {
         Ok(open)
     }
 
+    /// Whether it has enough shards to decode, and yet loses something without this file.
+    pub(crate) fn depends_on(&self, file: &Source) -> bool {
+        let mut set = ShardSet::new(&self.info);
+        for member in self.members.iter().filter(|member| member.seen.identity != file.identity) {
+            _ = recognise::open(member.path()).map(|file| set.add(member.shard, file));
+        }
+        self.has_enough() && set.decode(io::sink()).is_err()
+    }
+
     fn is_still_in(&self, shard: usize, file: &mut DiskFile) -> bool {
         let headers = Ends::of(file, false).map(|ends| ends.headers).unwrap_or_default();
         matches!(&headers[..], [header] if *header.set() == self.info && header.index() == shard)
@@ -208,10 +230,12 @@ impl OpenGroup<'_> {
     }
 
     pub(crate) fn examined<'a>(&'a self, report: &'a Report, file: usize) -> Examined<'a> {
+        let member = &self.group.members[file];
         Examined {
             source: &self.sources[file],
             lock: &self.locks[file],
-            role: self.group.members[file].role,
+            role: member.role,
+            is_meant: member.is_named || has_our_extension(member.path()),
             report,
             file,
             unreadable: self.files[file].unreadable(),

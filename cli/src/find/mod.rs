@@ -12,7 +12,7 @@ mod walk;
 pub(crate) use choose::{Subject, Wanted};
 pub(crate) use group::{Group, Member, OpenGroup, Tie};
 pub(crate) use homes::{Homes, Roots};
-pub(crate) use names::{has_our_extension, shard_name};
+pub(crate) use names::shard_name;
 pub(crate) use recognise::{has_header, is_shard, is_worth_searching};
 pub(crate) use survey::{Scope, Survey};
 pub(crate) use walk::Exclusions;

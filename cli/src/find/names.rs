@@ -12,16 +12,6 @@ pub(crate) fn shard_name(stem: &OsStr, shard: usize, total: usize) -> OsString {
     name
 }
 
-pub(crate) fn has_our_extension(path: &Path) -> bool {
-    has_extension(path, "swv") || has_extension(path, "swa")
-}
-
-/// macOS keeps a file's attributes in another of the same name after `._`. That one has no extension of its own.
-pub(super) fn has_extension(path: &Path, extension: &str) -> bool {
-    path.extension() == Some(extension.as_ref())
-        && !path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"._"))
-}
-
 /// The stem and the number in a shard's name.
 pub(super) fn parts_of(path: &Path) -> Option<(&OsStr, usize)> {
     let numbered =

@@ -1,16 +1,14 @@
 //! What one file says that it is.
 
 use std::fs::File;
-use std::io::{Cursor, Read, Seek, SeekFrom};
+use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
 use shardweave::stream::{Archive, ArchiveInfo, DiskFile, Error, ShardHeader, SkipUnreadable};
 
-use super::names::has_extension;
 use crate::arguments::is_standard;
-use crate::files::is_stored;
+use crate::files::{Source, has_extension, has_our_extension, is_stored};
 
-const SHARD_HEADER_LEN: u64 = 72;
 /// The most bytes that may have been inserted in a shard that has lost its first header.
 const MAX_INSERTED: u64 = 256;
 /// How far into a file to look for an archive that is damaged at both ends.
@@ -18,6 +16,29 @@ const ARCHIVE_SEARCH_LEN: u64 = 4 << 20;
 
 pub(super) fn open(path: &Path) -> std::io::Result<DiskFile> {
     DiskFile::new(File::open(path)?)
+}
+
+/// A file that may hold blocks of a set that its headers do not name.
+pub(super) struct Unknown {
+    pub(super) seen: Source,
+    pub(super) is_named: bool,
+    /// It is in a set already, or has been found to be an archive.
+    pub(super) is_placed: bool,
+}
+
+impl Unknown {
+    pub(super) fn is_ours(&self) -> bool {
+        self.is_named || has_our_extension(&self.seen.path)
+    }
+
+    /// Why it is of no use.
+    pub(super) fn verdict(&self) -> String {
+        let path = &self.seen.path;
+        match has_our_extension(path) {
+            true => format!("{}: nothing in it is readable", path.display()),
+            false => format!("{}: not a shardweave archive or shard", path.display()),
+        }
+    }
 }
 
 /// The shard headers at a file's two ends.
@@ -33,7 +54,9 @@ impl Ends {
     /// A file that merely ends in a shard is longer than one, which is forgiven only if it `is_ours` anyway.
     pub(super) fn of(file: &mut DiskFile, is_ours: bool) -> Result<Self, Error> {
         let len = file.seek(SeekFrom::End(0)).map_err(Error::Read)?;
-        let Some(last) = len.checked_sub(SHARD_HEADER_LEN) else { return Ok(Self::default()) };
+        let Some(last) = len.checked_sub(ShardHeader::LEN as u64) else {
+            return Ok(Self::default());
+        };
         let slack = if is_ours { MAX_INSERTED } else { 0 };
         let fits = |header: &ShardHeader| len <= header.set().file_len() + slack;
         let (first, last) =
@@ -56,11 +79,11 @@ impl Ends {
 }
 
 fn header_at(file: &mut DiskFile, offset: u64) -> Result<Option<ShardHeader>, Error> {
-    let mut bytes = [0; SHARD_HEADER_LEN as usize];
+    let mut bytes = [0; ShardHeader::LEN];
     file.seek(SeekFrom::Start(offset))
         .and_then(|_| file.read_exact(&mut bytes))
         .map_err(Error::Read)?;
-    ShardHeader::read(&mut Cursor::new(bytes))
+    ShardHeader::from_bytes(&bytes)
 }
 
 /// Whether it has a shard's or an archive's header where one belongs.

@@ -9,12 +9,11 @@ use serde_json::json;
 use shardweave::stream::{ArchiveInfo, Error, SetInfo};
 
 use super::group::{Group, Member, Tie};
-use super::names::{has_extension, has_our_extension};
-use super::recognise::{self, Ends, is_worth_searching, search_for_archive};
+use super::recognise::{self, Ends, Unknown, is_worth_searching, search_for_archive};
 use super::walk::{Entry, Exclusions, walk};
 use crate::arguments::is_standard;
 use crate::failure::{Failure, Status};
-use crate::files::{Identity, Source, is_stored};
+use crate::files::{Identity, Source, has_extension, has_our_extension, is_stored};
 use crate::summary::{Summary, set_json, some_of};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -29,29 +28,6 @@ pub(super) struct FoundArchive {
     pub(super) path: PathBuf,
     pub(super) id: [u8; 16],
     pub(super) is_named: bool,
-}
-
-/// A file that may hold blocks of a set that its headers do not name.
-pub(super) struct Unknown {
-    pub(super) seen: Source,
-    pub(super) is_named: bool,
-    /// It is in a set already, or has been found to be an archive.
-    pub(super) is_placed: bool,
-}
-
-impl Unknown {
-    pub(super) fn is_ours(&self) -> bool {
-        self.is_named || has_our_extension(&self.seen.path)
-    }
-
-    /// Why it is of no use.
-    pub(super) fn verdict(&self) -> String {
-        let path = &self.seen.path;
-        match has_our_extension(path) {
-            true => format!("{}: nothing in it is readable", path.display()),
-            false => format!("{}: not a shardweave archive or shard", path.display()),
-        }
-    }
 }
 
 /// What could not be read, or had a header that was refused.
@@ -141,12 +117,7 @@ impl Survey {
             if index == self.groups.len() {
                 self.groups.push(Group::new(header.set().clone()));
             }
-            self.groups[index].members.push(Member::new(
-                header.index(),
-                &unknown.seen,
-                Tie::Header,
-                true,
-            ));
+            self.groups[index].members.push(Member::new(header.index(), &unknown, Tie::Header));
         }
         if let Some(header) = ends.headers.first() {
             if unknown.seen.len() > header.set().file_len() {

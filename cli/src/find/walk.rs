@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 
 use wildmatch::WildMatch;
 
-use super::names::{composed, has_our_extension};
-use crate::files::{Identity, TEMPORARY_SUFFIX, is_disk};
+use super::names::composed;
+use crate::files::{Identity, TEMPORARY_SUFFIX, has_our_extension, is_disk};
 
 pub(super) struct Entry {
     pub(super) path: PathBuf,
@@ -32,7 +32,7 @@ impl Exclusions {
     }
 
     /// Whether the path ends in any of them.
-    fn covers(&self, path: &Path) -> bool {
+    pub(crate) fn covers(&self, path: &Path) -> bool {
         self.0.iter().any(|patterns| {
             let mut parts = parts_from_end(path);
             patterns.iter().all(|pattern| parts.next().is_some_and(|part| pattern.matches(&part)))

@@ -6,9 +6,6 @@ mod everyday;
 mod folder;
 mod harm;
 mod mending;
-#[expect(dead_code)]
-#[path = "../../../codec/tests/common/random.rs"]
-mod random;
 mod rules;
 mod scrubbing;
 mod trees;

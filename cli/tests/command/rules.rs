@@ -156,3 +156,39 @@ fn a_tree_is_refilled_in_its_own_shape_and_its_margin_counts_disks() {
     folder.run("mkdir b/z && mv b/y/f.01.swv b/z && mv c/y/f.02.swv b", 0);
     assert_eq!(margins("verify -r a b c"), json!([2, 3, 0]));
 }
+
+#[test]
+fn force_spares_what_another_set_needs_or_may_need() {
+    let folder = Folder::new(1_000_000);
+    folder.run("tr a b < f > g && shardweave encode f g -k 2 -m 1 -o d && rm d/g.02.swv", 0);
+    folder.run("dd if=d/g.00.swv of=d/f.00.swv bs=1k skip=200 seek=200 conv=notrunc && truncate -s 300k d/g.00.swv", 0);
+    assert!(folder.run("shardweave repair d --force", 2).contains("another set needs"));
+    folder.run("shardweave decode d --set g -o - | cmp - g && shardweave repair d --force && shardweave verify d", 0);
+
+    folder.run("shardweave encode f -k 5 -m 1 -o a -o b -o c && shardweave encode g --name f -k 2 -m 2 -o n", 0);
+    folder.run("mv n/f.0[12].swv a && shardweave repair a --force && shardweave verify a b c", 0);
+}
+
+#[test]
+fn a_misnamed_shard_goes_to_the_set_that_needs_it_among_many() {
+    let folder = Folder::new(5000);
+    folder.run(
+        "for n in $(seq 10 40); do cp f v$n; done; shardweave encode v* f -k 2 -m 1 -o d --no-sync",
+        0,
+    );
+    folder
+        .edit("d/v40.01.swv", |file| [0, file.len() - 1].into_iter().for_each(|at| file[at] ^= 1));
+    folder.run("rm d/v*.02.swv && mv d/v40.01.swv d/f.01.swv && shardweave repair d --no-sync", 0);
+}
+
+#[test]
+fn other_bytes_are_kept_unless_the_file_is_surely_ours() {
+    let folder = Folder::archived();
+    folder.run(
+        "shardweave encode g -k 2 -m 2 -o s && mkdir t && cat T f > t/image && shardweave repair t",
+        2,
+    );
+    folder.run("(printf '!<arch>'; cat s/g.01.swv) > lib.a && shardweave repair s lib.a", 2);
+    folder.run("head -c $(wc -c < s/g.01.swv) f > mine && ln -sf ../mine s/g.01.swv && shardweave repair s", 2);
+    folder.run("rm s/g.01.swv && shardweave repair s --exclude '*.01.swv'", 2);
+}

@@ -8,9 +8,21 @@ use std::process::{Command, Output};
 use shardweave::stream::{ArchiveOptions, ShardOptions};
 
 use crate::folder::{Folder, program};
-use crate::random::Random;
 
 const FOLDERS: [&str; 4] = ["a/x", "a/y", "b/x", "b/y"];
+
+struct Random(u32);
+
+impl Random {
+    fn below(&mut self, limit: usize) -> usize {
+        self.0 = self.0.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        ((u64::from(self.0) * limit as u64) >> 32) as usize
+    }
+
+    fn bytes(&mut self, len: usize) -> Vec<u8> {
+        (0..len).map(|_| self.below(256) as u8).collect()
+    }
+}
 
 struct Tree {
     folder: Folder,
@@ -57,7 +69,7 @@ impl Tree {
             return bytes;
         }
         ArchiveOptions::new()
-            .id([200 + self.random.byte() % 50; 16])
+            .id([200 + self.random.below(50) as u8; 16])
             .protect(&bytes[..], &mut archive)
             .unwrap();
         archive

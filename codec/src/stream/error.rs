@@ -15,6 +15,8 @@ pub enum Error {
     Write {
         /// Its position among the call's outputs.
         output: usize,
+        /// The shard that it was for, if it was a shard file.
+        shard: Option<usize>,
         /// What went wrong.
         source: io::Error,
     },
@@ -41,8 +43,20 @@ pub enum Error {
 }
 
 impl Error {
+    /// The shard that could not be written. For [`BeyondRepair`](Self::BeyondRepair), it is the first whose file gave
+    /// a read error, which is also the error's [`source`](std::error::Error::source).
+    #[must_use]
+    pub fn shard(&self) -> Option<usize> {
+        match self {
+            Self::Write { shard, .. } => *shard,
+            Self::BeyondRepair(report) => report.first_failure().map(|failure| failure.shard),
+            Self::Codec(crate::Error::ShardIndex { shard, .. }) => Some(*shard),
+            _ => None,
+        }
+    }
+
     pub(super) fn write(output: usize) -> impl Fn(io::Error) -> Self {
-        move |source| Self::Write { output, source }
+        move |source| Self::Write { output, shard: None, source }
     }
 }
 
@@ -73,6 +87,9 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Read(source) => write!(f, "cannot read: {source}"),
+            Self::Write { shard: Some(shard), source, .. } => {
+                write!(f, "cannot write shard {shard}: {source}")
+            }
             Self::Write { source, .. } => write!(f, "cannot write: {source}"),
             Self::System(source) => {
                 write!(f, "the system refused a thread or random bytes: {source}")
@@ -84,7 +101,8 @@ impl fmt::Display for Error {
                     f,
                     "beyond repair: {} ranges are lost, the first at byte {start}",
                     report.lost().len()
-                )
+                )?;
+                report.first_failure().map_or(Ok(()), |failure| write!(f, "; {failure}"))
             }
             Self::HashMismatch => f.write_str("the content does not have the hash that was stored"),
             Self::NotAnArchive => f.write_str("not a shardweave archive"),
@@ -97,4 +115,13 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            Self::Read(source) | Self::Write { source, .. } | Self::System(source) => Some(source),
+            Self::Codec(error) | Self::InvalidHeader(error) => Some(error),
+            Self::BeyondRepair(report) => Some(report.first_failure()?),
+            _ => None,
+        }
+    }
+}

@@ -3,7 +3,7 @@
 //! Every block has a checksum, so damage becomes an erasure. Where that leaves too few blocks, the damaged
 //! ones are corrected. The content's XXH3-128 hash confirms the result.
 //!
-//! Each call overlaps reading, coding and writing on two threads of its own, with a few
+//! [`ShardEncoder`] and [`ShardDecoder`] leave the I/O to you. Each call on a whole file overlaps reading, coding and writing on two threads of its own, with a few
 //! buffers that it reuses. The threads have ended when it returns.
 //!
 //! ```
@@ -41,4 +41,6 @@ pub use error::Error;
 pub use io::SkipUnreadable;
 pub use patch::Patch;
 pub use report::Report;
-pub use shards::{SetInfo, ShardHeader, ShardOptions, ShardSet};
+pub use shards::{
+    Need, SetInfo, ShardDecoder, ShardEncoder, ShardHeader, ShardOptions, ShardSet, Written,
+};

@@ -1,6 +1,7 @@
 //! What reading found.
 
 use std::ops::Range;
+use std::{fmt, io};
 
 use super::Error;
 use super::format::Id;
@@ -21,7 +22,31 @@ pub(super) struct FileReport {
     pub(super) damage: Vec<Range<u64>>,
     pub(super) is_shifted: bool,
     pub(super) others: Vec<Id>,
+    pub(super) failure: Option<ReadFailure>,
 }
+
+/// What can be kept of an `io::Error` in a report, which may be cloned and compared.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct ReadFailure {
+    pub(super) shard: usize,
+    kind: io::ErrorKind,
+    code: Option<i32>,
+    message: String,
+}
+
+impl ReadFailure {
+    pub(super) fn new(shard: usize, error: &io::Error) -> Self {
+        Self { shard, kind: error.kind(), code: error.raw_os_error(), message: error.to_string() }
+    }
+}
+
+impl fmt::Display for ReadFailure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "cannot read shard {}: {}", self.shard, self.message)
+    }
+}
+
+impl std::error::Error for ReadFailure {}
 
 impl Report {
     /// The ranges of the content that cannot be recovered. The last ends at `u64::MAX` if an archive
@@ -50,6 +75,22 @@ impl Report {
     #[must_use]
     pub fn others(&self, file: usize) -> &[[u8; 16]] {
         self.files.get(file).map_or(&[], |file| &file.others)
+    }
+
+    /// The first error that reading a shard file gave. It has the original's kind, message and system code.
+    #[must_use]
+    pub fn read_error(&self, file: usize) -> Option<io::Error> {
+        let ReadFailure { kind, code, message, .. } = self.files.get(file)?.failure.as_ref()?;
+        Some(
+            code.map_or_else(
+                || io::Error::new(*kind, message.clone()),
+                io::Error::from_raw_os_error,
+            ),
+        )
+    }
+
+    pub(super) fn first_failure(&self) -> Option<&ReadFailure> {
+        self.files.iter().find_map(|file| file.failure.as_ref())
     }
 
     /// The shards for which there was no file.

@@ -48,6 +48,10 @@ impl ShardBuffer {
         if shards > MAX_SHARDS {
             return Err(Error::TooManyShards { actual: shards });
         }
+        Self::of_any_width(shards, shard_len)
+    }
+
+    pub(crate) fn of_any_width(shards: usize, shard_len: usize) -> Result<Self, Error> {
         let gap = if shard_len >= PAGE { GAP_LINES } else { 0 };
         let stride = (shard_len.div_ceil(size_of::<Line>()) + gap) | 1;
         let total = stride.saturating_mul(shards);

@@ -1,6 +1,7 @@
 //! Configuring a codec.
 
 use alloc::sync::Arc;
+use core::mem::discriminant;
 
 use super::equations::Node;
 use super::matrix::Layout;
@@ -27,7 +28,9 @@ use crate::{Backend, Error, MAX_SHARDS};
 pub struct Builder<'a> {
     data_shards: usize,
     parity_shards: usize,
-    rows: Rows<'a>,
+    rows: Option<Rows<'a>>,
+    /// Whether one kind of rows has replaced another.
+    has_conflict: bool,
     backend: Option<Backend>,
     allow_non_mds: bool,
     jit: bool,
@@ -45,29 +48,48 @@ impl<'a> Builder<'a> {
         Self {
             data_shards,
             parity_shards,
-            rows: Rows::BuiltIn(Matrix::default()),
+            rows: None,
+            has_conflict: false,
             backend: None,
             allow_non_mds: false,
             jit: true,
         }
     }
 
-    /// Uses a built-in matrix. The default is [`Matrix::Native`].
+    /// Uses a built-in matrix. The default is [`Matrix::Native`]. Some matrices
+    /// [depend on m](Matrix::keeps_rows), so always give the m that a stripe was encoded with.
+    ///
+    /// A codec has one matrix, so this replaces an earlier call of [`custom_matrix`](Self::custom_matrix) or
+    /// [`local_groups`](Self::local_groups).
+    /// [`build_strict`](Self::build_strict) refuses that.
     pub fn matrix(self, matrix: Matrix) -> Self {
-        Self { rows: Rows::BuiltIn(matrix), ..self }
+        self.with_rows(Rows::BuiltIn(matrix))
     }
 
     /// Uses your own m × k parity coefficients, row by row.
     ///
     /// They need not be [MDS](crate#terms). A loss that they cannot mend is an error when you try to rebuild it.
+    ///
+    /// A codec has one matrix, so this replaces an earlier call of [`matrix`](Self::matrix) or
+    /// [`local_groups`](Self::local_groups).
+    /// [`build_strict`](Self::build_strict) refuses that.
     pub fn custom_matrix(self, coefficients: &'a [u8]) -> Self {
-        Self { rows: Rows::Custom(coefficients), ..self }
+        self.with_rows(Rows::Custom(coefficients))
     }
 
     /// Makes the first `groups` parity shards local ones, and the rest global: see
     /// [`ReedSolomon::lrc`].
+    ///
+    /// A codec has one matrix, so this replaces an earlier call of [`matrix`](Self::matrix) or
+    /// [`custom_matrix`](Self::custom_matrix).
+    /// [`build_strict`](Self::build_strict) refuses that.
     pub fn local_groups(self, groups: usize) -> Self {
-        Self { rows: Rows::LocalGroups(groups), ..self }
+        self.with_rows(Rows::LocalGroups(groups))
+    }
+
+    fn with_rows(self, rows: Rows<'a>) -> Self {
+        let is_other_kind = self.rows.is_some_and(|old| discriminant(&old) != discriminant(&rows));
+        Self { rows: Some(rows), has_conflict: self.has_conflict || is_other_kind, ..self }
     }
 
     /// Uses this backend, whatever [`Backend::detect`] would choose.
@@ -97,6 +119,15 @@ impl<'a> Builder<'a> {
         self.build_for(usize::MAX, Purpose::Sums)
     }
 
+    /// As [`build`](Self::build), but refuses if one choice of matrix has silently replaced another kind.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::ConflictingMatrices`], or as `build`.
+    pub fn build_strict(self) -> Result<ReedSolomon, Error> {
+        if self.has_conflict { Err(Error::ConflictingMatrices) } else { self.build() }
+    }
+
     /// Makes a codec that encodes and verifies in a few KiB of stack. It serves this repository's drop-in for
     /// ISA-L, and is no part of the API.
     #[doc(hidden)]
@@ -114,7 +145,8 @@ impl<'a> Builder<'a> {
         if k == 0 || k.saturating_add(m) > MAX_SHARDS {
             return Err(Error::InvalidShape { data_shards: k, parity_shards: m });
         }
-        let (coefficients, layout) = match self.rows {
+        let rows = self.rows.unwrap_or(Rows::BuiltIn(Matrix::default()));
+        let (coefficients, layout) = match rows {
             Rows::BuiltIn(matrix) if self.allow_non_mds || matrix.is_mds(k, m) => {
                 (matrix.coefficients(k, m), matrix.layout(k, m))
             }
@@ -130,9 +162,10 @@ impl<'a> Builder<'a> {
         let encoder = layout.with_hints(k, m, len, |hints| {
             Product::new(backend, coefficients, (m, k), Hints { purpose, ..hints })
         });
-        let matrix = match self.rows {
-            Rows::BuiltIn(matrix) => Some(matrix),
-            _ => None,
+        let (matrix, local_groups) = match rows {
+            Rows::BuiltIn(matrix) => (Some(matrix), None),
+            Rows::Custom(_) => (None, None),
+            Rows::LocalGroups(groups) => (None, Some(groups)),
         };
         let is_cauchy = m > 0 && matrix.is_some_and(|matrix| matrix.is_cauchy(m));
         Ok(ReedSolomon {
@@ -140,6 +173,7 @@ impl<'a> Builder<'a> {
             encoder: Arc::new(encoder),
             layout,
             matrix,
+            local_groups,
             known_mds: matrix.is_some_and(|matrix| matrix.is_mds(k, m)),
             data_shards: k,
             parity_shards: m,

@@ -16,6 +16,10 @@ use crate::{Backend, Error, Shards, ShardsMut};
 /// Shards are numbered from 0, data first. A codec is immutable: share it
 /// between threads, or clone it for the price of a reference count.
 ///
+/// Three calls rebuild lost shards: [`rebuild`](Self::rebuild), [`rebuild_checked`](Self::rebuild_checked), and
+/// [`plan`](Self::plan) for many stripes with the same losses. The others are conveniences for other ways of holding
+/// the shards.
+///
 /// ```
 /// use shardweave::ReedSolomon;
 ///
@@ -23,10 +27,10 @@ use crate::{Backend, Error, Shards, ShardsMut};
 /// let mut stripe = [*b"abcd", *b"efgh", *b"ijkl", [0; 4], [0; 4]];
 /// codec.encode_stripe(&mut stripe)?;
 ///
-/// stripe[0] = [0; 4];
-/// stripe[2] = [0; 4];
-/// codec.reconstruct(&mut stripe, &[false, true, false, true, true])?;
-/// assert_eq!(stripe[..3], [*b"abcd", *b"efgh", *b"ijkl"]);
+/// let survivors = [None, Some(stripe[1]), None, Some(stripe[3]), Some(stripe[4])];
+/// let mut rebuilt = [[0; 4]; 2];
+/// codec.rebuild(&survivors, &[0, 2], &mut rebuilt)?;
+/// assert_eq!(rebuilt, [*b"abcd", *b"ijkl"]);
 /// # Ok::<(), shardweave::Error>(())
 /// ```
 #[derive(Clone)]
@@ -34,6 +38,7 @@ pub struct ReedSolomon {
     pub(crate) encoder: Arc<Product>,
     pub(super) layout: Layout,
     pub(super) matrix: Option<Matrix>,
+    pub(super) local_groups: Option<usize>,
     /// False for a custom matrix, whatever it is.
     pub(super) known_mds: bool,
     /// For each shard, if the matrix is known to be a scaled Cauchy matrix on the layout's points.
@@ -54,6 +59,8 @@ impl ReedSolomon {
     ///
     /// </div>
     ///
+    /// Its parity [depends on m](Matrix::keeps_rows), so always give the m that a stripe was encoded with.
+    ///
     /// # Errors
     ///
     /// As [`Builder::build`].
@@ -61,7 +68,8 @@ impl ReedSolomon {
         Self::builder(data_shards, parity_shards).build()
     }
 
-    /// A codec with the given matrix.
+    /// A codec with the given matrix. Some [depend on m](Matrix::keeps_rows), so always give the m that a stripe was
+    /// encoded with.
     ///
     /// # Errors
     ///
@@ -282,10 +290,13 @@ impl ReedSolomon {
 
 impl fmt::Debug for ReedSolomon {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("ReedSolomon")
-            .field("data_shards", &self.data_shards)
-            .field("parity_shards", &self.parity_shards)
-            .field("backend", &self.backend())
-            .finish_non_exhaustive()
+        let mut fields = f.debug_struct("ReedSolomon");
+        fields.field("data_shards", &self.data_shards).field("parity_shards", &self.parity_shards);
+        match (self.matrix, self.local_groups) {
+            (Some(matrix), _) => fields.field("matrix", &matrix),
+            (None, Some(groups)) => fields.field("local_groups", &groups),
+            (None, None) => fields.field("custom_matrix", &self.parity_matrix()),
+        };
+        fields.field("backend", &self.backend()).finish_non_exhaustive()
     }
 }

@@ -10,6 +10,7 @@ use crate::lengths::common_len;
 use crate::simd::{Inputs, Uninit, numbered, slots};
 use crate::{Error, Shards};
 
+/// # Conveniences: new memory
 impl ReedSolomon {
     /// As [`encode`](Self::encode), but adds each parity shard to the end of its vector. The new bytes
     /// are not zeroed first, and nothing is allocated if the vectors have the capacity.
@@ -94,6 +95,9 @@ impl ReedSolomon {
     }
 }
 
+/// # Conveniences: new memory
+///
+/// As with [`rebuild`](Self::rebuild), the sources must be in the plan's order.
 impl RebuildPlan {
     /// As [`rebuild`](Self::rebuild), but adds each target to the end of its vector. The new bytes are
     /// not zeroed first, and nothing is allocated if the vectors have the capacity.

@@ -17,7 +17,7 @@ use crate::{Error, MAX_SHARDS};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Matrix {
-    /// The fastest, and the one to use for new data.
+    /// The fastest, and the one to use for new data. Its parity [depends on m](Self::keeps_rows).
     #[default]
     Native,
     /// The same parity as Backblaze, klauspost/reedsolomon, MinIO, reed-solomon-erasure and Solana.
@@ -33,6 +33,7 @@ pub enum Matrix {
     /// [`Builder::allow_non_mds`](crate::Builder::allow_non_mds).
     Power,
     /// The same parity as Jerasure's `reed_sol_van` with w = 8, which was Ceph's default before Tentacle.
+    /// Its parity [depends on m](Self::keeps_rows).
     Jerasure,
     /// The same parity as zfec and Tahoe-LAFS.
     Zfec,
@@ -50,6 +51,16 @@ impl Matrix {
             Self::Jerasure => "jerasure",
             Self::Zfec => "zfec",
         }
+    }
+
+    /// Whether each parity shard is the same whatever m is, so that parity shards can be added to a stripe or dropped
+    /// from its end.
+    ///
+    /// That is not so for `Native` and `Jerasure`: a 12+4 stripe that is read as 12+2 rebuilds to wrong bytes, with no
+    /// error. With any matrix it is safe to keep the shape 12+4, and mark the last two shards absent.
+    #[must_use]
+    pub fn keeps_rows(self) -> bool {
+        !matches!(self, Self::Native | Self::Jerasure)
     }
 
     /// The matrix with this [`name`](Self::name).

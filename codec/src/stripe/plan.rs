@@ -27,9 +27,9 @@ use crate::{Error, MAX_SHARDS, Shards, ShardsMut};
 /// let plan = codec.plan(&[true, false, true, true, true], &[1])?;
 /// assert_eq!(plan.sources(), [0, 2, 3]);
 ///
-/// let fetched = plan.sources().iter().map(|&shard| &stripe[shard]);
+/// let fetched = [(3, &stripe[3]), (0, &stripe[0]), (2, &stripe[2])]; // as they arrived
 /// let mut rebuilt = [[0; 2]];
-/// plan.rebuild(fetched, &mut rebuilt)?;
+/// plan.rebuild_numbered(fetched, &mut rebuilt)?;
 /// assert_eq!(rebuilt, [*b"cd"]);
 /// # Ok::<(), shardweave::Error>(())
 /// ```
@@ -39,6 +39,7 @@ pub struct RebuildPlan {
     pub(super) selection: Selection,
 }
 
+/// # Rebuilding many stripes
 impl ReedSolomon {
     /// Plans the rebuild of the `wanted` shards, data or parity, from those marked `present`.
     ///
@@ -142,8 +143,33 @@ impl RebuildPlan {
         self.product.is_generated()
     }
 
+    /// Overwrites `targets`, in the order that this plan lists them, from shards that come with their numbers. Those
+    /// may be in any order, and any that are not [`sources`](Self::sources) are passed over. Allocates nothing.
+    ///
+    /// The buffers may hold any one byte range of their shards, to rebuild just that range.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Incomplete`] if a source is not among them; [`Error::ShardIndex`] or [`Error::DuplicateShard`]; or as
+    /// [`rebuild`](Self::rebuild).
+    pub fn rebuild_numbered<'s, 't, S: AsRef<[u8]> + ?Sized + 's>(
+        &self,
+        shards: impl IntoIterator<Item = (usize, &'s S)>,
+        targets: impl ShardsMut<'t>,
+    ) -> Result<(), Error> {
+        let sorted = &mut [None; MAX_SHARDS][..self.sources().len()];
+        self.selection.sort(shards, sorted)?;
+        self.rebuild(sorted.iter().flatten().copied(), targets)
+    }
+}
+
+/// # Conveniences
+impl RebuildPlan {
     /// Overwrites `targets` from `sources`, each in the order that this plan lists them.
     /// Allocates nothing.
+    ///
+    /// **It cannot tell if the sources are in another order**, and then gives wrong bytes and `Ok`.
+    /// [`rebuild_numbered`](Self::rebuild_numbered) takes them in any order.
     ///
     /// The buffers may hold any one byte range of their shards, to rebuild just that range.
     ///

@@ -14,11 +14,35 @@ use crate::{Error, MAX_SHARDS, ShardsMut};
 /// With more shards, the equations would take too much of the stack.
 const MAX_UNPLANNED_SHARDS: usize = 128;
 
+/// # Rebuilding
+///
 /// Present shards are only read, and are trusted: a wrong one gives a wrong result.
 ///
 /// Each call solves for its losses afresh. Up to 128 shards in all, it allocates nothing and takes no
 /// lock, which suits packets with new losses every time. For long shards, or many stripes with the same
 /// losses, a [`plan`](Self::plan) is faster.
+impl ReedSolomon {
+    /// Rebuilds the `wanted` shards into `targets`, in that order, from survivors that you can only
+    /// read. `shards` has k + m entries, `None` where a shard is lost. A wanted shard is computed from
+    /// the others, even if its entry is `Some`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooFewShards`] or [`Error::DependentShards`] if it cannot be done; [`Error::ShardCount`],
+    /// [`Error::ShardLength`], [`Error::ShardIndex`] or [`Error::DuplicateShard`].
+    pub fn rebuild<'t, S: AsRef<[u8]>>(
+        &self,
+        shards: &[Option<S>],
+        wanted: &[usize],
+        targets: impl ShardsMut<'t>,
+    ) -> Result<(), Error> {
+        self.apart(shards, wanted, targets, |losses| losses.rebuild())
+    }
+}
+
+/// # Conveniences: rebuilding in place
+///
+/// These work as [`rebuild`](Self::rebuild) does, on one list of all the shards.
 impl ReedSolomon {
     /// Rebuilds every absent shard in place, given all k + m shards and a flag for each. An absent
     /// shard must already have the others' length.
@@ -70,22 +94,6 @@ impl ReedSolomon {
         let is_wanted = &mut [false; MAX_SHARDS][..self.total_shards()];
         mark_wanted(present, wanted, is_wanted)?;
         self.in_place(shards, present, |shard| is_wanted[shard], wanted, |losses| losses.rebuild())
-    }
-
-    /// Rebuilds the `wanted` shards into `targets`, in that order, from survivors that you can only
-    /// read. `shards` has k + m entries, `None` where a shard is lost. A wanted shard is computed from
-    /// the others, even if its entry is `Some`.
-    ///
-    /// # Errors
-    ///
-    /// As [`reconstruct_some`](Self::reconstruct_some).
-    pub fn rebuild<'t, S: AsRef<[u8]>>(
-        &self,
-        shards: &[Option<S>],
-        wanted: &[usize],
-        targets: impl ShardsMut<'t>,
-    ) -> Result<(), Error> {
-        self.apart(shards, wanted, targets, |losses| losses.rebuild())
     }
 
     /// As [`rebuild`](Self::rebuild), for a call that allocates anyway. A plan may find a faster route.

@@ -7,6 +7,8 @@ use crate::error::check_count;
 use crate::simd::{Inputs, Outputs, Slot, slots};
 use crate::{Error, Shards, ShardsMut, reserve};
 
+/// # Splitting and joining
+///
 /// Data shard j holds the bytes from j·L on, where L is the shards' length, and zeros past the end.
 /// The shards do not record how many bytes there were: store that beside them.
 impl ReedSolomon {

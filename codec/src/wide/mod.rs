@@ -33,6 +33,7 @@ mod plan;
 mod reconstruct;
 mod shape;
 mod solve;
+mod split;
 mod transform;
 mod workspace;
 

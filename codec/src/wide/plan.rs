@@ -19,9 +19,9 @@ use crate::{Error, Shards, ShardsMut, reserve};
 /// codec.encode_stripe(&mut stripe)?;
 ///
 /// let plan = codec.plan(&[true; 400], &[5])?;
-/// let fetched = plan.sources().iter().map(|&shard| &stripe[shard]);
+/// let fetched = plan.sources().iter().map(|&shard| (shard, &stripe[shard]));
 /// let mut rebuilt = [[0; 64]];
-/// plan.rebuild(fetched, &mut rebuilt)?;
+/// plan.rebuild_numbered(fetched, &mut rebuilt)?;
 /// assert_eq!(rebuilt[0], stripe[5]);
 /// # Ok::<(), shardweave::Error>(())
 /// ```
@@ -74,8 +74,30 @@ impl Plan {
         self.0.selection.targets()
     }
 
+    /// Overwrites `targets`, in the order that this plan lists them, from shards that come with their numbers. Those
+    /// may be in any order, and any that are not [`sources`](Self::sources) are passed over.
+    ///
+    /// The buffers may hold one byte range of their shards, as for [`rebuild`](Self::rebuild).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Incomplete`] if a source is not among them; [`Error::ShardIndex`] or [`Error::DuplicateShard`]; or as
+    /// [`rebuild`](Self::rebuild).
+    pub fn rebuild_numbered<'s, 't, S: AsRef<[u8]> + ?Sized + 's>(
+        &self,
+        shards: impl IntoIterator<Item = (usize, &'s S)>,
+        targets: impl ShardsMut<'t>,
+    ) -> Result<(), Error> {
+        let sorted = &mut reserve::table(None, self.sources().len())?;
+        self.0.selection.sort(shards, sorted)?;
+        self.rebuild(sorted.iter().flatten().copied(), targets)
+    }
+
     /// Overwrites `targets` from `sources`, each in the order that this plan lists them. The sources
     /// are trusted: a wrong one gives a wrong result.
+    ///
+    /// **It cannot tell if the sources are in another order**, and then gives wrong bytes and `Ok`.
+    /// [`rebuild_numbered`](Self::rebuild_numbered) takes them in any order.
     ///
     /// The buffers may hold one byte range of their shards, to rebuild just that range. It must start
     /// at a multiple of 64, and end at one or at the shards' end.

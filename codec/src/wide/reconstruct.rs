@@ -1,14 +1,16 @@
 //! One-off rebuilds: plan and run in one call.
 
+use alloc::vec::Vec;
+
 use super::Codec;
 use super::memory::{Memory, Runner, run};
 use crate::error::{check_count, check_even};
 use crate::lengths::common_len;
-use crate::{Error, ShardsMut, reserve};
+use crate::stripe::ShardBuffer;
+use crate::{Correction, Error, ShardsMut, reserve};
 
 /// Present shards are only read, and are trusted: a wrong one gives a wrong result. If shards are left
-/// to spare, [`verify_stripe`](Self::verify_stripe) after [`reconstruct`](Self::reconstruct) notices
-/// that.
+/// to spare, [`rebuild_checked`](Self::rebuild_checked) notices that.
 ///
 /// The time follows the number of shards that are lost: a few take less than an encode. For many
 /// stripes with the same losses, use a [`plan`](Self::plan).
@@ -74,6 +76,47 @@ impl Codec {
         check_even(common_len((0..shards.len()).map(bytes))?)?;
         let plan = self.plan(&reserve::list(shards.iter().map(Option::is_some))?, wanted)?;
         plan.rebuild(plan.sources().iter().filter_map(|&shard| bytes(shard)), targets)
+    }
+
+    /// As [`rebuild`](Self::rebuild), but first checks the survivors against each other. With none to spare it notices
+    /// nothing, and [`Correction::is_checked`] says so. It takes memory for a copy of the spare ones.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::StripeBeyondRepair`] if the survivors disagree, or as `rebuild`.
+    pub fn rebuild_checked<'t, S: AsRef<[u8]>>(
+        &self,
+        shards: &[Option<S>],
+        wanted: &[usize],
+        targets: impl ShardsMut<'t>,
+    ) -> Result<Correction, Error> {
+        check_count("shards", self.total_shards(), shards.len())?;
+        let mut shards = reserve::list(shards.iter().map(|shard| shard.as_ref().map(S::as_ref)))?;
+        self.check_selection(&reserve::list(shards.iter().map(Option::is_some))?, wanted)?;
+        wanted.iter().for_each(|&shard| shards[shard] = None);
+        let survivors = (0..shards.len()).filter(|&shard| shards[shard].is_some());
+        let spare = reserve::list(survivors.skip(self.data_shards()))?;
+        let surplus = spare.len();
+        if surplus > 0 {
+            let mut computed =
+                ShardBuffer::of_any_width(surplus, common_len(shards.iter().copied())?)?;
+            self.rebuild(&shards, &spare, &mut computed)?;
+            let pairs = spare.iter().filter_map(|&shard| shards[shard]).zip(&computed);
+            let differing = pairs.filter(|(stored, computed)| stored != computed);
+            let offsets = differing.filter_map(|(stored, computed)| {
+                stored.iter().zip(computed).position(|(a, b)| a != b)
+            });
+            if let Some(offset) = offsets.min() {
+                return Err(Error::StripeBeyondRepair {
+                    offset,
+                    max_errors: 0,
+                    surplus,
+                    may_correct: false,
+                });
+            }
+        }
+        self.rebuild(&shards, wanted, targets)?;
+        Ok(Correction { damage: Vec::new(), surplus, checked: surplus > 0 })
     }
 
     /// `wanted` must be distinct shards of the stripe.

@@ -2,9 +2,11 @@
 
 use std::ffi::c_void;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 
 use crate::cancellation::held_off;
+use crate::last_error;
 use crate::pointers::handle;
 use crate::status::*;
 
@@ -61,35 +63,47 @@ pub struct shardweave_output {
 type ReadFunction = unsafe extern "C" fn(*mut c_void, u64, *mut u8, usize) -> isize;
 type WriteFunction = unsafe extern "C" fn(*mut c_void, u64, *const u8, usize) -> bool;
 
-/// Whether a `read` has asked to end the call. None of the caller's functions is called after that.
+/// How the caller's functions have failed.
 #[derive(Default)]
-pub(super) struct Abort(AtomicBool);
+pub(super) struct Abort {
+    /// Set when a `read` asks to end the call, to its file's shard if that is known. No function is called after that.
+    asked: OnceLock<Option<usize>>,
+    /// The writing thread's is lost to the caller otherwise.
+    errno: AtomicI32,
+}
 
 impl Abort {
     /// Runs the body of an exported call.
     pub(super) fn guard(body: impl FnOnce(&Self) -> Result<(), Refusal>) -> shardweave_status {
-        held_off(|| {
+        let abort = Self::default();
+        let status = held_off(|| {
             guard(|| {
-                let abort = Self::default();
                 let result = body(&abort);
                 abort.check().and(result)
             })
-        })
+        });
+        if status != SHARDWEAVE_OK {
+            last_error::record_errno(abort.errno.load(Relaxed));
+        }
+        status
     }
 
     pub(super) fn check(&self) -> Result<(), Refusal> {
-        if self.is_asked() {
-            return Err(Refusal::because(
-                SHARDWEAVE_ERROR_IO,
-                &"a read callback ended the call",
-                None,
-            ));
+        match self.asked.get() {
+            Some(&shard) => {
+                Err(Refusal::because(SHARDWEAVE_ERROR_IO, &"a read callback ended the call", shard))
+            }
+            None => Ok(()),
         }
-        Ok(())
     }
 
     fn is_asked(&self) -> bool {
-        self.0.load(Relaxed)
+        self.asked.get().is_some()
+    }
+
+    /// Right after a function has failed.
+    fn keep_errno(&self) {
+        self.errno.store(io::Error::last_os_error().raw_os_error().unwrap_or(0), Relaxed);
     }
 }
 
@@ -99,6 +113,7 @@ pub(super) struct Reader<'a> {
     read: ReadFunction,
     position: u64,
     pub(super) len: u64,
+    pub(super) shard: Option<usize>,
 }
 
 impl<'a> Reader<'a> {
@@ -117,6 +132,7 @@ impl<'a> Reader<'a> {
             read: read.ok_or(SHARDWEAVE_ERROR_NULL_POINTER)?,
             position: 0,
             len,
+            shard: None,
         })
     }
 
@@ -127,7 +143,12 @@ impl<'a> Reader<'a> {
         // SAFETY: `new`'s caller vouches for the function, and the buffer has this length.
         let result =
             unsafe { (self.read)(self.context, self.position, buffer.as_mut_ptr(), buffer.len()) };
-        self.abort.0.store(result < SHARDWEAVE_READ_DAMAGED, Relaxed);
+        if result < 0 {
+            self.abort.keep_errno();
+        }
+        if result < SHARDWEAVE_READ_DAMAGED {
+            _ = self.abort.asked.set(self.shard);
+        }
         let len =
             usize::try_from(result).ok().filter(|&len| len <= buffer.len()).ok_or_else(|| {
                 io::Error::other(format!(
@@ -207,6 +228,7 @@ impl Write for Writer<'_> {
         }
         // SAFETY: `new`'s caller vouches for the function, and the bytes have this length.
         if !unsafe { (self.write)(self.context, self.position, bytes.as_ptr(), bytes.len()) } {
+            self.abort.keep_errno();
             return Err(io::Error::other(format!("the callback failed at byte {}", self.position)));
         }
         self.position += bytes.len() as u64;

@@ -77,6 +77,6 @@ impl From<Error> for Refusal {
             }
             _ => SHARDWEAVE_ERROR_INTERNAL,
         };
-        Self::because(status, &error, None)
+        Self::because(status, &error, error.shard())
     }
 }

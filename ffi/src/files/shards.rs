@@ -1,5 +1,7 @@
 //! `shardweave_files`: shard files.
 
+use std::collections::HashMap;
+
 use codec::stream::{Error, SetInfo, ShardHeader, ShardOptions, ShardSet};
 use codec::{MAX_SHARDS, Matrix};
 
@@ -15,7 +17,7 @@ use crate::status::*;
 /// They are the files of the command `shardweave encode`: each says which shard of which set it is, and
 /// has checksums. `block_len` is the bytes under one checksum, or 0 for the default.
 ///
-/// This and the other calls on files each run two threads, which have ended when the call returns. If a
+/// This and the other calls on whole files each run two threads, which have ended when the call returns. If a
 /// call fails, discard what it has written, unless you asked for SHARDWEAVE_PARTIAL.
 ///
 /// Errors: NULL_POINTER, SHAPE, UNKNOWN_MATRIX, NOT_MDS, PARAMETER, THREADS, BACKEND; SHARD_COUNT unless
@@ -34,6 +36,41 @@ pub unsafe extern "C" fn shardweave_files_encode(
     outputs: *const shardweave_output,
     output_count: usize,
 ) -> shardweave_status {
+    let none = std::ptr::null_mut();
+    // SAFETY: the header's contract.
+    unsafe {
+        shardweave_files_encode_at_least(
+            content,
+            data_shards,
+            parity_shards,
+            matrix,
+            block_len,
+            outputs,
+            output_count,
+            output_count,
+            none,
+        )
+    }
+}
+
+/// As shardweave_files_encode, but goes on without the outputs that fail, as long as `least` are left. That must be
+/// from k to k + m. On success `failed` (may be NULL) gets a flag for each output; discard those that have failed.
+///
+/// # Safety
+///
+/// As shardweave_files_encode, and `failed` must be NULL or have `output_count` elements.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_files_encode_at_least(
+    content: *const shardweave_input,
+    data_shards: usize,
+    parity_shards: usize,
+    matrix: u32,
+    block_len: usize,
+    outputs: *const shardweave_output,
+    output_count: usize,
+    least: usize,
+    failed: *mut bool,
+) -> shardweave_status {
     // SAFETY: the caller vouches for the pointers and the functions.
     Abort::guard(|abort| unsafe {
         let options =
@@ -41,9 +78,14 @@ pub unsafe extern "C" fn shardweave_files_encode(
         let options = if block_len == 0 { options } else { options.block_len(block_len) };
         options.check()?;
         require_count("outputs", data_shards + parity_shards, output_count)?;
+        let failed = Buffer::optional(failed, output_count)?;
         let outputs = array(outputs, output_count)?.iter().map(|output| Writer::new(output, abort));
         let mut outputs = outputs.collect::<Result<Vec<_>, _>>()?;
-        options.encode(Content(Reader::new(content, abort)?), &mut outputs)?;
+        let written =
+            options.encode_at_least(Content(Reader::new(content, abort)?), &mut outputs, least)?;
+        failed.fill(
+            (0..output_count).map(|shard| written.failures().iter().any(|&(own, _)| own == shard)),
+        );
         Ok(())
     })
 }
@@ -78,6 +120,32 @@ pub unsafe extern "C" fn shardweave_files_decode(
             &places,
             report,
         )
+    })
+}
+
+/// Writes `len` bytes of the content, from `offset` on, to `output` from its offset 0. Beside each file's header, it
+/// reads only the blocks that the range touches, unless one of those is damaged or missing. It starts no thread.
+/// Checksums confirm the result.
+///
+/// Errors: LENGTH if the range does not lie within the content, or as shardweave_files_decode.
+///
+/// # Safety
+///
+/// As shardweave_files_decode.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_files_read_range(
+    files: *const shardweave_input,
+    file_count: usize,
+    offset: u64,
+    len: u64,
+    output: *const shardweave_output,
+    report: *mut *mut shardweave_report,
+) -> shardweave_status {
+    // SAFETY: the caller vouches for the pointers and the functions.
+    Abort::guard(|abort| unsafe {
+        let output = Writer::new(output, abort)?;
+        let Opened { mut set, places, .. } = open(files, file_count, abort)?;
+        conclude(abort, set.read_range(offset..offset.saturating_add(len), output), &places, report)
     })
 }
 
@@ -213,18 +281,30 @@ unsafe fn open(
             }
         }
     }
-    let Some(info) = headers.iter().flatten().map(ShardHeader::set).next().cloned() else {
+    let mut counts = HashMap::new();
+    headers.iter().flatten().for_each(|header| *counts.entry(header.set()).or_insert(0) += 1);
+    // Reversed, so that a tie goes to the first file's.
+    let Some(info) =
+        headers.iter().flatten().map(ShardHeader::set).rev().max_by_key(|set| counts[set]).cloned()
+    else {
         return Err(fault.map_or(SHARDWEAVE_ERROR_FORMAT.into(), Refusal::from));
     };
-    let is_other = |own: &Option<ShardHeader>| own.as_ref().is_some_and(|own| *own.set() != info);
-    if let Some(file) = headers.iter().position(is_other) {
-        let message = format_args!("file {file} is of another set than those before it");
-        return Err(Refusal::because(SHARDWEAVE_ERROR_MIXED_SETS, &message, None));
+    for (file, header) in headers.iter().enumerate() {
+        if let Some(other) = header.as_ref().filter(|header| *header.set() != info) {
+            let message =
+                format_args!("file {file} is of another set than {} of the others", counts[&info]);
+            return Err(Refusal::because(
+                SHARDWEAVE_ERROR_MIXED_SETS,
+                &message,
+                Some(other.index()),
+            ));
+        }
     }
     let (mut set, mut places, mut added) = (ShardSet::new(&info), Vec::new(), 0);
     for (mut file, header) in files.into_iter().zip(headers) {
         match header.map(|header| header.index()).or_else(|| info.identify(&mut file)) {
             Some(shard) => {
+                file.shard = Some(shard);
                 set.add(shard, file)?;
                 places.push(Place::InReport(added));
                 added += 1;

@@ -27,15 +27,9 @@ impl Carryless for Quad {
     #[inline]
     #[target_feature(enable = "aes")]
     unsafe fn products(self, other: Self) -> Self {
-        // SAFETY: the caller vouches for the CPU.
-        unsafe {
-            let (a, b) = (vreinterpretq_p64_u8(self.0), vreinterpretq_p64_u8(other.0));
-            let first = vmull_p64(vgetq_lane_p64::<0>(a), vgetq_lane_p64::<0>(b));
-            Self(veorq_u8(
-                vreinterpretq_u8_p128(first),
-                vreinterpretq_u8_p128(vmull_high_p64(a, b)),
-            ))
-        }
+        let (a, b) = (vreinterpretq_p64_u8(self.0), vreinterpretq_p64_u8(other.0));
+        let first = vmull_p64(vgetq_lane_p64::<0>(a), vgetq_lane_p64::<0>(b));
+        Self(veorq_u8(vreinterpretq_u8_p128(first), vreinterpretq_u8_p128(vmull_high_p64(a, b))))
     }
 }
 

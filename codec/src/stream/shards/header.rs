@@ -31,11 +31,29 @@ pub struct SetInfo {
 /// The header of one shard file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ShardHeader {
-    set: SetInfo,
-    index: usize,
+    pub(super) set: SetInfo,
+    pub(super) index: usize,
 }
 
 impl ShardHeader {
+    /// The bytes that it takes at a file's start, and again at its end.
+    pub const LEN: usize = HEADER_LEN;
+
+    /// Reads the header that `bytes` start with. `None` if they are too few, or are not a sound header.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::UnsupportedVersion`] or [`Error::InvalidHeader`].
+    pub fn from_bytes(bytes: &[u8]) -> Result<Option<Self>, Error> {
+        bytes.first_chunk().map_or(Ok(None), Self::parse)
+    }
+
+    /// As it is stored.
+    #[must_use]
+    pub fn to_bytes(&self) -> [u8; Self::LEN] {
+        self.set.header(self.index)
+    }
+
     /// Reads the copy at the file's start, or else the one at its end. `None` if neither is sound.
     ///
     /// # Errors
@@ -223,6 +241,18 @@ impl SetInfo {
 
     pub(super) fn stripes(&self) -> u64 {
         self.data_len.div_ceil(self.stripe_len() as u64)
+    }
+
+    /// Those that hold a range of the content.
+    pub(super) fn stripes_of(&self, range: &Range<u64>) -> Result<Range<u64>, crate::Error> {
+        if range.start > range.end || range.end > self.data_len {
+            let [offset, len, available] =
+                [range.start, range.end.wrapping_sub(range.start), self.data_len]
+                    .map(|number| usize::try_from(number).unwrap_or(usize::MAX));
+            return Err(crate::Error::ByteRange { offset, len, available });
+        }
+        let len = self.stripe_len() as u64;
+        Ok(if range.is_empty() { 0..0 } else { range.start / len..range.end.div_ceil(len) })
     }
 
     /// The stripes whose blocks lie wholly within a file of this length.

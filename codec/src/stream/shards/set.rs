@@ -2,12 +2,14 @@
 
 use std::fmt;
 use std::io::{self, Read, Seek, Write};
+use std::ops::Range;
 
 use super::BUFFERS;
 use super::header::{HEADER_LEN, SetInfo};
+use super::mender::Mender;
+use super::reader::{Depth, Reader};
 use super::source::Source;
-use super::stages::{Depth, Mender, Reader, Stripe};
-use crate::ShardBuffer;
+use super::stripe::{Seen, Stripe};
 use crate::error::check_index;
 use crate::stream::format::{self, CHECKSUM_LEN};
 use crate::stream::io::write_pair;
@@ -59,6 +61,39 @@ impl<R: Read + Seek> ShardSet<R> {
         self.write_content(output, true)
     }
 
+    /// Writes a range of the content. It reads only the blocks that the range touches, unless one of those is damaged
+    /// or missing. It starts no thread. Checksums confirm the result, and the hash only if the range is everything.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::BeyondRepair`], having written nothing from the first stripe with a loss in the range on;
+    /// [`Error::Codec`] if the range does not lie within the content.
+    pub fn read_range(
+        &mut self,
+        range: Range<u64>,
+        mut output: impl Write,
+    ) -> Result<Report, Error> {
+        let Self { info, sources } = self;
+        let numbers = info.stripes_of(&range)?;
+        sources.iter_mut().for_each(Source::start_part);
+        let (mut mender, mut stripe) =
+            (Mender::new(info, &range, info.data_shards)?, Stripe::new(info));
+        let mut reader = Reader::new(info, range, sources, Depth::Enough);
+        for number in numbers {
+            reader.read(number, &mut stripe)?;
+            mender.mend(&mut stripe)?;
+            if !stripe.is_whole {
+                break;
+            }
+            stripe
+                .content(info)
+                .try_for_each(|bytes| output.write_all(bytes))
+                .map_err(Error::write(0))?;
+        }
+        output.flush().map_err(Error::write(0))?;
+        self.conclude(mender, Depth::Enough)?.require_whole()
+    }
+
     /// Reads every byte of every file, checks the parity and the hash, and reports what is damaged or
     /// lost.
     pub fn verify(&mut self) -> Result<Report, Error> {
@@ -76,7 +111,11 @@ impl<R: Read + Seek> ShardSet<R> {
         let mut each = |write: &dyn Fn(usize, &mut W) -> io::Result<()>| {
             let mut numbered = outputs.iter_mut().enumerate();
             numbered.try_for_each(|(index, (shard, output))| {
-                write(*shard, output).map_err(Error::write(index))
+                write(*shard, output).map_err(|source| Error::Write {
+                    output: index,
+                    shard: Some(*shard),
+                    source,
+                })
             })
         };
         each(&|shard, output| output.write_all(&info.header(shard)))?;
@@ -85,7 +124,7 @@ impl<R: Read + Seek> ShardSet<R> {
                 return Ok(());
             }
             each(&|shard, output| {
-                let block = &stripe.records[shard][..info.block_len_in(stripe.number)];
+                let block = stripe.block(info, shard);
                 write_pair(output, block, &format::checksum(block, &info.id, shard, stripe.number))
             })
         })?;
@@ -113,8 +152,10 @@ impl<R: Read + Seek> ShardSet<R> {
         let report = self.run(Depth::All, |info, stripe| {
             let (number, record) = (stripe.number, info.record(stripe.number));
             for (shard, patch) in patches.iter_mut() {
-                if (stripe.is_mended || stripe.present[*shard]) && patch.wants(record.clone()) {
-                    let block = &stripe.records[*shard][..info.block_len_in(number)];
+                if (stripe.is_mended || stripe.seen[*shard] == Seen::Sound)
+                    && patch.wants(record.clone())
+                {
+                    let block = stripe.block(info, *shard);
                     patch.put(record.start, block);
                     let checksum = format::checksum(block, &info.id, *shard, number);
                     patch.put(record.end - CHECKSUM_LEN as u64, &checksum);
@@ -157,46 +198,33 @@ impl<R: Read + Seek> ShardSet<R> {
         mut write: impl FnMut(&SetInfo, &Stripe) -> Result<(), Error> + Send,
     ) -> Result<Report, Error> {
         let Self { info, sources } = self;
-        let (info, n) = (&*info, info.total_shards());
+        let (info, range) = (&*info, 0..info.data_len);
         sources.iter_mut().for_each(|source| source.start(info));
-        // The header's length is not trusted to bound the work, or the memory.
+        // The header's length is not trusted to bound the work.
         let stripes = sources.iter().map(|source| source.stripes).max().unwrap_or(0);
-        let record_len = if stripes == 0 { 0 } else { info.block_len_in(0) + CHECKSUM_LEN };
-        let buffer = |_| {
-            Ok(Stripe {
-                number: 0,
-                records: ShardBuffer::new(n, record_len)?,
-                present: vec![false; n],
-                damaged: vec![false; n],
-                is_mended: false,
-                is_whole: false,
-            })
-        };
-        let buffers =
-            (0..stripes.clamp(1, BUFFERS as u64)).map(buffer).collect::<Result<_, Error>>()?;
-
-        let mut reader = Reader::new(info, sources, depth, record_len)?;
-        let mut mender = Mender::new(info, depth)?;
-        let mut numbers = 0..stripes;
+        let rebuilt = if depth == Depth::All { info.total_shards() } else { info.data_shards };
+        let mut mender = Mender::new(info, &range, rebuilt)?;
+        let (mut reader, mut numbers) = (Reader::new(info, range, sources, depth), 0..stripes);
         pipeline::run(
-            buffers,
+            (0..BUFFERS).map(|_| Stripe::new(info)).collect(),
             |stripe| {
                 Ok(numbers.next().map(|number| reader.read(number, stripe)).transpose()?.is_some())
             },
             |stripe| mender.mend(stripe),
             |stripe| write(info, stripe),
         )?;
-
-        let Mender { mut lost, wrong, hasher, mut fewest, .. } = mender;
-        let missing: Vec<usize> =
-            (0..n).filter(|&shard| sources.iter().all(|source| source.shard != shard)).collect();
         if stripes < info.stripes() {
-            note(&mut lost, info.content(stripes, 0).start..info.data_len)?;
-            fewest = 0;
+            note(&mut mender.lost, info.content(stripes, 0).start..info.data_len)?;
+            mender.fewest = 0;
         }
-        if lost.is_empty() && hasher.finish() != info.hash {
-            return Err(Error::HashMismatch);
-        }
+        self.conclude(mender, depth)
+    }
+
+    fn conclude(&mut self, mender: Mender, depth: Depth) -> Result<Report, Error> {
+        mender.check_hash()?;
+        let (Self { info, sources }, Mender { lost, wrong, fewest, .. }) = (self, mender);
+        let is_missing = |&shard: &usize| sources.iter().all(|source| source.shard != shard);
+        let missing = (0..info.total_shards()).filter(is_missing).collect();
         let files = sources.iter_mut().map(|source| source.finish(&wrong[source.shard]));
         let margin = (depth == Depth::All).then(|| fewest as isize - info.data_shards as isize);
         Ok(Report { lost, files: files.collect::<Result<_, _>>()?, missing, margin })

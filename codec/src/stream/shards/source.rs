@@ -1,13 +1,12 @@
 //! One shard file being read. Whatever cannot be read from it is damage, and never an error.
 
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::mem;
 use std::ops::Range;
 
 use super::header::{HEADER_LEN, SetInfo, ShardHeader};
-use crate::stream::format::{self, CHECKSUM_LEN};
 use crate::stream::io::{SkipUnreadable, read_at, read_up_to};
-use crate::stream::report::{FileReport, merged, note};
+use crate::stream::report::{FileReport, ReadFailure, merged, note};
 use crate::{Error, reserve};
 
 pub(super) struct Source<R> {
@@ -26,16 +25,22 @@ impl<R: Read + Seek> Source<R> {
         Self { shard, file, len: 0, stripes: 0, report: FileReport::default(), tail: Vec::new() }
     }
 
-    /// Checks the headers and the length.
+    /// Before a reading that takes only some blocks.
+    pub(super) fn start_part(&mut self) {
+        (self.report, self.tail) = (FileReport::default(), Vec::new());
+        let len = self.file.seek(SeekFrom::End(0));
+        self.len = self.keep_failure(len).unwrap_or(0);
+    }
+
+    /// Before a reading of the whole: checks the headers and the length.
     pub(super) fn start(&mut self, info: &SetInfo) {
-        let (len, expected) = (self.file.seek(SeekFrom::End(0)).unwrap_or(0), info.file_len());
-        (self.len, self.stripes, self.report) =
-            (len, info.stripes_within(len), FileReport::default());
+        self.start_part();
+        let (len, expected) = (self.len, info.file_len());
+        self.stripes = info.stripes_within(len);
         let header_at = |start: u64| start..start + HEADER_LEN as u64;
         if !self.has_header(info, 0) {
             self.report.damage.push(header_at(0));
         }
-        self.tail.clear();
         let trailer = expected - HEADER_LEN as u64;
         if self.stripes < info.stripes() {
             self.tail.push(info.record(self.stripes).start..expected);
@@ -59,7 +64,7 @@ impl<R: Read + Seek> Source<R> {
     /// Whether this shard's own is there. It notes any other shard's.
     fn has_header(&mut self, info: &SetInfo, start: u64) -> bool {
         let mut bytes = [0; HEADER_LEN];
-        if read_at(&mut self.file, start, &mut bytes).is_err() {
+        if !self.read_at(start, &mut bytes) {
             return false;
         }
         let is_own = bytes == info.header(self.shard);
@@ -72,14 +77,13 @@ impl<R: Read + Seek> Source<R> {
         is_own
     }
 
-    /// Reads a stripe's block and checksum into `record`, and returns whether they are sound: the
-    /// checksum matches, and the block ends in the `known` bytes.
+    /// Reads a stripe's block and checksum into `record`, and returns whether they are sound.
     pub(super) fn read(
         &mut self,
         info: &SetInfo,
         stripe: u64,
         record: &mut [u8],
-        known: &[u8],
+        is_sound: impl Fn(&[u8]) -> bool,
     ) -> Result<bool, Error> {
         let range = info.record(stripe);
         let mut starts =
@@ -87,11 +91,10 @@ impl<R: Read + Seek> Source<R> {
         if self.report.is_shifted {
             starts.reverse();
         }
-        let found = starts.into_iter().flatten().find(|&start| {
-            read_at(&mut self.file, start, record).is_ok()
-                && format::is_sound(record, &info.id, self.shard, stripe)
-                && record[..record.len() - CHECKSUM_LEN].ends_with(known)
-        });
+        let found = starts
+            .into_iter()
+            .flatten()
+            .find(|&start| self.read_at(start, record) && is_sound(record));
         match found {
             Some(start) => self.report.is_shifted |= start != range.start,
             None => note(&mut self.report.damage, range)?,
@@ -115,6 +118,21 @@ impl<R: Read + Seek> Source<R> {
         let len = file.and_then(|mut file| read_up_to(&mut file, record)).unwrap_or(0);
         record[len..].fill(0);
         len > 0
+    }
+
+    fn read_at(&mut self, start: u64, bytes: &mut [u8]) -> bool {
+        let result = read_at(&mut self.file, start, bytes);
+        self.keep_failure(result).is_some()
+    }
+
+    /// Notes the first error for the report. That a file is short is none.
+    fn keep_failure<T>(&mut self, result: io::Result<T>) -> Option<T> {
+        if let Err(error) = &result
+            && error.kind() != ErrorKind::UnexpectedEof
+        {
+            self.report.failure.get_or_insert_with(|| ReadFailure::new(self.shard, error));
+        }
+        result.ok()
     }
 
     /// `wrong` are the records that passed their checksums but not the parity.

@@ -138,8 +138,8 @@ impl<'p> Diagnosis<'p> {
         let (max_errors, surplus) = (self.plan.max_errors, self.residual.shard_count());
         let (residual, mut errata) = (&mut [0; MAX_SHARDS][..surplus], Errata::new());
         let (mut blamed, mut streak) = (Positions::default(), 0);
-        let refusal =
-            |column| Error::StripeBeyondRepair { offset: offset + column, max_errors, surplus };
+        let plan = self.plan;
+        let refusal = |column| plan.refusal(offset + column);
         let (mut column, mut may_scatter) = (columns.start, max_errors > 0);
         while let Some(clean) = first_nonzero(&self.dirt[column..]) {
             column += clean;

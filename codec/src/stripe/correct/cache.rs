@@ -29,6 +29,11 @@ impl PlanCache {
         Self { code: code.clone(), shard_len, wanted, recent: Vec::with_capacity(CAPACITY) }
     }
 
+    #[cfg(feature = "stream")]
+    pub(crate) fn wanted(&self) -> usize {
+        self.wanted
+    }
+
     pub(crate) fn get(
         &mut self,
         present: &[bool],

@@ -27,6 +27,8 @@ use alloc::vec::Vec;
 use super::ReedSolomon;
 use crate::{Error, ShardsMut};
 
+/// # Correcting
+///
 /// Each call plans afresh, which allocates. To hold back parity for detection, to rebuild only some
 /// of the absent shards, or for many stripes with the same losses, use
 /// [`plan_correction`](Self::plan_correction).
@@ -65,12 +67,14 @@ impl ReedSolomon {
     /// other, and changes none of them. It works with any matrix.
     ///
     /// With f shards absent, an MDS matrix notices up to m − f wrong ones in a byte column. With
-    /// none to spare it notices nothing, and [`Correction::is_checked`] says so. If you cannot borrow
+    /// none to spare it notices nothing, and [`Correction::is_checked`] says so. An [LRC](Self::lrc) may leave some
+    /// unchecked even with shards to spare. If you cannot borrow
     /// the present shards mutably, use [`rebuild_checked`](Self::rebuild_checked).
     ///
     /// # Errors
     ///
-    /// [`Error::StripeBeyondRepair`] if the present shards contradict each other, or as `reconstruct`.
+    /// [`Error::StripeBeyondRepair`] if the present shards disagree, which [`correct`](Self::correct) may mend; or
+    /// as `reconstruct`.
     pub fn reconstruct_checked<'s>(
         &self,
         shards: impl ShardsMut<'s>,

@@ -77,11 +77,7 @@ impl ReedSolomon {
             self.encoding_plan()?
         };
         let max_errors = max_errors.min(check.targets().len() / 2);
-        let is_grs = || {
-            check.sources().len() == self.data_shards
-                && grs::places(check.product.matrix()).is_some()
-        };
-        if max_errors > 0 && !self.known_mds && !is_grs() {
+        if max_errors > 0 && !self.can_locate(&check) {
             return Err(Error::CannotLocate);
         }
         let rebuild =
@@ -93,6 +89,12 @@ impl ReedSolomon {
         let checked = matrix.rows() + (0..matrix.columns()).filter(is_checked).count();
         let checks_all = checked > 0 && checked == present.iter().filter(|&&flag| flag).count();
         Ok(CorrectionPlan { codec: self.clone(), check, max_errors, rebuild, present, checks_all })
+    }
+
+    fn can_locate(&self, check: &RebuildPlan) -> bool {
+        self.known_mds
+            || (check.sources().len() == self.data_shards
+                && grs::places(check.product.matrix()).is_some())
     }
 
     /// The present parity shards that are left when the absent data has been solved for.
@@ -149,6 +151,13 @@ impl CorrectionPlan {
             rebuild.rebuild_stripe(shards)?;
         }
         Ok(self.outcome(damage))
+    }
+
+    #[cold]
+    pub(super) fn refusal(&self, offset: usize) -> Error {
+        let (max_errors, surplus) = (self.max_errors, self.check.targets().len());
+        let may_correct = max_errors < surplus / 2 && self.codec.can_locate(&self.check);
+        Error::StripeBeyondRepair { offset, max_errors, surplus, may_correct }
     }
 
     pub(super) fn outcome(&self, damage: Vec<Damage>) -> Correction {

@@ -7,12 +7,17 @@ use crate::lengths::common_len;
 use crate::simd::{Inputs, Task, slots};
 use crate::{Error, ReedSolomon, ShardsMut};
 
+/// # Rebuilding with a check
 impl ReedSolomon {
     /// As [`rebuild`](Self::rebuild), but first checks the survivors against each other. They are only
     /// read, so they may be shared buffers or mapped files. It works with any matrix.
     ///
     /// A check needs more survivors than a rebuild does. With none to spare it notices nothing, and
-    /// [`Correction::is_checked`] says so.
+    /// [`Correction::is_checked`] says so; [`require_checked`](Correction::require_checked) makes that an error.
+    ///
+    /// An [LRC](Self::lrc) is a special case. It refuses the few shards that its [`plan`](Self::plan) names, since the
+    /// survivors must determine all the data. And it may leave some unchecked although it has shards to spare.
+    /// [`rebuild_checksummed`](Self::rebuild_checksummed) does neither.
     ///
     /// ```
     /// let codec = shardweave::ReedSolomon::new(2, 2)?;
@@ -31,7 +36,8 @@ impl ReedSolomon {
     ///
     /// # Errors
     ///
-    /// [`Error::StripeBeyondRepair`] if the survivors contradict each other. Otherwise as `rebuild`,
+    /// [`Error::StripeBeyondRepair`] if the survivors disagree. The stripe need not be lost:
+    /// [`correct`](Self::correct) may mend it. Otherwise as `rebuild`,
     /// except that the survivors must determine all the data, and not only the `wanted` shards.
     pub fn rebuild_checked<'t, S: AsRef<[u8]>>(
         &self,
@@ -78,10 +84,6 @@ impl CorrectionPlan {
                 end = middle;
             }
         }
-        Err(Error::StripeBeyondRepair {
-            offset,
-            max_errors: 0,
-            surplus: self.check.targets().len(),
-        })
+        Err(self.refusal(offset))
     }
 }

@@ -13,9 +13,9 @@ const GAP: usize = 64;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use = "the stripe may have been damaged, or left unchecked"]
 pub struct Correction {
-    pub(super) damage: Vec<Damage>,
-    pub(super) surplus: usize,
-    pub(super) checked: bool,
+    pub(crate) damage: Vec<Damage>,
+    pub(crate) surplus: usize,
+    pub(crate) checked: bool,
 }
 
 impl Correction {
@@ -41,6 +41,15 @@ impl Correction {
     #[must_use]
     pub fn is_checked(&self) -> bool {
         self.checked
+    }
+
+    /// Itself, if it [`is_checked`](Self::is_checked).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unchecked`] if not. The rebuilt shards have been written all the same.
+    pub fn require_checked(self) -> Result<Self, Error> {
+        if self.checked { Ok(self) } else { Err(Error::Unchecked) }
     }
 }
 
