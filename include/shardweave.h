@@ -554,7 +554,8 @@ shardweave_status shardweave_rs_correct_at_most(const shardweave_rs *rs,
  * may leave some unchecked with fewer.
  *
  * Errors: BEYOND_REPAIR if the present shards disagree, with nothing written. The stripe need not be lost:
- * if shardweave_last_error_may_correct says so, call shardweave_rs_correct next. Also NULL_POINTER, SHARD_COUNT, LENGTH, OVERLAP, TOO_FEW_SHARDS.
+ * if shardweave_last_error_may_correct says so, call shardweave_rs_correct next. Also NULL_POINTER, SHARD_COUNT,
+ * LENGTH, OVERLAP, TOO_FEW_SHARDS.
  *
  * Requires the same as shardweave_rs_reconstruct, and `checked` must be writable.
  */

@@ -179,7 +179,8 @@ pub(crate) struct Repair {
     #[command(flatten)]
     pub(crate) subjects: Subjects,
     /// A folder for new shard files, which is made if it is missing. Repeat this option to spread them
-    /// over several. With --recursive, each set gets the same subfolder in it as it has now. [default: whichever of the set's folders has the fewest shards]
+    /// over several. With --recursive, each set gets the same subfolder in it as it has now. [default: whichever of
+    /// the set's folders has the fewest shards]
     #[arg(short, long, value_name = "DIR")]
     pub(crate) output: Vec<PathBuf>,
     /// Repair even if that discards other data inside a damaged file, such as another archive. Also rename a

@@ -34,7 +34,7 @@
 //!   are, except for [`Matrix::Power`] in some shapes.
 //! - A *backend* is the instruction set that does the arithmetic, such as AVX2. It is chosen at run time.
 //!
-//! Each verb has one meaning:
+//! In the names of the calls, each verb has one meaning:
 //!
 //! | To | Is to |
 //! |---|---|

@@ -71,7 +71,7 @@ fn mistakes_are_refused_and_the_job_goes_on() {
     ));
 
     let early = job.finish().unwrap_err();
-    assert_eq!(early.to_string(), "2 shards have not been added, starting with shard 0");
+    assert_eq!(early.to_string(), "2 source shards have not been given, starting with shard 0");
     let mut job = early.resume();
     job.add(2, &shards[2]).unwrap();
     job.add(0, &shards[0]).unwrap();

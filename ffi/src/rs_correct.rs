@@ -112,7 +112,8 @@ pub unsafe extern "C" fn shardweave_rs_correct_at_most(
 /// may leave some unchecked with fewer.
 ///
 /// Errors: BEYOND_REPAIR if the present shards disagree, with nothing written. The stripe need not be lost:
-/// if shardweave_last_error_may_correct says so, call shardweave_rs_correct next. Also NULL_POINTER, SHARD_COUNT, LENGTH, OVERLAP, TOO_FEW_SHARDS.
+/// if shardweave_last_error_may_correct says so, call shardweave_rs_correct next. Also NULL_POINTER, SHARD_COUNT,
+/// LENGTH, OVERLAP, TOO_FEW_SHARDS.
 ///
 /// # Safety
 ///

@@ -30,7 +30,8 @@ fn places(key: &OsStr, folder: &Path) -> [(OsString, Near); 3] {
         .map(|near| (key.into(), near))
 }
 
-/// Lists of sets, the wanted ones first, and then those that lack the most. Outside its own folders, a set is listed only while it lacks shards.
+/// Lists of sets, the wanted ones first, and then those that lack the most. Outside its own folders, a set is
+/// listed only while it lacks shards.
 #[derive(Default)]
 struct Index {
     by_name: HashMap<(OsString, Near), Vec<usize>>,

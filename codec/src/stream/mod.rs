@@ -3,8 +3,9 @@
 //! Every block has a checksum, so damage becomes an erasure. Where that leaves too few blocks, the damaged
 //! ones are corrected. The content's XXH3-128 hash confirms the result.
 //!
-//! [`ShardEncoder`] and [`ShardDecoder`] leave the I/O to you. Each call on a whole file overlaps reading, coding and writing on two threads of its own, with a few
-//! buffers that it reuses. The threads have ended when it returns.
+//! [`ShardEncoder`] and [`ShardDecoder`] leave the I/O to you. Each call on a whole file overlaps reading, coding
+//! and writing on two threads of its own, with a few buffers that it reuses. The threads have ended when it
+//! returns.
 //!
 //! ```
 //! use std::io::Cursor;

@@ -55,9 +55,9 @@ impl ArchiveOptions {
         self
     }
 
-    /// How much longer than its content and its last frame's padding the archive may be, from 0.03 to 1. The default is about 0.25. Less survives
-    /// less scattered damage, and takes more [memory](ArchiveInfo::memory). Content that is too short for that
-    /// share gets the shortest archive that survives the burst.
+    /// How much longer than its content and its last frame's padding the archive may be, from 0.03 to 1. The
+    /// default is about 0.25. Less survives less scattered damage, and takes more [memory](ArchiveInfo::memory).
+    /// Content that is too short for that share gets the shortest archive that survives the burst.
     pub fn overhead(mut self, overhead: f64) -> Self {
         self.wishes.overhead = Some(overhead);
         self

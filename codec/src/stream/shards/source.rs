@@ -102,7 +102,8 @@ impl<R: Read + Seek> Source<R> {
         Ok(found.is_some())
     }
 
-    /// Reads whatever lies where a stripe's record should, with zeros for bad sectors and a missing end. Returns whether there is any.
+    /// Reads whatever lies where a stripe's record should, with zeros for bad sectors and a missing end. Returns
+    /// whether there is any.
     pub(super) fn read_unchecked(
         &mut self,
         info: &SetInfo,
