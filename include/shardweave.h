@@ -216,26 +216,6 @@ shardweave_status shardweave_rs_parity_matrix(const shardweave_rs *rs,
                                               size_t out_len);
 
 /**
- * Finds the built-in matrices that give this `parity` from this `data`. Use it on one intact stripe
- * before you rebuild another system's shards: with the wrong matrix, a rebuild gives wrong bytes and
- * no error. On success, `*matrices` has the bit 1 << SHARDWEAVE_MATRIX_... of each that matches.
- *
- * Some matrices are the same in small shapes, and then any of them will do. But a data shard of zeros,
- * or two that are equal, can hide a difference, so choose a stripe that is full of varied data. No match
- * means another matrix, another order of the shards, or damage.
- *
- * Errors: NULL_POINTER, SHAPE, LENGTH, BACKEND.
- *
- * Requires: Each array must be as long as its count, each shard `shard_len` bytes, and `matrices` writable.
- */
-shardweave_status shardweave_matrix_identify(const uint8_t *const *data,
-                                             size_t data_count,
-                                             const uint8_t *const *parity,
-                                             size_t parity_count,
-                                             size_t shard_len,
-                                             uint32_t *matrices);
-
-/**
  * Overwrites the m `parity` shards with the parity of the k `data` shards. Allocates nothing.
  *
  * Errors: NULL_POINTER, SHARD_COUNT, LENGTH, OVERLAP.
@@ -365,6 +345,46 @@ shardweave_status shardweave_rs_reconstruct(const shardweave_rs *rs,
                                             size_t shard_count,
                                             size_t shard_len);
 
+/**
+ * Finds the built-in matrices that give this `parity` from this `data`. Use it on one intact stripe
+ * before you rebuild another system's shards: with the wrong matrix, a rebuild gives wrong bytes and
+ * no error. On success, `*matrices` has the bit 1 << SHARDWEAVE_MATRIX_... of each that matches.
+ *
+ * Some matrices are the same in small shapes, and then any of them will do. But a data shard of zeros,
+ * or two that are equal, can hide a difference, so choose a stripe that is full of varied data. No match
+ * means another order of the shards, damage, or another matrix, which shardweave_matrix_derive can work out.
+ *
+ * Errors: NULL_POINTER, SHAPE, LENGTH, BACKEND.
+ *
+ * Requires: Each array must be as long as its count, each shard `shard_len` bytes, and `matrices` writable.
+ */
+shardweave_status shardweave_matrix_identify(const uint8_t *const *data,
+                                             size_t data_count,
+                                             const uint8_t *const *parity,
+                                             size_t parity_count,
+                                             size_t shard_len,
+                                             uint32_t *matrices);
+
+/**
+ * Works out the matrix that gives this `parity` from this `data`, whether or not it is built in. On success it fills
+ * `coefficients` with m rows of k, for shardweave_rs_new_custom. `coefficient_count` must be k * m.
+ *
+ * It solves for the matrix at k byte offsets of one intact stripe, and confirms it at all the others. So the shards
+ * must be some bytes longer than k, and the data varied: no shard may be all zeros, or equal to another.
+ *
+ * Errors: TOO_UNIFORM if the data cannot decide it; MISMATCH if no matrix over this field fits, because the stripe is
+ * damaged or of another kind of code; NULL_POINTER, SHAPE, LENGTH, OUT_OF_MEMORY, BACKEND.
+ *
+ * Requires: Each array must be as long as its count, each shard `shard_len` bytes, and `coefficients` writable.
+ */
+shardweave_status shardweave_matrix_derive(const uint8_t *const *data,
+                                           size_t data_count,
+                                           const uint8_t *const *parity,
+                                           size_t parity_count,
+                                           size_t shard_len,
+                                           uint8_t *coefficients,
+                                           size_t coefficient_count);
+
 /* ==== Statuses and errors ===================================================================== */
 
 /** The call succeeded. */
@@ -374,8 +394,8 @@ shardweave_status shardweave_rs_reconstruct(const shardweave_rs *rs,
 #define SHARDWEAVE_ERROR_NULL_POINTER 1
 
 /**
- * There is no data shard, or there are more than 256 shards in all; or the shape is past the limits of
- * shardweave_wide_new, which takes up to 65,536.
+ * There is no data shard, or there are more than 256 shards in all; or the shape is past the limits of a
+ * wide format: shardweave_wide_new takes up to 65,536.
  */
 #define SHARDWEAVE_ERROR_SHAPE 2
 
@@ -447,6 +467,9 @@ shardweave_status shardweave_rs_reconstruct(const shardweave_rs *rs,
 
 /** The shard files come from more than one encode. shardweave_files_describe tells them apart. */
 #define SHARDWEAVE_ERROR_MIXED_SETS 22
+
+/** The data is too short or too uniform to derive a matrix from. */
+#define SHARDWEAVE_ERROR_TOO_UNIFORM 23
 
 /**
  * A static English description of any status, known or not. Never NULL. shardweave_last_error_message
@@ -1304,15 +1327,33 @@ shardweave_status shardweave_archive_repair(const shardweave_input *archive,
 /* ==== Wide stripes ============================================================================ */
 
 /**
- * A systematic Reed-Solomon code over GF(2^16), with the parity that the Rust crate reed-solomon-simd
- * computes. It is a different code from shardweave_rs, and its shards must have an even length.
+ * A systematic Reed-Solomon code with the parity of reed-solomon-simd, Leopard or JAM. It is a different code from
+ * shardweave_rs. Its shards must have an even length, except in SHARDWEAVE_WIDE_FORMAT_LEOPARD8.
  */
 typedef struct shardweave_wide shardweave_wide;
 
+/** The parity of the Rust crate reed-solomon-simd. It is the default, and the one to use for new data. */
+#define SHARDWEAVE_WIDE_FORMAT_REED_SOLOMON_SIMD 0
+
 /**
- * Makes a codec for k = `data_shards` >= 1 and m = `parity_shards` >= 1. The smaller of the two,
- * rounded up to a power of two, and the larger may be 65,536 together. On success it sets `*out`;
- * release that with shardweave_wide_free.
+ * What klauspost/reedsolomon writes past 256 shards, or with WithLeopardGF16. Round m up to a power of two and
+ * add k: the sum may be 65,536.
+ */
+#define SHARDWEAVE_WIDE_FORMAT_LEOPARD16 1
+
+/**
+ * What Celestia writes, and klauspost/reedsolomon with WithLeopardGF. Round m up to a power of two and add k: the
+ * sum may be 256.
+ */
+#define SHARDWEAVE_WIDE_FORMAT_LEOPARD8 2
+
+/** The parity of Polkadot's JAM. It takes the same shapes as the default. */
+#define SHARDWEAVE_WIDE_FORMAT_JAM 3
+
+/**
+ * Makes a codec in the default format, for k = `data_shards` >= 1 and m = `parity_shards` >= 1. The smaller of the
+ * two, rounded up to a power of two, and the larger may be 65,536 together. On success it sets `*out`; release that
+ * with shardweave_wide_free.
  *
  * Errors: NULL_POINTER, SHAPE, BACKEND.
  *
@@ -1333,6 +1374,30 @@ shardweave_status shardweave_wide_new_with(size_t data_shards,
                                            shardweave_wide **out);
 
 /**
+ * As shardweave_wide_new, in one of the SHARDWEAVE_WIDE_FORMAT_ formats and within its limits. A rebuild in the wrong
+ * format gives wrong bytes and no error, so first give one intact stripe to shardweave_wide_verify.
+ *
+ * Errors: as shardweave_wide_new, and PARAMETER for an unknown format.
+ *
+ * Requires: `out` must be NULL or writable.
+ */
+shardweave_status shardweave_wide_new_in_format(size_t data_shards,
+                                                size_t parity_shards,
+                                                uint32_t format,
+                                                shardweave_wide **out);
+
+/**
+ * As shardweave_wide_new_in_format, on a backend.
+ *
+ * Requires: `backend` must be NULL or a backend, and `out` NULL or writable.
+ */
+shardweave_status shardweave_wide_new_in_format_with(size_t data_shards,
+                                                     size_t parity_shards,
+                                                     uint32_t format,
+                                                     const shardweave_backend *backend,
+                                                     shardweave_wide **out);
+
+/**
  * Releases a codec. NULL does nothing.
  *
  * Requires: `wide` must be NULL, or a handle that no call is using and none will use again.
@@ -1342,7 +1407,7 @@ void shardweave_wide_free(shardweave_wide *wide);
 /**
  * Overwrites the m `parity` shards with the parity of the k `data` shards.
  *
- * Errors: NULL_POINTER, SHARD_COUNT, OVERLAP, OUT_OF_MEMORY; LENGTH, also if `shard_len` is odd.
+ * Errors: NULL_POINTER, SHARD_COUNT, OVERLAP, OUT_OF_MEMORY; LENGTH, also if `shard_len` must be even and is not.
  *
  * Requires: `wide` must be a live handle, each array as long as its count, and each shard `shard_len` bytes.
  */
@@ -1466,7 +1531,7 @@ shardweave_status shardweave_wide_plan_targets(const shardweave_wide_plan *plan,
  * lists them. The sources are trusted.
  *
  * The buffers may hold one byte range of their shards. It must start at a multiple of 64, and end at
- * one or at the shards' end.
+ * one or at the shards' end. In JAM any multiples of 2 will do, and in LEOPARD8 any range.
  *
  * Errors: as shardweave_wide_encode.
  *
@@ -1710,6 +1775,20 @@ shardweave_status shardweave_codeword_new(uint32_t polynomial,
                                           size_t data_len,
                                           size_t parity_len,
                                           shardweave_codeword **out);
+
+/**
+ * As shardweave_codeword_new, with another generator of the field than 2. The polynomial then need only be irreducible.
+ * pyFileFixity's default is 0x11b with the generator 3, and a first root and step of 1.
+ *
+ * Requires: `out` must be NULL or writable.
+ */
+shardweave_status shardweave_codeword_new_with_generator(uint32_t polynomial,
+                                                         uint32_t first_root,
+                                                         uint32_t root_step,
+                                                         size_t data_len,
+                                                         size_t parity_len,
+                                                         uint8_t generator,
+                                                         shardweave_codeword **out);
 
 /**
  * As shardweave_codeword_new, with the parity at `parity_len` distinct positions of the word.

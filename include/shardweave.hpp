@@ -493,11 +493,11 @@ class WidePlan {
     Handle<shardweave_wide_plan> handle_;
 };
 
-// Up to 65,536 shards, of an even length. Its calls allocate their lists of pointers.
+// Up to 65,536 shards, of an even length unless the format is LEOPARD8. Its calls allocate their lists of pointers.
 class Wide {
   public:
-    Wide(size_t data_shards, size_t parity_shards)
-        : handle_(make<shardweave_wide>(shardweave_wide_new, data_shards, parity_shards)) {}
+    Wide(size_t data_shards, size_t parity_shards, uint32_t format = SHARDWEAVE_WIDE_FORMAT_REED_SOLOMON_SIMD)
+        : handle_(make<shardweave_wide>(shardweave_wide_new_in_format, data_shards, parity_shards, format)) {}
     explicit Wide(Handle<shardweave_wide> handle) : handle_(std::move(handle)) {}
     const shardweave_wide *get() const noexcept { return handle_.get(); }
 

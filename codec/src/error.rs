@@ -5,7 +5,7 @@ use alloc::string::String;
 use core::fmt;
 
 use crate::block_report::Report;
-use crate::shards::{MAX_SHARDS, MAX_WIDE_SHARDS, most_wide_parity};
+use crate::shards::{MAX_SHARDS, MAX_WIDE_SHARDS};
 
 /// Why a call was refused. A call that returns an error has changed none of the caller's buffers, unless it is
 /// [`BlocksLost`](Self::BlocksLost), or [`OutOfMemory`](Self::OutOfMemory) for a report of damage.
@@ -252,8 +252,12 @@ pub enum Error {
         data_shards: usize,
         /// Parity shards asked for.
         parity_shards: usize,
+        /// The most data shards that the format takes.
+        max_data_shards: usize,
+        /// The most parity shards that it takes with those asked for, or 0 if it does not take them.
+        max_parity_shards: usize,
     },
-    /// The shards of a [wide](crate::wide) code must have an even length.
+    /// The shards of a [wide](crate::wide) code must have an even length, unless its symbols are bytes.
     #[non_exhaustive]
     OddShardLength {
         /// Their length.
@@ -287,6 +291,28 @@ pub enum Error {
     /// A [strict build](crate::Builder::build_strict) was given more than one of a built-in matrix, a custom matrix and
     /// local groups.
     ConflictingMatrices,
+    /// No [wide format](crate::wide::Format) has this name.
+    #[non_exhaustive]
+    UnknownFormat {
+        /// The name given.
+        name: String,
+    },
+    /// The data is too short or too uniform to [derive](crate::Matrix::derive) a matrix from.
+    #[non_exhaustive]
+    TooUniform {
+        /// Independent byte offsets that the other offsets confirm.
+        confirmed: usize,
+        /// The number of data shards.
+        needed: usize,
+    },
+    /// No matrix over this crate's [field](crate::gf) gives the parity from the data.
+    #[non_exhaustive]
+    NoMatrixFits {
+        /// A parity shard that contradicts itself.
+        shard: usize,
+        /// Where it differs from what its other bytes imply. The damage, if any, may lie elsewhere.
+        offset: usize,
+    },
 }
 
 impl fmt::Display for Error {
@@ -296,13 +322,25 @@ impl fmt::Display for Error {
                 f,
                 "invalid shape {data_shards}+{parity_shards}: a stripe has at least 1 data shard and at most {MAX_SHARDS} shards in all; the wide codec takes up to {MAX_WIDE_SHARDS}"
             ),
-            &Self::InvalidWideShape { data_shards, parity_shards } => {
+            Self::InvalidWideShape { data_shards, parity_shards, max_data_shards, max_parity_shards } => {
                 write!(f, "invalid wide shape {data_shards}+{parity_shards}: ")?;
-                match most_wide_parity(data_shards) {
-                    0 => write!(f, "there must be 1 to {} data shards", MAX_WIDE_SHARDS - 1),
+                match max_parity_shards {
+                    0 => write!(f, "there must be 1 to {max_data_shards} data shards"),
                     most => write!(f, "{data_shards} data shards can have 1 to {most} parity shards"),
                 }
             }
+            Self::UnknownFormat { name } => {
+                write!(f, "unknown wide format {name:?}; the names are:")?;
+                crate::wide::Format::all().try_for_each(|format| write!(f, " {format}"))
+            }
+            Self::TooUniform { confirmed, needed } => write!(
+                f,
+                "the data is too uniform to decide the matrix: {needed} independent byte offsets are needed, and {confirmed} can be confirmed; use a longer stripe of varied data"
+            ),
+            Self::NoMatrixFits { shard, offset } => write!(
+                f,
+                "no matrix over the field 0x11D fits: byte {offset} of shard {shard} contradicts its other bytes; the stripe is damaged, or of another kind of code"
+            ),
             Self::OddShardLength { actual } => write!(
                 f,
                 "the shards have {actual} bytes, but a wide code needs an even length: pad each with one byte"
@@ -430,6 +468,7 @@ impl Error {
             Self::TooFewShards { .. }
             | Self::DependentShards { .. }
             | Self::ParityMismatch
+            | Self::NoMatrixFits { .. }
             | Self::Unchecked
             | Self::StripeBeyondRepair { .. }
             | Self::BlocksLost { .. }
@@ -458,8 +497,9 @@ pub(crate) fn check_len(shard: usize, expected: usize, bytes: &[u8]) -> Result<(
     if expected == actual { Ok(()) } else { Err(Error::ShardLength { shard, expected, actual }) }
 }
 
-pub(crate) fn check_even(actual: usize) -> Result<(), Error> {
-    if actual.is_multiple_of(2) { Ok(()) } else { Err(Error::OddShardLength { actual }) }
+/// For symbols of one byte or two.
+pub(crate) fn check_whole_symbols(symbol_len: usize, actual: usize) -> Result<(), Error> {
+    if actual.is_multiple_of(symbol_len) { Ok(()) } else { Err(Error::OddShardLength { actual }) }
 }
 
 #[inline]

@@ -8,14 +8,6 @@ pub const MAX_SHARDS: usize = 256;
 /// The points of GF(2¹⁶).
 pub(crate) const MAX_WIDE_SHARDS: usize = 1 << 16;
 
-/// The smaller side of a wide code takes a power of two of the points, and the other needs room too.
-pub(crate) fn most_wide_parity(data_shards: usize) -> usize {
-    match MAX_WIDE_SHARDS.saturating_sub(data_shards) {
-        0 | MAX_WIDE_SHARDS => 0,
-        rest => (MAX_WIDE_SHARDS - data_shards.next_power_of_two()).max(1 << rest.ilog2()),
-    }
-}
-
 /// A list of shards to read: anything that iterates over references to byte buffers.
 ///
 /// That covers `&[Vec<u8>]`, `&[&[u8]]`, `&[[u8; N]]`, `&Vec<Box<[u8]>>`, `bytes.chunks(n)` and

@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::reference::{Parameters, is_codeword};
+use common::reference::{Parameters, is_codeword, is_codeword_by};
 use common::{Random, backends};
 use shardweave::Error;
 use shardweave::codeword::{Basis, Builder, Code, Order, Outcome};
@@ -118,6 +118,26 @@ fn exactly_the_sixteen_primitive_polynomials_work() {
     });
     let known = [285, 299, 301, 333, 351, 355, 357, 361, 369, 391, 397, 425, 451, 463, 487, 501];
     assert_eq!(working.collect::<Vec<_>>(), known);
+}
+
+#[test]
+fn every_irreducible_polynomial_works_with_each_of_its_generators() {
+    let (mut random, mut counts) = (Random(1), Vec::new());
+    for polynomial in 0x100..0x200 {
+        let parameters = (polynomial, 1 + polynomial % 200, 7, 5, 4);
+        let mut count = 0;
+        for generator in 0..=255 {
+            let Ok(code) = builder(parameters).generator(generator).build() else { continue };
+            let good = encoded(&code, &mut random);
+            assert!(is_codeword_by(generator, parameters, &good));
+            let mut word = good.clone();
+            random.choose(2, 9).into_iter().for_each(|at| word[at] ^= random.nonzero());
+            assert_eq!((code.decode(&mut word, &[]), word), (Ok(2), good));
+            count += 1;
+        }
+        counts.extend((count > 0).then_some(count));
+    }
+    assert_eq!(counts, [128; 30]);
 }
 
 #[test]
@@ -299,7 +319,8 @@ fn bad_parameters_and_lengths() {
     assert!(message(Code::builder(224, 32)).starts_with("invalid word length 256"));
     assert!(message(Code::builder(usize::MAX, 2)).starts_with("invalid word length"));
     let small = || Code::builder(4, 2);
-    assert!(message(small().polynomial(0x11b)).starts_with("invalid polynomial 283"));
+    assert!(message(small().polynomial(0x111)).starts_with("invalid polynomial 273"));
+    assert!(message(small().polynomial(0x11b)).starts_with("invalid generator 2"));
     assert!(message(small().first_root(256)).starts_with("invalid first root 256"));
     for step in [0, 3, 5, 17, 255, 256] {
         assert!(message(small().root_step(step)).starts_with(&format!("invalid root step {step}")));

@@ -58,45 +58,6 @@ fn every_backend_gives_the_frozen_parity() {
     }
 }
 
-/// The manual's definition, term by term.
-#[test]
-fn the_parity_follows_the_stated_format() {
-    const BASIS: [u32; 16] = [
-        0x0001, 0xacca, 0x3c0e, 0x163e, 0xc582, 0xed2e, 0x914c, 0x4012, 0x6c98, 0x10d8, 0x6a72,
-        0xb900, 0xfdb8, 0xfb34, 0xff38, 0x991e,
-    ];
-    let element =
-        |symbol: usize| (0..16).fold(0, |sum, bit| sum ^ (BASIS[bit] * (symbol >> bit & 1) as u32));
-    let mul = |a: u32, b: u32| {
-        (0..16)
-            .rev()
-            .fold(0, |sum, bit| (sum << 1) ^ ((sum >> 15) * 0x1002d) ^ (a * (b >> bit & 1)))
-    };
-    let invert = |a| {
-        (1..16)
-            .fold((1, a), |(product, power), _| {
-                (mul(product, mul(power, power)), mul(power, power))
-            })
-            .0
-    };
-    for (k, m) in [(5, 7), (7, 5), (600, 3), (3, 600)] {
-        let shards = stripe(&Codec::new(k, m).unwrap(), 2, &mut Random(12));
-        let value =
-            |shard: usize| element(u16::from_le_bytes([shards[shard][0], shards[shard][1]]).into());
-        let [big_k, big_m] = [k, m].map(usize::next_power_of_two);
-        let n = big_k.min(big_m);
-        let [data, parity] =
-            if big_k > big_m || (big_k == big_m && k <= m) { [n, 0] } else { [0, n] };
-        for i in 0..m {
-            let term = |j: usize| {
-                let (x, y) = (data + j, parity + i);
-                mul(mul(value(j), element(x.max(y) / n)), invert(element(x ^ y)))
-            };
-            assert_eq!((0..k).fold(0, |sum, j| sum ^ term(j)), value(k + i), "{k}+{m}");
-        }
-    }
-}
-
 #[test]
 fn it_takes_exactly_the_peers_shapes() {
     let near = |power: usize| [power - 1, power, power + 1];

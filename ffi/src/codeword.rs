@@ -39,6 +39,27 @@ pub unsafe extern "C" fn shardweave_codeword_new(
     unsafe { create(out, || Ok(shardweave_codeword(builder.build()?))) }
 }
 
+/// As shardweave_codeword_new, with another generator of the field than 2. The polynomial then need only be irreducible.
+/// pyFileFixity's default is 0x11b with the generator 3, and a first root and step of 1.
+///
+/// # Safety
+///
+/// `out` must be NULL or writable.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_codeword_new_with_generator(
+    polynomial: u32,
+    first_root: u32,
+    root_step: u32,
+    data_len: usize,
+    parity_len: usize,
+    generator: u8,
+    out: *mut *mut shardweave_codeword,
+) -> shardweave_status {
+    let builder = builder(polynomial, first_root, root_step, data_len, parity_len);
+    // SAFETY: the caller vouches for `out`.
+    unsafe { create(out, || Ok(shardweave_codeword(builder.generator(generator).build()?))) }
+}
+
 /// As shardweave_codeword_new, with the parity at `parity_len` distinct positions of the word.
 ///
 /// # Safety

@@ -6,7 +6,7 @@ use codec::{Matrix, ReedSolomon};
 
 use crate::backend::{chosen, name_of, shardweave_backend};
 use crate::buffers::Buffer;
-use crate::pointers::{create, handle, inputs, release};
+use crate::pointers::{create, handle, release};
 use crate::status::*;
 
 /// A Reed-Solomon codec for stripes of k data shards and m parity shards.
@@ -220,44 +220,6 @@ pub unsafe extern "C" fn shardweave_rs_parity_matrix(
         require(out_len >= matrix.len(), SHARDWEAVE_ERROR_LENGTH)?;
         // SAFETY: the caller vouches for at least this many bytes.
         unsafe { Buffer::new(out, matrix.len())?.fill(matrix.iter().copied()) };
-        Ok(())
-    })
-}
-
-/// Finds the built-in matrices that give this `parity` from this `data`. Use it on one intact stripe
-/// before you rebuild another system's shards: with the wrong matrix, a rebuild gives wrong bytes and
-/// no error. On success, `*matrices` has the bit 1 << SHARDWEAVE_MATRIX_... of each that matches.
-///
-/// Some matrices are the same in small shapes, and then any of them will do. But a data shard of zeros,
-/// or two that are equal, can hide a difference, so choose a stripe that is full of varied data. No match
-/// means another matrix, another order of the shards, or damage.
-///
-/// Errors: NULL_POINTER, SHAPE, LENGTH, BACKEND.
-///
-/// # Safety
-///
-/// Each array must be as long as its count, each shard `shard_len` bytes, and `matrices` writable.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn shardweave_matrix_identify(
-    data: *const *const u8,
-    data_count: usize,
-    parity: *const *const u8,
-    parity_count: usize,
-    shard_len: usize,
-    matrices: *mut u32,
-) -> shardweave_status {
-    // SAFETY: the caller vouches for the lengths, and `matrices` is written after the last read.
-    guard(|| unsafe {
-        require(
-            data_count.saturating_add(parity_count) <= codec::MAX_SHARDS,
-            SHARDWEAVE_ERROR_SHAPE,
-        )?;
-        let (matrices, data) = (Buffer::new(matrices, 1)?, inputs((data, data_count), shard_len)?);
-        let found = Matrix::identify(data, inputs((parity, parity_count), shard_len)?)?;
-        let bits = Matrix::all()
-            .enumerate()
-            .map(|(number, matrix)| u32::from(found.contains(&matrix)) << number);
-        matrices.fill([bits.sum()]);
         Ok(())
     })
 }

@@ -15,8 +15,8 @@ pub type shardweave_status = i32;
 pub const SHARDWEAVE_OK: shardweave_status = 0;
 /// A pointer that the call needs is NULL.
 pub const SHARDWEAVE_ERROR_NULL_POINTER: shardweave_status = 1;
-/// There is no data shard, or there are more than 256 shards in all; or the shape is past the limits of
-/// shardweave_wide_new, which takes up to 65,536.
+/// There is no data shard, or there are more than 256 shards in all; or the shape is past the limits of a
+/// wide format: shardweave_wide_new takes up to 65,536.
 pub const SHARDWEAVE_ERROR_SHAPE: shardweave_status = 2;
 /// No matrix has this number.
 pub const SHARDWEAVE_ERROR_UNKNOWN_MATRIX: shardweave_status = 3;
@@ -61,6 +61,8 @@ pub const SHARDWEAVE_ERROR_IO: shardweave_status = 20;
 pub const SHARDWEAVE_ERROR_FORMAT: shardweave_status = 21;
 /// The shard files come from more than one encode. shardweave_files_describe tells them apart.
 pub const SHARDWEAVE_ERROR_MIXED_SETS: shardweave_status = 22;
+/// The data is too short or too uniform to derive a matrix from.
+pub const SHARDWEAVE_ERROR_TOO_UNIFORM: shardweave_status = 23;
 
 /// A static English description of any status, known or not. Never NULL. shardweave_last_error_message
 /// says more.
@@ -102,6 +104,7 @@ fn message(status: shardweave_status) -> &'static CStr {
         SHARDWEAVE_ERROR_IO => c"reading or writing failed",
         SHARDWEAVE_ERROR_FORMAT => c"the input is not in a format that this version reads",
         SHARDWEAVE_ERROR_MIXED_SETS => c"the shard files come from more than one encode",
+        SHARDWEAVE_ERROR_TOO_UNIFORM => c"the data is too uniform to decide the matrix",
         _ => c"unknown status",
     }
 }
@@ -148,13 +151,15 @@ impl From<Error> for Refusal {
             Error::ShardLength { shard, .. }
             | Error::ShardIndex { shard, .. }
             | Error::DependentShards { shard, .. }
+            | Error::NoMatrixFits { shard, .. }
             | Error::DuplicateShard { shard, .. }
             | Error::UnexpectedShard { shard, .. } => Some(shard),
             _ => None,
         };
         let status = match error {
             Error::InvalidShape { .. } | Error::InvalidWideShape { .. } => SHARDWEAVE_ERROR_SHAPE,
-            Error::ParityMismatch => SHARDWEAVE_ERROR_MISMATCH,
+            Error::ParityMismatch | Error::NoMatrixFits { .. } => SHARDWEAVE_ERROR_MISMATCH,
+            Error::TooUniform { .. } => SHARDWEAVE_ERROR_TOO_UNIFORM,
             Error::ShardIndex { .. }
             | Error::DuplicateShard { .. }
             | Error::UnexpectedShard { .. } => SHARDWEAVE_ERROR_SHARD_NUMBER,

@@ -1,6 +1,6 @@
 //! `shardweave_wide`: stripes of up to 65,536 shards.
 
-use codec::wide::Codec;
+use codec::wide::{Codec, Format};
 
 use crate::backend::{chosen, shardweave_backend};
 use crate::pointers::{create, handle, release};
@@ -9,13 +9,24 @@ use crate::status::*;
 use crate::survivors::{ON_HEAP, with_survivors};
 use crate::wide_workspace::{shardweave_wide_workspace, with_workspace};
 
-/// A systematic Reed-Solomon code over GF(2^16), with the parity that the Rust crate reed-solomon-simd
-/// computes. It is a different code from shardweave_rs, and its shards must have an even length.
+/// A systematic Reed-Solomon code with the parity of reed-solomon-simd, Leopard or JAM. It is a different code from
+/// shardweave_rs. Its shards must have an even length, except in SHARDWEAVE_WIDE_FORMAT_LEOPARD8.
 pub struct shardweave_wide(pub(crate) Codec);
 
-/// Makes a codec for k = `data_shards` >= 1 and m = `parity_shards` >= 1. The smaller of the two,
-/// rounded up to a power of two, and the larger may be 65,536 together. On success it sets `*out`;
-/// release that with shardweave_wide_free.
+/// The parity of the Rust crate reed-solomon-simd. It is the default, and the one to use for new data.
+pub const SHARDWEAVE_WIDE_FORMAT_REED_SOLOMON_SIMD: u32 = 0;
+/// What klauspost/reedsolomon writes past 256 shards, or with WithLeopardGF16. Round m up to a power of two and
+/// add k: the sum may be 65,536.
+pub const SHARDWEAVE_WIDE_FORMAT_LEOPARD16: u32 = 1;
+/// What Celestia writes, and klauspost/reedsolomon with WithLeopardGF. Round m up to a power of two and add k: the
+/// sum may be 256.
+pub const SHARDWEAVE_WIDE_FORMAT_LEOPARD8: u32 = 2;
+/// The parity of Polkadot's JAM. It takes the same shapes as the default.
+pub const SHARDWEAVE_WIDE_FORMAT_JAM: u32 = 3;
+
+/// Makes a codec in the default format, for k = `data_shards` >= 1 and m = `parity_shards` >= 1. The smaller of the
+/// two, rounded up to a power of two, and the larger may be 65,536 together. On success it sets `*out`; release that
+/// with shardweave_wide_free.
 ///
 /// Errors: NULL_POINTER, SHAPE, BACKEND.
 ///
@@ -44,10 +55,68 @@ pub unsafe extern "C" fn shardweave_wide_new_with(
     backend: *const shardweave_backend,
     out: *mut *mut shardweave_wide,
 ) -> shardweave_status {
-    // SAFETY: the caller vouches for both.
+    let format = SHARDWEAVE_WIDE_FORMAT_REED_SOLOMON_SIMD;
+    // SAFETY: the header's contract.
+    unsafe { shardweave_wide_new_in_format_with(data_shards, parity_shards, format, backend, out) }
+}
+
+/// As shardweave_wide_new, in one of the SHARDWEAVE_WIDE_FORMAT_ formats and within its limits. A rebuild in the wrong
+/// format gives wrong bytes and no error, so first give one intact stripe to shardweave_wide_verify.
+///
+/// Errors: as shardweave_wide_new, and PARAMETER for an unknown format.
+///
+/// # Safety
+///
+/// `out` must be NULL or writable.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_wide_new_in_format(
+    data_shards: usize,
+    parity_shards: usize,
+    format: u32,
+    out: *mut *mut shardweave_wide,
+) -> shardweave_status {
+    // SAFETY: the header's contract.
+    unsafe {
+        shardweave_wide_new_in_format_with(
+            data_shards,
+            parity_shards,
+            format,
+            std::ptr::null(),
+            out,
+        )
+    }
+}
+
+/// As shardweave_wide_new_in_format, on a backend.
+///
+/// # Safety
+///
+/// `backend` must be NULL or a backend, and `out` NULL or writable.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardweave_wide_new_in_format_with(
+    data_shards: usize,
+    parity_shards: usize,
+    format: u32,
+    backend: *const shardweave_backend,
+    out: *mut *mut shardweave_wide,
+) -> shardweave_status {
+    let unknown = || {
+        Refusal::because(
+            SHARDWEAVE_ERROR_PARAMETER,
+            &format_args!("no wide format has the number {format}"),
+            None,
+        )
+    };
+    // SAFETY: the caller vouches for both pointers.
     unsafe {
         create(out, || {
-            Ok(shardweave_wide(Codec::with_backend(data_shards, parity_shards, chosen(backend)?)?))
+            let format = Format::all().nth(format as usize).ok_or_else(unknown)?;
+            Ok(shardweave_wide(Codec::with_format_and_backend(
+                data_shards,
+                parity_shards,
+                format,
+                chosen(backend)?,
+            )?))
         })
     }
 }
@@ -65,7 +134,7 @@ pub unsafe extern "C" fn shardweave_wide_free(wide: *mut shardweave_wide) {
 
 /// Overwrites the m `parity` shards with the parity of the k `data` shards.
 ///
-/// Errors: NULL_POINTER, SHARD_COUNT, OVERLAP, OUT_OF_MEMORY; LENGTH, also if `shard_len` is odd.
+/// Errors: NULL_POINTER, SHARD_COUNT, OVERLAP, OUT_OF_MEMORY; LENGTH, also if `shard_len` must be even and is not.
 ///
 /// # Safety
 ///

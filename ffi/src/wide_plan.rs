@@ -97,7 +97,7 @@ pub unsafe extern "C" fn shardweave_wide_plan_targets(
 /// lists them. The sources are trusted.
 ///
 /// The buffers may hold one byte range of their shards. It must start at a multiple of 64, and end at
-/// one or at the shards' end.
+/// one or at the shards' end. In JAM any multiples of 2 will do, and in LEOPARD8 any range.
 ///
 /// Errors: as shardweave_wide_encode.
 ///

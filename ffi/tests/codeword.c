@@ -111,7 +111,18 @@ static void test_refusals(const shardweave_codeword *code) {
     CHECK(unchanged());
 }
 
+static void test_generator(void) {
+    uint8_t word[20] = "hello world";
+    shardweave_codeword *code = NULL;
+    CHECK(shardweave_codeword_new_with_generator(0x11b, 1, 1, 11, 9, 2, &code) == SHARDWEAVE_ERROR_PARAMETER);
+    CHECK(shardweave_codeword_new_with_generator(0x11b, 1, 1, 11, 9, 3, &code) == SHARDWEAVE_OK);
+    CHECK(shardweave_codeword_encode(code, word, 1) == SHARDWEAVE_OK);
+    CHECK(memcmp(word + 11, (uint8_t[]){206, 234, 144, 153, 141, 196, 170, 96, 62}, 9) == 0);
+    shardweave_codeword_free(code);
+}
+
 int main(void) {
+    test_generator();
     shardweave_codeword *code = NULL;
     CHECK(shardweave_codeword_new(0x11d, 0, 1, K, R, &code) == SHARDWEAVE_OK);
     test_back_to_back(code);

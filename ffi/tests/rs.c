@@ -230,7 +230,7 @@ static void test_a_surplus_that_leaves_shards_unchecked(void) {
 static void test_strings(void) {
     const char *unknown = shardweave_status_message(-1);
     CHECK(strcmp(unknown, "unknown status") == 0);
-    for (shardweave_status status = 0; status <= SHARDWEAVE_ERROR_MIXED_SETS; status++) {
+    for (shardweave_status status = 0; status <= SHARDWEAVE_ERROR_TOO_UNIFORM; status++) {
         CHECK(strcmp(shardweave_status_message(status), unknown) != 0);
     }
     CHECK(strstr(" scalar ssse3 avx2 avx2-gfni avx512 avx512-gfni neon ", shardweave_backend_name()));
@@ -253,6 +253,25 @@ static void test_identify(const shardweave_rs *rs) {
     shardweave_rs_free(other);
 }
 
+static void test_derive(const shardweave_rs *rs) {
+    const uint8_t *const *in = (const uint8_t *const *)shards;
+    uint8_t matrix[M * K], found[M * K] = {0};
+    shardweave_rs *other = NULL;
+    reset_encoded(rs);
+    randomize(matrix, sizeof matrix);
+    CHECK(shardweave_rs_new_custom(K, M, matrix, sizeof matrix, NULL, &other) == SHARDWEAVE_OK);
+    CHECK(shardweave_rs_encode(other, in, K, shards + K, M, LEN) == SHARDWEAVE_OK);
+    CHECK(shardweave_matrix_derive(in, K, in + K, M, LEN, found, sizeof found) == SHARDWEAVE_OK);
+    CHECK(shardweave_matrix_derive(in, K, in + K, M, K, found, sizeof found) == SHARDWEAVE_ERROR_TOO_UNIFORM);
+    shards[K + 1][LEN - 1] ^= 1;
+    CHECK(shardweave_matrix_derive(in, K, in + K, M, LEN, found, sizeof found) == SHARDWEAVE_ERROR_MISMATCH);
+    CHECK(shardweave_matrix_derive(in, K, in + K, M, LEN, found, sizeof found - 1) == SHARDWEAVE_ERROR_LENGTH);
+    CHECK(shardweave_matrix_derive(in, K, in + K, M, LEN, NULL, sizeof found) == SHARDWEAVE_ERROR_NULL_POINTER);
+    CHECK(shardweave_matrix_derive(in, SIZE_MAX, in, M, LEN, found, sizeof found) == SHARDWEAVE_ERROR_SHAPE);
+    CHECK(memcmp(found, matrix, sizeof matrix) == 0);
+    shardweave_rs_free(other);
+}
+
 int main(void) {
     test_matrix(SHARDWEAVE_MATRIX_NATIVE, 3);
     test_matrix(SHARDWEAVE_MATRIX_VANDERMONDE, 9);
@@ -269,6 +288,7 @@ int main(void) {
     test_reconstruct_refusals(rs);
     test_unusual_but_valid(rs);
     test_identify(rs);
+    test_derive(rs);
     test_correct(rs);
     test_correct_at_most(rs);
     test_a_surplus_that_leaves_shards_unchecked();

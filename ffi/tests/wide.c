@@ -32,6 +32,30 @@ static void test_known_answer(void) {
     shardweave_wide_free(wide);
 }
 
+static void test_formats(void) {
+    const struct { uint32_t format; size_t m, len; const char *data[2], *first_parity; } cases[] = {
+        {SHARDWEAVE_WIDE_FORMAT_LEOPARD8, 2, 1, {"\x01", "\x02"}, "\x00"},
+        {SHARDWEAVE_WIDE_FORMAT_JAM, 4, 4, {"\x61\x5d\x61\x5d", "\x17\x00\x17\x00"}, "\x48\xc5\x48\xc5"},
+    };
+    shardweave_wide *wide = NULL;
+    for (int i = 0; i < 2; i++) {
+        uint8_t stripe[6][4], *all[6];
+        const size_t m = cases[i].m, len = cases[i].len;
+        for (int shard = 0; shard < 6; shard++) all[shard] = memcpy(stripe[shard], shard < 2 ? cases[i].data[shard] : "????", len);
+        CHECK(shardweave_wide_new_in_format(2, m, cases[i].format, &wide) == SHARDWEAVE_OK);
+        CHECK(shardweave_wide_encode(wide, (const uint8_t *const *)all, 2, all + 2, m, len) == SHARDWEAVE_OK);
+        CHECK(memcmp(stripe[2], cases[i].first_parity, len) == 0);
+        memset(stripe, 0, 2 * sizeof *stripe);
+        CHECK(shardweave_wide_reconstruct(wide, all, (bool[]){0, 0, 1, 1, 1, 1}, 2 + m, len) == SHARDWEAVE_OK);
+        CHECK(memcmp(stripe[0], cases[i].data[0], len) == 0 && memcmp(stripe[1], cases[i].data[1], len) == 0);
+        shardweave_wide_free(wide);
+    }
+    CHECK(shardweave_wide_new_in_format(200, 50, SHARDWEAVE_WIDE_FORMAT_LEOPARD8, &wide) == SHARDWEAVE_ERROR_SHAPE);
+    CHECK(shardweave_wide_new_in_format(1, 40000, SHARDWEAVE_WIDE_FORMAT_LEOPARD16, &wide) == SHARDWEAVE_ERROR_SHAPE);
+    CHECK(shardweave_wide_new_in_format(2, 2, 4, &wide) == SHARDWEAVE_ERROR_PARAMETER);
+    CHECK(strcmp(shardweave_last_error_message(), "no wide format has the number 4") == 0);
+}
+
 static void test_results(const shardweave_wide *wide, shardweave_wide_workspace *workspace,
                          const shardweave_pool *pool) {
     reset();
@@ -115,6 +139,7 @@ int main(void) {
     memcpy(saved, bytes, sizeof bytes);
 
     test_known_answer();
+    test_formats();
     test_results(wide, NULL, NULL);
     test_results(wide, workspace, NULL);
     test_results(wide, workspace, pool);

@@ -60,6 +60,10 @@ static void test_wide() {
     plan.rebuild(sources, rebuilt);
     CHECK(rebuilt[0] == "1299");
     CHECK(throws(SHARDWEAVE_ERROR_LENGTH, [&] { codec.encode(Shards(300, "odd"), Shards(20, "odd")); }));
+
+    Shards leopard(2, "?");
+    shardweave::Wide(2, 2, SHARDWEAVE_WIDE_FORMAT_LEOPARD8).encode(Shards{"\1", "\2"}, leopard);
+    CHECK(leopard[0][0] == 0 && leopard[1][0] == 3);
 }
 
 static void test_checksums() {

@@ -111,7 +111,7 @@ enum Suite {
     Threads,
     /// Shards in pieces, against the same shards whole.
     Vectored,
-    /// Wide stripes, beside reed-solomon-simd.
+    /// Wide stripes in each format, beside reed-solomon-simd and leopard-codec.
     Wide,
     /// Finding wrong bytes, in stripes and in codewords.
     Correction,
@@ -181,7 +181,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             Suite::Setup => setup::report(rounds)?,
             Suite::Threads => threads::report(rounds, filter),
             Suite::Vectored => vectored::report(&duels()),
-            Suite::Wide => wide::report(&duels(), backend),
+            Suite::Wide => wide::report(&duels()),
             Suite::Correction => correction_peers::report(&duels()),
             Suite::Circ => circ_peers::report(&duels(), isal),
             Suite::Classic => classic::report(&duels()),

@@ -24,6 +24,7 @@ pub struct Builder<'a> {
     data_len: usize,
     parity_len: usize,
     polynomial: u32,
+    generator: u8,
     first_root: u32,
     root_step: u32,
     basis: Basis,
@@ -32,12 +33,28 @@ pub struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    /// The field's primitive polynomial, with its x⁸ term. The default is 0x11D.
+    /// The field's polynomial, with its x⁸ term. The default is 0x11D. It must be irreducible, and if it is not
+    /// also primitive, it needs a [`generator`](Self::generator).
     pub fn polynomial(self, polynomial: u32) -> Self {
         Self { polynomial, ..self }
     }
 
-    /// libfec's `fcr`, below 256: the generator's roots are α^(step·(first + i)). The default is 0.
+    /// α, the element whose powers give all of the field but zero. The default is 2, which does that for every
+    /// primitive polynomial.
+    ///
+    /// ```
+    /// // The default of pyFileFixity.
+    /// let code = shardweave::codeword::Code::builder(11, 9).polynomial(0x11b).generator(3).first_root(1).build()?;
+    /// let mut word = *b"hello world.........";
+    /// code.encode(&mut word)?;
+    /// assert_eq!(word[11..], [206, 234, 144, 153, 141, 196, 170, 96, 62]);
+    /// # Ok::<(), shardweave::Error>(())
+    /// ```
+    pub fn generator(self, generator: u8) -> Self {
+        Self { generator, ..self }
+    }
+
+    /// libfec's `fcr`, below 256: the code's roots are α^(step·(first + i)). The default is 0.
     pub fn first_root(self, first_root: u32) -> Self {
         Self { first_root, ..self }
     }
@@ -83,11 +100,7 @@ impl<'a> Builder<'a> {
         check_parameter("first root", first, first < 256, "below 256")?;
         let coprime = [3, 5, 17].into_iter().all(|prime| step % prime != 0);
         check_parameter("root step", step, step < 256 && coprime, "below 256 and coprime to 255")?;
-        let field = Field::new(self.polynomial, self.basis).ok_or(Error::InvalidParameter {
-            name: "polynomial",
-            value: self.polynomial as usize,
-            requirement: "primitive and of degree 8, such as 285 (0x11D)",
-        })?;
+        let field = Field::new(self.polynomial, self.generator, self.basis)?;
         let is_parity = self.parity_flags(n)?;
         let backend = self.backend.map_or_else(Backend::detect, Ok)?;
 
@@ -123,6 +136,7 @@ impl Code {
             data_len,
             parity_len,
             polynomial: 0x11d,
+            generator: 2,
             first_root: 0,
             root_step: 1,
             basis: Basis::Conventional,

@@ -5,14 +5,15 @@
 
 use alloc::boxed::Box;
 
+use crate::error::check_parameter;
 use crate::simd::ByteMap;
-use crate::{Backend, gf};
+use crate::{Backend, Error, gf};
 
 /// How a byte stands for an element of the field.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Basis {
-    /// Bit i is the coefficient of αⁱ. Nearly every standard uses this.
+    /// Bit i is the coefficient of xⁱ, in a polynomial modulo the field's. Nearly every standard uses this.
     #[default]
     Conventional,
     /// Berlekamp's dual basis, in which CCSDS words are transmitted, and which libfec's
@@ -21,7 +22,7 @@ pub enum Basis {
 }
 
 pub(super) struct Field {
-    /// What the code's α = 2 is in the kernels' field.
+    /// What the code's α is in the kernels' field.
     pub(super) generator: u8,
     /// `None` if the fields are the same.
     maps: Option<Box<Maps>>,
@@ -33,19 +34,30 @@ struct Maps {
 }
 
 impl Field {
-    /// `None` unless the polynomial has degree 8 and is primitive.
-    pub(super) fn new(polynomial: u32, basis: Basis) -> Option<Self> {
-        if polynomial >> 8 != 1 {
-            return None;
-        }
-        let value =
-            |x| (0..=8).rev().fold(0, |sum, bit| gf::mul(sum, x) ^ (polynomial >> bit & 1) as u8);
-        let generates = |x| [3, 5, 17].into_iter().all(|prime| gf::pow(x, 255 / prime) != 1);
-        let generator = (2..=255).find(|&x| value(x) == 0 && generates(x))?;
+    pub(super) fn new(polynomial: u32, generator: u8, basis: Basis) -> Result<Self, Error> {
+        let evaluate = |bits: u32, x| {
+            (0..=8).rev().fold(0, |sum, bit| gf::mul(sum, x) ^ (bits >> bit & 1) as u8)
+        };
+        // The root is what the code's x is here. It must lie in no smaller field, and all those are within GF(2⁴).
+        let is_root =
+            |&x: &u8| polynomial >> 8 == 1 && evaluate(polynomial, x) == 0 && gf::pow(x, 16) != x;
+        let root = (2..=255).find(is_root).ok_or(Error::InvalidParameter {
+            name: "polynomial",
+            value: polynomial as usize,
+            requirement: "irreducible and of degree 8, such as 285 (0x11D)",
+        })?;
+        let (value, generator) = (generator.into(), evaluate(generator.into(), root));
+        let generates = [3, 5, 17].into_iter().all(|prime| gf::pow(generator, 255 / prime) > 1);
+        check_parameter(
+            "generator",
+            value,
+            generates,
+            "an element with 255 different powers under the polynomial, such as 3 under 283 (0x11B)",
+        )?;
         let maps = match basis {
-            Basis::Conventional if generator == 2 => None,
+            Basis::Conventional if root == 2 => None,
             Basis::Conventional => {
-                let inward = ByteMap::new(core::array::from_fn(|bit| gf::pow(generator, bit)));
+                let inward = ByteMap::new(core::array::from_fn(|bit| gf::pow(root, bit)));
                 Some(Box::new(Maps { outward: inward.inverse(), inward }))
             }
             Basis::Dual => {
@@ -59,7 +71,7 @@ impl Field {
                 Some(Box::new(Maps { inward: outward.inverse(), outward }))
             }
         };
-        Some(Self { generator, maps })
+        Ok(Self { generator, maps })
     }
 
     #[inline]

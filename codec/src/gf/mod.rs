@@ -17,9 +17,11 @@ mod matrix;
 mod place;
 pub(crate) mod polynomial;
 pub(crate) mod subspace;
+mod symbols;
 
 pub(crate) use matrix::MatrixView;
 pub(crate) use place::Place;
+pub(crate) use symbols::Symbols;
 
 const POLYNOMIAL: u16 = 0x11d;
 const ORDER: usize = 255;

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::Threads;
-use crate::error::check_even;
+use crate::error::check_whole_symbols;
 use crate::simd::{Task, WideProduct};
 use crate::wide::memory::{self, Runner, Scratch};
 use crate::wide::{Codec, Plan, Workspace};
@@ -73,7 +73,7 @@ impl Threads<'_> {
             if threads == 1 {
                 return memory::run(product, task, scratch);
             }
-            check_even(task.len())?;
+            check_whole_symbols(product.symbols().size(), task.len())?;
             let lines = product.scratch_lines(task.len().div_ceil(threads));
             let part_len = WideProduct::part_len(&task, threads);
             let (parts, agrees) = (task.chunks(part_len), AtomicBool::new(true));

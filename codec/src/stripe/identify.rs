@@ -12,7 +12,8 @@ impl Matrix {
     ///
     /// Some matrices are the same in small shapes, and then any of them will do. But a data shard of
     /// zeros, or two that are equal, can hide a difference, so choose a stripe that is full of varied
-    /// data. No match means another matrix, another order of the shards, or damage.
+    /// data. No match means another order of the shards, damage, or another matrix, which
+    /// [`derive`](Self::derive) can work out.
     ///
     /// ```
     /// use shardweave::{Matrix, ReedSolomon};

@@ -4,6 +4,7 @@ mod buffer;
 mod builder;
 mod codec;
 mod correct;
+mod derive;
 mod equations;
 mod fresh;
 mod identify;

@@ -7,7 +7,7 @@
 
 use super::shape::Shape;
 use super::transform::{Term, Transforms, Written};
-use crate::gf::extension::{Element, ORDER};
+use crate::gf::extension::ORDER;
 use crate::program::wide::WideStep;
 
 impl Transforms {
@@ -30,7 +30,7 @@ impl Transforms {
         let log_coupling = |a: Term, b: Term| {
             let weight =
                 if is_encoding { shape.log_weight(a.point.max(b.point) as usize) } else { 0 };
-            (weight + ORDER - Element::point(((a.point ^ b.point) >> level) as usize).log()) % ORDER
+            (weight + ORDER - shape.symbols().log(((a.point ^ b.point) >> level) as usize)) % ORDER
         };
         let scale = |terms: &mut [Term], log: u32| {
             terms.iter_mut().for_each(|term| term.log_factor = (term.log_factor + log) % ORDER);
@@ -60,7 +60,7 @@ impl Transforms {
                 self.interpolate(block, level, into.map_or(row, |_| work), into)?;
             } else {
                 self.interpolate(block, level, work, None)?;
-                let factor = Element::antilog(log);
+                let factor = self.symbols.antilog(log);
                 self.step(WideStep::Combine {
                     to: row,
                     addend: into,

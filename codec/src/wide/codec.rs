@@ -4,6 +4,7 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt;
 
+use super::Format;
 use super::memory::{Memory, Runner, run};
 use super::shape::Shape;
 use super::solve::solve;
@@ -11,10 +12,10 @@ use crate::error::check_count;
 use crate::simd::{Blanks, Inputs, Task, WideBackend, WideProduct};
 use crate::{Backend, Error, Shards, ShardsMut, reserve};
 
-/// A systematic Reed-Solomon code over GF(2¹⁶), with k data shards and m parity shards.
+/// A systematic Reed-Solomon code with k data shards and m parity shards, in one of the wide [formats](Format).
 ///
-/// Shards are numbered from 0, data first, and must have an even length. A codec is immutable: share
-/// it between threads, or clone it for the price of a reference count.
+/// Shards are numbered from 0, data first, and must have an even length, except in [`Format::Leopard8`]. A codec is
+/// immutable: share it between threads, or clone it for the price of a reference count.
 ///
 /// Each call here allocates its working memory. To keep that between calls, use a
 /// [`Workspace`](super::Workspace).
@@ -25,9 +26,8 @@ pub struct Codec {
 }
 
 impl Codec {
-    /// A codec for k ≥ 1 and m ≥ 1. The smaller of the two, rounded up to a power of two, and the
-    /// larger may be 65,536 together. So any shape up to 32,768 + 32,768 works, and so does
-    /// 61,440 + 4,096.
+    /// A codec in the default format, for k ≥ 1 and m ≥ 1. The smaller of the two, rounded up to a power of two, and
+    /// the larger may be 65,536 together. So any shape up to 32,768 + 32,768 works, and so does 61,440 + 4,096.
     ///
     /// # Errors
     ///
@@ -46,11 +46,38 @@ impl Codec {
         parity_shards: usize,
         backend: Backend,
     ) -> Result<Self, Error> {
-        let shape = Shape::new(data_shards, parity_shards)?;
+        Self::with_format_and_backend(data_shards, parity_shards, Format::default(), backend)
+    }
+
+    /// As [`new`](Self::new), in this format and within its limits.
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Self::new).
+    pub fn with_format(
+        data_shards: usize,
+        parity_shards: usize,
+        format: Format,
+    ) -> Result<Self, Error> {
+        Self::with_format_and_backend(data_shards, parity_shards, format, Backend::detect()?)
+    }
+
+    /// As [`with_format`](Self::with_format), on this backend.
+    ///
+    /// # Errors
+    ///
+    /// As [`with_backend`](Self::with_backend).
+    pub fn with_format_and_backend(
+        data_shards: usize,
+        parity_shards: usize,
+        format: Format,
+        backend: Backend,
+    ) -> Result<Self, Error> {
+        let shape = Shape::new(data_shards, parity_shards, format)?;
         let is_data = reserve::list((0..shape.total()).map(|shard| shard < data_shards))?;
         let steps = solve(shape, &is_data, &reserve::list(data_shards..shape.total())?)?.steps;
-        let encoder =
-            WideProduct::new(&WideBackend::new(backend), steps, (parity_shards, data_shards));
+        let backend = WideBackend::new(backend, format.symbols());
+        let encoder = WideProduct::new(&backend, steps, (parity_shards, data_shards));
         Ok(Self { shape, encoder: Arc::new(encoder) })
     }
 
@@ -72,16 +99,24 @@ impl Codec {
         self.shape.total()
     }
 
+    /// Whose parity it computes.
+    #[must_use]
+    pub fn format(&self) -> Format {
+        self.shape.format
+    }
+
     /// The backend it runs on.
     #[must_use]
     pub fn backend(&self) -> Backend {
         self.encoder.backend().backend()
     }
 
-    /// The shortest shard length that holds `data_len` bytes: `data_len / k`, rounded up to be even.
+    /// The shortest shard length that holds `data_len` bytes: `data_len / k`, rounded up to be even. In the Leopard
+    /// formats it is rounded up to a multiple of 64, because their other libraries take no other length.
     #[must_use]
     pub fn shard_len(&self, data_len: usize) -> usize {
-        data_len.div_ceil(2 * self.data_shards()).saturating_mul(2)
+        let multiple = if self.format().is_leopard() { 64 } else { 2 };
+        data_len.div_ceil(multiple * self.data_shards()).saturating_mul(multiple)
     }
 
     /// Overwrites the m `parity` shards with the parity of the k `data` shards.
@@ -187,6 +222,7 @@ impl fmt::Debug for Codec {
         f.debug_struct("Codec")
             .field("data_shards", &self.data_shards())
             .field("parity_shards", &self.parity_shards())
+            .field("format", &self.format())
             .field("backend", &self.backend())
             .finish_non_exhaustive()
     }

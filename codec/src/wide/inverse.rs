@@ -7,23 +7,28 @@
 use alloc::vec::Vec;
 
 use super::transform::Term;
-use crate::gf::extension::{Element, ORDER};
+use crate::gf::Symbols;
+use crate::gf::extension::ORDER;
 use crate::{Error, reserve};
 
 /// Multiplies each term's factor by its share of the inverse.
-pub(super) fn scale(equations: &mut [Term], unknowns: &mut [Term]) -> Result<(), Error> {
+pub(super) fn scale(
+    symbols: Symbols,
+    equations: &mut [Term],
+    unknowns: &mut [Term],
+) -> Result<(), Error> {
     let points = |terms: &[Term]| reserve::list(terms.iter().map(|term| term.point as usize));
     let sides = [points(unknowns)?, points(equations)?];
     let size =
         (sides.iter().flatten().fold(1, |bits, &point| bits | point) + 1).next_power_of_two();
     // A pair of terms takes about as long directly as a point takes by the transform.
-    let table = (equations.len().pow(2) > size).then(|| convolve(&sides, size)).transpose()?;
+    let table =
+        (equations.len().pow(2) > size).then(|| convolve(symbols, &sides, size)).transpose()?;
     let log_g = |term: &Term| match &table {
         Some(table) => u32::from(table[term.point as usize]) % ORDER,
         None => {
             let [above, below] = sides.each_ref().map(|points| {
-                let logs =
-                    points.iter().map(|point| Element::point(point ^ term.point as usize).log());
+                let logs = points.iter().map(|point| symbols.log(point ^ term.point as usize));
                 logs.sum::<u32>() % ORDER
             });
             (above + ORDER - below) % ORDER
@@ -40,8 +45,12 @@ pub(super) fn scale(equations: &mut [Term], unknowns: &mut [Term]) -> Result<(),
 
 /// The logarithm of G on the first `size` points. It is a convolution under XOR, which the
 /// Walsh–Hadamard transform turns into a product.
-fn convolve([above, below]: &[Vec<usize>; 2], size: usize) -> Result<Vec<u16>, Error> {
-    let mut logs = reserve::list((0..size).map(|point| Element::point(point).log() as u16))?;
+fn convolve(
+    symbols: Symbols,
+    [above, below]: &[Vec<usize>; 2],
+    size: usize,
+) -> Result<Vec<u16>, Error> {
+    let mut logs = reserve::list((0..size).map(|point| symbols.log(point) as u16))?;
     // Transforming twice multiplies by the size, and 2¹⁶ is 1.
     let (mut signs, one) = (reserve::table(0, size)?, ((1 << 16) / size) as u16);
     above.iter().for_each(|&point| signs[point] = one);

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::error::check_even;
+use crate::error::check_whole_symbols;
 use crate::simd::{Line, Task, WideProduct, WideSlots};
 use crate::{Error, reserve};
 
@@ -44,7 +44,7 @@ pub(crate) fn run(
     task: Task<'_>,
     scratch: &mut Scratch,
 ) -> Result<bool, Error> {
-    check_even(task.len())?;
+    check_whole_symbols(product.symbols().size(), task.len())?;
     let scratch = scratch.parts(1, product.scratch_lines(task.len()))?;
     Ok(product.run(task, scratch))
 }

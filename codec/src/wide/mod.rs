@@ -1,4 +1,4 @@
-//! Wide stripes: up to 65,536 shards, with the parity that the crate reed-solomon-simd computes.
+//! Wide stripes: up to 65,536 shards, with the parity of reed-solomon-simd, Leopard or JAM.
 //!
 //! ```
 //! use shardweave::wide::Codec;
@@ -17,15 +17,16 @@
 //! # Ok::<(), shardweave::Error>(())
 //! ```
 //!
-//! This is a different code from [`ReedSolomon`](crate::ReedSolomon), over GF(2¹⁶), and neither reads
-//! the other's parity. Shards must have an even length. With at most 256 shards, prefer `ReedSolomon`
-//! unless you need these bytes: it can also find wrong shards, and update parity.
+//! This is a different code from [`ReedSolomon`](crate::ReedSolomon), and neither reads the other's parity. A
+//! [`Format`] says whose bytes it has. Shards must have an even length, except in [`Format::Leopard8`]. With at most
+//! 256 shards, prefer `ReedSolomon` unless you need these bytes: it can also find wrong shards, and update parity.
 //!
 //! [`encode`] and [`decode`] take plain bytes. [`Codec`] works on your own buffers, a [`Plan`] serves
 //! many stripes with the same losses, and a [`Workspace`] spares the calls their allocations.
 
 mod cauchy;
 mod codec;
+mod format;
 mod inverse;
 pub(crate) mod memory;
 mod one_call;
@@ -38,6 +39,7 @@ mod transform;
 mod workspace;
 
 pub use codec::Codec;
+pub use format::Format;
 pub use one_call::{decode, encode};
 pub use plan::Plan;
 pub use workspace::Workspace;

@@ -7,8 +7,8 @@ use crate::Error;
 use crate::error::check_count;
 use crate::stripe::one_call::{decode_with, zeroed};
 
-/// Splits `data` into `data_shards` shards, and adds `parity_shards` more. Data shard j holds the bytes
-/// from j·L on, and zeros past the end, where L is [`Codec::shard_len`].
+/// Splits `data` into `data_shards` shards, and adds `parity_shards` more, in the default format.
+/// Data shard j holds the bytes from j·L on, and zeros past the end, where L is [`Codec::shard_len`].
 ///
 /// To [`decode`] them you need each shard's position, the two counts and `data.len()`.
 ///

@@ -100,7 +100,8 @@ impl Plan {
     /// [`rebuild_numbered`](Self::rebuild_numbered) takes them in any order.
     ///
     /// The buffers may hold one byte range of their shards, to rebuild just that range. It must start
-    /// at a multiple of 64, and end at one or at the shards' end.
+    /// at a multiple of 64, and end at one or at the shards' end. In [`Jam`](super::Format::Jam) any multiples of 2 will
+    /// do, and in [`Leopard8`](super::Format::Leopard8) any range.
     ///
     /// # Errors
     ///

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::Codec;
 use super::memory::{Memory, Runner, run};
-use crate::error::{check_count, check_even};
+use crate::error::{check_count, check_whole_symbols};
 use crate::lengths::common_len;
 use crate::stripe::ShardBuffer;
 use crate::{Correction, Error, ShardsMut, reserve};
@@ -73,7 +73,10 @@ impl Codec {
     ) -> Result<(), Error> {
         check_count("shards", self.total_shards(), shards.len())?;
         let bytes = |shard: usize| shards[shard].as_ref().map(S::as_ref);
-        check_even(common_len((0..shards.len()).map(bytes))?)?;
+        check_whole_symbols(
+            self.shape.symbols().size(),
+            common_len((0..shards.len()).map(bytes))?,
+        )?;
         let plan = self.plan(&reserve::list(shards.iter().map(Option::is_some))?, wanted)?;
         plan.rebuild(plan.sources().iter().filter_map(|&shard| bytes(shard)), targets)
     }
@@ -133,7 +136,7 @@ impl Codec {
         // Even a survivor that goes unread must fit, or the caller has mixed up stripes.
         let survivors =
             shards.iter().zip(present).map(|(shard, &present)| present.then_some(&**shard));
-        check_even(common_len(survivors)?)?;
+        check_whole_symbols(self.shape.symbols().size(), common_len(survivors)?)?;
         let plan = self.plan(present, &reserve::list(wanted.filter(|&shard| !present[shard]))?)?;
         plan.rebuild_stripe_on(memory, &mut shards, run)
     }

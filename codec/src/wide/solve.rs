@@ -50,7 +50,8 @@ pub(super) fn solve(shape: Shape, usable: &[bool], targets: &[usize]) -> Result<
     // Between the products, each lost data shard has a row.
     let (holds_parity, holds_data) = (!survivors.is_empty(), !wanted_parity.is_empty());
     let row = if holds_parity || holds_data { lost.len() as u32 } else { 0 };
-    let mut transforms = Transforms { steps: reserve::empty(2 * (k + targets.len()))? };
+    let mut transforms =
+        Transforms { symbols: shape.symbols(), steps: reserve::empty(2 * (k + targets.len()))? };
 
     if !lost.is_empty() {
         if holds_parity {
@@ -69,7 +70,7 @@ pub(super) fn solve(shape: Shape, usable: &[bool], targets: &[usize]) -> Result<
             term(shard, output, holds_data.then_some(row))
         };
         let mut unknowns = list((0..).zip(&lost).map(unknown).map(unweighted))?;
-        inverse::scale(&mut equations, &mut unknowns)?;
+        inverse::scale(shape.symbols(), &mut equations, &mut unknowns)?;
         unknowns.retain(|term| term.shard.or(term.held).is_some());
         transforms.cauchy(shape, [&mut equations, &mut unknowns], false, row)?;
     }

@@ -7,6 +7,7 @@
 
 use alloc::vec::Vec;
 
+use crate::gf::Symbols;
 use crate::gf::extension::Element;
 use crate::program::wide::{Butterflies, Direction, WideStep};
 use crate::{Error, reserve};
@@ -28,8 +29,8 @@ pub(super) struct Term {
 }
 
 /// Each method takes the terms of one block, which are at least one, in ascending order of points.
-#[derive(Default)]
 pub(super) struct Transforms {
+    pub(super) symbols: Symbols,
     pub(super) steps: Vec<WideStep>,
 }
 
@@ -151,7 +152,7 @@ impl Transforms {
 
     #[inline]
     fn load(&mut self, term: Term, row: u32, into: Option<u32>) -> Written {
-        let (factor, to) = (factor(term), into.unwrap_or(row));
+        let (factor, to) = (self.factor(term), into.unwrap_or(row));
         if let Some(from) = term.held {
             self.step(WideStep::Combine { to, addend: into, from, rows: 1, factor })?;
         }
@@ -162,18 +163,18 @@ impl Transforms {
 
     #[inline]
     fn store(&mut self, term: Term, row: u32) -> Written {
-        let factor = factor(term);
+        let factor = self.factor(term);
         if let Some(to) = term.held {
             self.step(WideStep::Combine { to, addend: None, from: row, rows: 1, factor })?;
         }
         let Some(output) = term.shard else { return Ok(()) };
         self.step(WideStep::Store { output, row, factor, ahead: 0 })
     }
-}
 
-#[inline]
-fn factor(term: Term) -> Element {
-    if term.log_factor == 0 { Element::ONE } else { Element::antilog(term.log_factor) }
+    #[inline]
+    fn factor(&self, term: Term) -> Element {
+        if term.log_factor == 0 { Element::ONE } else { self.symbols.antilog(term.log_factor) }
+    }
 }
 
 /// One or two levels, on all of a block.

@@ -23,3 +23,5 @@ mod remembered;
 mod vectors;
 #[path = "../wide.rs"]
 mod wide;
+#[path = "../wide_formats.rs"]
+mod wide_formats;

@@ -7,6 +7,7 @@ pub(crate) mod circ;
 pub(crate) mod files;
 mod random;
 pub(crate) mod reference;
+pub(crate) mod wide;
 
 pub(crate) use random::Random;
 use shardweave::{Backend, Matrix, ReedSolomon};

@@ -7,7 +7,7 @@ pub(crate) fn mul(a: u8, b: u8) -> u8 {
 }
 
 /// Shift and add.
-fn mul_in(polynomial: u32, mut a: u8, mut b: u8) -> u8 {
+pub(crate) fn mul_in(polynomial: u32, mut a: u8, mut b: u8) -> u8 {
     let mut product = 0;
     while b != 0 {
         product ^= a * (b & 1);
@@ -101,12 +101,17 @@ pub(crate) fn matrix(name: &str, k: usize, m: usize) -> Rows {
 pub(crate) type Parameters = (u32, u32, u32, usize, usize);
 
 /// Whether the word, read as a polynomial over its own field, vanishes at each of the code's roots.
-pub(crate) fn is_codeword(
+pub(crate) fn is_codeword(parameters: Parameters, word: &[u8]) -> bool {
+    is_codeword_by(2, parameters, word)
+}
+
+pub(crate) fn is_codeword_by(
+    generator: u8,
     (polynomial, first, step, _, parity_len): Parameters,
     word: &[u8],
 ) -> bool {
     let mul = |a, b| mul_in(polynomial, a, b);
-    let ratio = (0..step).fold(1, |power, _| mul(power, 2));
+    let ratio = (0..step).fold(1, |power, _| mul(power, generator));
     let roots = std::iter::successors(Some(1), |&root| Some(mul(root, ratio)));
     let vanishes = |root| word.iter().fold(0, |sum, &byte| mul(sum, root) ^ byte) == 0;
     roots.skip(first as usize).take(parity_len).all(vanishes)

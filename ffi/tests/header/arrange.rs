@@ -6,7 +6,7 @@ use std::path::Path;
 
 /// Each with its source files, whose items keep their order.
 const SECTIONS: [(&str, &[&str]); 16] = [
-    ("Stripes", &["rs", "rs_code"]),
+    ("Stripes", &["rs", "rs_code", "matrix"]),
     ("Statuses and errors", &["status", "last_error"]),
     ("Finding wrong bytes", &["rs_correct"]),
     ("Rebuild plans", &["plan"]),

@@ -40,7 +40,7 @@ pub(super) const REDUCTION: u8 = crate::gf::mul(0x80, 2);
 /// bytes they name: `BYTES` unless stated, at any alignment unless stated.
 pub(super) trait Register: Copy {
     const BYTES: usize;
-    /// The bytes in each of the equal parts that `zip` works within: a power of two, at most 16.
+    /// The bytes in each of the equal parts that `zip` works within: a power of two from 2 to 16.
     const LANE: usize;
 
     unsafe fn splat(byte: u8) -> Self;
@@ -65,6 +65,8 @@ pub(super) trait Register: Copy {
     unsafe fn store_lanes(self, to: *mut u8, stride: usize);
     /// In each lane, alternates the bytes of the two first halves, and of the two second halves.
     fn zip(self, other: Self) -> [Self; 2];
+    /// Undoes `zip`: in each lane, the even bytes of both, and the odd bytes of both.
+    fn unzip(self, other: Self) -> [Self; 2];
 
     /// Where a register has 64 bytes: the two first halves, and the two second halves.
     #[cfg_attr(optimized, inline(always))]

@@ -76,6 +76,12 @@ impl Register for Quad {
     }
 
     #[cfg_attr(optimized, inline(always))]
+    fn unzip(self, other: Self) -> [Self; 2] {
+        // SAFETY: holding a register proves NEON.
+        unsafe { [Self(vuzp1q_u8(self.0, other.0)), Self(vuzp2q_u8(self.0, other.0))] }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
     fn xor(self, other: Self) -> Self {
         // SAFETY: holding a register proves NEON.
         unsafe { Self(veorq_u8(self.0, other.0)) }

@@ -12,7 +12,7 @@ pub(in crate::simd) struct Scalar;
 
 impl Register for u64 {
     const BYTES: usize = 8;
-    const LANE: usize = 1;
+    const LANE: usize = 2;
 
     #[cfg_attr(optimized, inline(always))]
     unsafe fn splat(byte: u8) -> Self {
@@ -46,19 +46,26 @@ impl Register for u64 {
     #[cfg_attr(optimized, inline(always))]
     unsafe fn load_lanes(from: *const u8, stride: usize) -> Self {
         // SAFETY: the caller vouches for each lane.
-        unsafe { Self::from_ne_bytes(core::array::from_fn(|i| *from.add(i * stride))) }
+        unsafe { Self::from_ne_bytes(core::array::from_fn(|i| *from.add(i / 2 * stride + i % 2))) }
     }
 
     #[cfg_attr(optimized, inline(always))]
     unsafe fn store_lanes(self, to: *mut u8, stride: usize) {
         // SAFETY: the caller vouches for each lane.
-        unsafe { (0..8).for_each(|i| *to.add(i * stride) = self.to_ne_bytes()[i]) }
+        unsafe { (0..8).for_each(|i| *to.add(i / 2 * stride + i % 2) = self.to_ne_bytes()[i]) }
     }
 
     #[cfg_attr(optimized, inline(always))]
     fn zip(self, other: Self) -> [Self; 2] {
-        // A lane of one byte has no halves.
-        [self, other]
+        let (a, b) = (Self::from_le(self), Self::from_le(other));
+        let exchanged = (a >> 8 ^ b) & 0x00ff_00ff_00ff_00ff;
+        [(a ^ exchanged << 8).to_le(), (b ^ exchanged).to_le()]
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn unzip(self, other: Self) -> [Self; 2] {
+        // With lanes of two bytes, it is its own inverse.
+        self.zip(other)
     }
 
     #[cfg_attr(optimized, inline(always))]

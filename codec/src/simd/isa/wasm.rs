@@ -77,6 +77,14 @@ impl Register for v128 {
         ]
     }
 
+    #[cfg_attr(optimized, inline(always))]
+    fn unzip(self, other: Self) -> [Self; 2] {
+        [
+            u8x16_shuffle::<0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30>(self, other),
+            u8x16_shuffle::<1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29, 31>(self, other),
+        ]
+    }
+
     binary!(xor = v128_xor, or = v128_or, and = v128_and);
     binary!(add = u8x16_add, sub = u8x16_sub, min = u8x16_min, equals = u8x16_eq);
 

@@ -37,15 +37,11 @@ impl<const SCATTER: bool> Kernel for Transpose<SCATTER> {
                     let place = Tile { job: &job, corner, stride, column, record };
                     // Half a tile at a time fits the registers.
                     let even = place.half::<I::Register, SCATTER>(0);
-                    if lane == 1 {
-                        place.store::<_, SCATTER>(0, even[0]);
-                    } else {
-                        let odd = place.half::<I::Register, SCATTER>(1);
-                        for i in 0..lane / 2 {
-                            let [first, second] = even[i].zip(odd[i]);
-                            place.store::<_, SCATTER>(2 * i, first);
-                            place.store::<_, SCATTER>(2 * i + 1, second);
-                        }
+                    let odd = place.half::<I::Register, SCATTER>(1);
+                    for i in 0..lane / 2 {
+                        let [first, second] = even[i].zip(odd[i]);
+                        place.store::<_, SCATTER>(2 * i, first);
+                        place.store::<_, SCATTER>(2 * i + 1, second);
                     }
                 }
                 next += lane;
@@ -71,7 +67,7 @@ impl Tile<'_> {
     /// bits of (register, byte) by one place, until the two have changed sides.
     #[cfg_attr(optimized, inline(always))]
     unsafe fn half<R: Register, const SCATTER: bool>(self, first: usize) -> [R; MAX_LANE / 2] {
-        let count = R::LANE.div_ceil(2);
+        let count = R::LANE / 2;
         // SAFETY: the caller vouches for the CPU and the tile.
         let mut half = unsafe {
             let mut half = [R::splat(0); MAX_LANE / 2];

@@ -1,11 +1,10 @@
-//! The safe border of the kernel for GF(2¹⁶).
+//! The safe border of the kernel for wide stripes.
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use crate::gf::extension;
-use crate::program::wide::WideStep;
-use crate::program::wide::WideSteps;
+use crate::gf::{Symbols, extension};
+use crate::program::wide::{WideStep, WideSteps};
 use crate::simd::kernel::wide::{SKEW, Wide, unit};
 use crate::simd::{Backend, Line, Task};
 
@@ -13,23 +12,24 @@ use crate::simd::{Backend, Line, Task};
 /// each step and on reaching each shard.
 const MAX_WIDTH: usize = 1024;
 
-/// A backend, with its tables for the subfield. They take at most 9 KiB.
+/// A backend, with its tables for one kind of symbols. They take at most 9 KiB.
 #[derive(Clone)]
 pub(crate) struct WideBackend {
     backend: Backend,
+    symbols: Symbols,
     tables: Arc<[Line]>,
 }
 
 impl WideBackend {
-    pub(crate) fn new(backend: Backend) -> Self {
+    pub(crate) fn new(backend: Backend, symbols: Symbols) -> Self {
         let images = |entry: usize| match u8::try_from(entry) {
-            Ok(constant) => core::array::from_fn(|bit| extension::mul(constant, 1 << bit)),
+            Ok(constant) => core::array::from_fn(|bit| symbols.mul(constant, 1 << bit)),
             Err(_) => core::array::from_fn(|bit| extension::skew(1 << bit)),
         };
         let bytes = (SKEW + 1) * backend.traits().table_bytes;
         let mut tables = alloc::vec![Line::ZERO; bytes.div_ceil(size_of::<Line>())];
         backend.set.write_map_tables((0..=SKEW).map(images), bytemuck::cast_slice_mut(&mut tables));
-        Self { backend, tables: tables.into() }
+        Self { backend, symbols, tables: tables.into() }
     }
 
     pub(crate) fn backend(&self) -> Backend {
@@ -37,7 +37,7 @@ impl WideBackend {
     }
 }
 
-/// A linear map of shards over GF(2¹⁶).
+/// A linear map of a wide stripe's shards.
 pub(crate) struct WideProduct {
     backend: WideBackend,
     steps: WideSteps,
@@ -55,6 +55,10 @@ impl WideProduct {
 
     pub(crate) fn backend(&self) -> &WideBackend {
         &self.backend
+    }
+
+    pub(crate) fn symbols(&self) -> Symbols {
+        self.backend.symbols
     }
 
     /// The outputs, and the inputs.
@@ -84,17 +88,19 @@ impl WideProduct {
     }
 
     /// Returns false if the task is a comparison and found a difference. Any other overwrites its outputs.
-    /// Panics unless the task has this product's size and an even length, and the scratch has
+    /// Panics unless the task has this product's size and whole symbols, and the scratch has
     /// `scratch_lines` for some length.
     pub(crate) fn run(&self, task: Task<'_>, scratch: &mut [Line]) -> bool {
-        let (job, WideBackend { backend, tables }) = (task.job(self.size()), &self.backend);
+        let (job, WideBackend { backend, symbols, tables }) =
+            (task.job(self.size()), &self.backend);
         let unit = self.unit();
         let fitting =
             size_of_val(scratch).checked_div(self.steps.rows()).unwrap_or(unit) / unit * unit;
         let width = self.width(task.len()).min(fitting);
-        assert!(width > 0 && task.len().is_multiple_of(2));
+        assert!(width > 0 && task.len().is_multiple_of(symbols.size()));
         let kernel = Wide {
             steps: &self.steps,
+            symbols: *symbols,
             tables: tables.as_ptr().cast(),
             scratch: scratch.as_mut_ptr().cast(),
             width,

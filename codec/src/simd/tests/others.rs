@@ -82,11 +82,13 @@ fn copies_at_every_length() {
 
 #[test]
 fn wide_shards_at_every_length() {
+    use crate::wide::{Codec, Format};
     let (mut random, mut fenced) = (Random(5), [300; 5].map(Fenced::new));
-    for (backend, len) in
-        backends().into_iter().flat_map(|b| (0..=300).step_by(2).map(move |len| (b, len)))
-    {
-        let codec = crate::wide::Codec::with_backend(3, 2, backend).unwrap();
+    let formats = [(Format::ReedSolomonSimd, 2), (Format::Jam, 2), (Format::Leopard8, 1)];
+    let cases = formats.map(|(format, step)| (0..=300).step_by(step).map(move |len| (format, len)));
+    let cases = |backend| cases.clone().into_iter().flatten().map(move |case| (backend, case));
+    for (backend, (format, len)) in backends().into_iter().flat_map(cases) {
+        let codec = Codec::with_format_and_backend(3, 2, format, backend).unwrap();
         for at_end in [false, true] {
             let mut shards = fenced.each_mut().map(|buffer| against(buffer, len, at_end));
             shards.iter_mut().for_each(|shard| shard.fill_with(|| random.byte()));

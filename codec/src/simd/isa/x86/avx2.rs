@@ -3,7 +3,7 @@
 use core::arch::x86_64::*;
 
 use super::split_table::split_table_isa;
-use super::ssse3::Xmm;
+use super::ssse3::{EVENS_THEN_ODDS, Xmm};
 use crate::program::{Machine, Multiplier, Ports};
 use crate::simd::border::job::Job;
 use crate::simd::isa::tables::nibbles;
@@ -87,6 +87,17 @@ impl Register for Ymm {
                 Self(_mm256_unpacklo_epi8(self.0, other.0)),
                 Self(_mm256_unpackhi_epi8(self.0, other.0)),
             ]
+        }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn unzip(self, other: Self) -> [Self; 2] {
+        // SAFETY: holding a register proves AVX2, and the table has 16 bytes.
+        unsafe {
+            let order =
+                _mm256_broadcastsi128_si256(_mm_loadu_si128(EVENS_THEN_ODDS.as_ptr().cast()));
+            let (a, b) = (_mm256_shuffle_epi8(self.0, order), _mm256_shuffle_epi8(other.0, order));
+            [Self(_mm256_unpacklo_epi64(a, b)), Self(_mm256_unpackhi_epi64(a, b))]
         }
     }
 

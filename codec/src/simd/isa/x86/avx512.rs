@@ -4,6 +4,7 @@ use core::arch::x86_64::*;
 
 use super::avx2::Ymm;
 use super::split_table::split_table_isa;
+use super::ssse3::EVENS_THEN_ODDS;
 use crate::program::{Machine, Multiplier, Ports};
 use crate::simd::border::job::Job;
 use crate::simd::isa::tables::nibbles;
@@ -92,6 +93,16 @@ impl Register for Zmm {
                 Self(_mm512_shuffle_i64x2::<0x44>(self.0, other.0)),
                 Self(_mm512_shuffle_i64x2::<0xee>(self.0, other.0)),
             ]
+        }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn unzip(self, other: Self) -> [Self; 2] {
+        // SAFETY: holding a register proves AVX-512BW, and the table has 16 bytes.
+        unsafe {
+            let order = _mm512_broadcast_i32x4(_mm_loadu_si128(EVENS_THEN_ODDS.as_ptr().cast()));
+            let (a, b) = (_mm512_shuffle_epi8(self.0, order), _mm512_shuffle_epi8(other.0, order));
+            [Self(_mm512_unpacklo_epi64(a, b)), Self(_mm512_unpackhi_epi64(a, b))]
         }
     }
 

@@ -9,6 +9,8 @@ use crate::simd::isa::tables::nibbles;
 use crate::simd::isa::tower::{Logarithms, Lookup};
 use crate::simd::isa::{Isa, Kernel, REDUCTION, Register, Traits, partial};
 
+pub(super) const EVENS_THEN_ODDS: [u8; 16] = [0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15];
+
 pub(in crate::simd) struct Ssse3;
 
 #[derive(Clone, Copy)]
@@ -71,6 +73,16 @@ impl Register for Xmm {
         // SAFETY: holding a register proves SSSE3.
         unsafe {
             [Self(_mm_unpacklo_epi8(self.0, other.0)), Self(_mm_unpackhi_epi8(self.0, other.0))]
+        }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn unzip(self, other: Self) -> [Self; 2] {
+        // SAFETY: holding a register proves SSSE3, and the table has 16 bytes.
+        unsafe {
+            let order = _mm_loadu_si128(EVENS_THEN_ODDS.as_ptr().cast());
+            let (a, b) = (_mm_shuffle_epi8(self.0, order), _mm_shuffle_epi8(other.0, order));
+            [Self(_mm_unpacklo_epi64(a, b)), Self(_mm_unpackhi_epi64(a, b))]
         }
     }
 

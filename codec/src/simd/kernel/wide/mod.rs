@@ -1,5 +1,6 @@
 //! Runs [`WideSteps`], a block of columns at a time.
 
+mod layout;
 mod pair;
 mod rows;
 mod shards;
@@ -10,15 +11,17 @@ pub(in crate::simd) use shards::MAX_UNIT;
 pub(in crate::simd) use shards::unit;
 
 use super::{Job, Kernel, Mode};
+use crate::gf::Symbols;
 use crate::gf::extension::Element;
 use crate::program::wide::{Butterflies, Direction, WideStep, WideSteps};
 use crate::simd::isa::{Isa, Register};
 use pair::{Any, InSubfield, One};
 
-/// The job compares, and in any other mode stores. Its range may have any even length. It must start at a multiple of
+/// The job compares, and in any other mode stores. Its range may have any whole symbols. It must start at a multiple of
 /// `MAX_UNIT`, and end at one or where the shards do, or the bytes are wrong.
 pub(in crate::simd) struct Wide<'a> {
     pub(in crate::simd) steps: &'a WideSteps,
+    pub(in crate::simd) symbols: Symbols,
     /// `SKEW` + 1 of the instruction set's tables, aligned.
     pub(in crate::simd) tables: *const u8,
     /// For the steps' rows.
@@ -36,7 +39,8 @@ impl Kernel for Wide<'_> {
         while start < job.end {
             let len = setup.width.min(job.end - start);
             let width = len.next_multiple_of(unit(I::Register::BYTES));
-            let block = Block::<I> { job, start, len, scratch, width, tables };
+            let block =
+                Block::<I> { job, start, len, symbols: setup.symbols, scratch, width, tables };
             for step in setup.steps.list() {
                 // SAFETY: the block lies within the job's range, and its rows within the scratch.
                 // `WideSteps::new` checked the step's rows and shards.
@@ -55,6 +59,7 @@ struct Block<'a, I: Isa> {
     job: &'a Job,
     start: usize,
     len: usize,
+    symbols: Symbols,
     scratch: *mut u8,
     /// Of a row: `len`, rounded up to whole units.
     width: usize,

@@ -1,12 +1,13 @@
 //! Between shards and scratch rows.
 //!
-//! A shard is *cells* of 64 bytes: 32 low bytes, and then 32 high ones. A shorter last cell is split in
-//! half likewise. A *unit* is the least number of cells that fills whole pairs of registers.
+//! A shard is *cells* of 64 bytes, and a *unit* is the least number of cells that fills whole pairs of registers.
 
 use core::mem::MaybeUninit;
 
 use super::Block;
+use super::layout::{Adjacent, Bytes, Layout, Split};
 use super::pair::{Constant, Pair, SKEW};
+use crate::gf::Symbols;
 use crate::gf::extension::Element;
 use crate::simd::isa::{Isa, Register, prefetch};
 
@@ -32,23 +33,24 @@ impl<I: Isa> Block<'_, I> {
     ) {
         // SAFETY: the input is readable for `len` bytes, and the row and the buffer hold whole units.
         unsafe {
-            let (factor, skew) =
-                (C::new(self.tables, factor), I::load_factor(&*self.tables.add(SKEW)));
             let (from, ahead) = (
                 self.job.input(input as usize, self.start),
                 self.job.input(ahead as usize, self.start),
             );
-            let (to, whole) = (self.row(row), self.len / Self::UNIT * Self::UNIT);
-            let mut at = 0;
-            while at < whole {
-                Self::ask_for(ahead.wrapping_add(at));
-                Self::load_unit::<C, ADDS>(from.add(at), to.add(at), factor, skew);
-                at += Self::UNIT;
-            }
+            let (factor, to, whole) =
+                (C::new(self.tables, factor), self.row(row), self.len / Self::UNIT * Self::UNIT);
+            self.load_units::<C, ADDS>([from, ahead], to, whole, factor);
             if whole < self.len {
-                Self::ask_for(ahead.wrapping_add(at));
-                let padded = pad(core::slice::from_raw_parts(from.add(at), self.len - at));
-                Self::load_unit::<C, ADDS>(padded.as_ptr(), to.add(at), factor, skew);
+                let padded = pad(
+                    self.symbols,
+                    core::slice::from_raw_parts(from.add(whole), self.len - whole),
+                );
+                self.load_units::<C, ADDS>(
+                    [padded.as_ptr(), ahead.wrapping_add(whole)],
+                    to.add(whole),
+                    Self::UNIT,
+                    factor,
+                );
             }
         }
     }
@@ -64,46 +66,68 @@ impl<I: Isa> Block<'_, I> {
         // SAFETY: the output has `len` bytes, which are writable unless they are compared. The row and
         // the buffer hold whole units.
         unsafe {
-            let (factor, skew) =
-                (C::new(self.tables, factor), I::load_factor(&*self.tables.add(SKEW)));
             let (to, ahead) = (
                 self.job.output(output as usize, self.start),
                 self.job.output(ahead as usize, self.start),
             );
-            let (from, whole) = (self.row(row), self.len / Self::UNIT * Self::UNIT);
-            let (mut at, mut difference) = (0, I::Register::splat(0));
-            while at < whole {
-                Self::ask_for(ahead.wrapping_add(at));
-                difference = difference.or(Self::store_unit::<C, COMPARES>(
-                    from.add(at),
-                    to.add(at),
-                    factor,
-                    skew,
-                ));
-                at += Self::UNIT;
-            }
+            let (factor, from, whole) =
+                (C::new(self.tables, factor), self.row(row), self.len / Self::UNIT * Self::UNIT);
+            let mut agrees = self.store_units::<C, COMPARES>(from, [to, ahead], whole, factor);
             if whole < self.len {
-                Self::ask_for(ahead.wrapping_add(at));
+                let (end, len) = (to.add(whole), self.len - whole);
                 // The padding was zero in every input, and so it is here.
                 let mut padded = if COMPARES {
-                    pad(core::slice::from_raw_parts(to.add(at), self.len - at))
+                    pad(self.symbols, core::slice::from_raw_parts(end, len))
                 } else {
                     [0; MAX_UNIT]
                 };
-                difference = difference.or(Self::store_unit::<C, COMPARES>(
-                    from.add(at),
-                    padded.as_mut_ptr(),
+                agrees &= self.store_units::<C, COMPARES>(
+                    from.add(whole),
+                    [padded.as_mut_ptr(), ahead.wrapping_add(whole)],
+                    Self::UNIT,
                     factor,
-                    skew,
-                ));
+                );
                 if !COMPARES {
-                    unpad(
-                        &padded,
-                        core::slice::from_raw_parts_mut(to.add(at).cast(), self.len - at),
-                    );
+                    unpad(self.symbols, &padded, core::slice::from_raw_parts_mut(end.cast(), len));
                 }
             }
-            difference.is_zero()
+            agrees
+        }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    unsafe fn load_units<C: Constant<I>, const ADDS: bool>(
+        self,
+        from: [*const u8; 2],
+        to: *mut u8,
+        len: usize,
+        factor: C,
+    ) {
+        // SAFETY: the caller vouches for `len` bytes of the shard and of the row.
+        unsafe {
+            match self.symbols {
+                Symbols::Split => self.load_as::<Split, C, ADDS>(from, to, len, factor),
+                Symbols::Adjacent => self.load_as::<Adjacent, C, ADDS>(from, to, len, factor),
+                Symbols::Bytes => self.load_as::<Bytes, C, ADDS>(from, to, len, factor),
+            }
+        }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    unsafe fn store_units<C: Constant<I>, const COMPARES: bool>(
+        self,
+        from: *const u8,
+        to: [*mut u8; 2],
+        len: usize,
+        factor: C,
+    ) -> bool {
+        // SAFETY: the caller vouches for `len` bytes of the row and of the shard.
+        unsafe {
+            match self.symbols {
+                Symbols::Split => self.store_as::<Split, C, COMPARES>(from, to, len, factor),
+                Symbols::Adjacent => self.store_as::<Adjacent, C, COMPARES>(from, to, len, factor),
+                Symbols::Bytes => self.store_as::<Bytes, C, COMPARES>(from, to, len, factor),
+            }
         }
     }
 
@@ -114,8 +138,7 @@ impl<I: Isa> Block<'_, I> {
         }
     }
 
-    /// Where in a unit the two registers of a pair lie. If a register is a whole cell, their halves
-    /// must then be exchanged.
+    /// Where in a unit the two registers of a pair lie.
     #[cfg_attr(optimized, inline(always))]
     fn places(pair: usize) -> [usize; 2] {
         let first = pair * I::Register::BYTES;
@@ -123,69 +146,87 @@ impl<I: Isa> Block<'_, I> {
     }
 
     #[cfg_attr(optimized, inline(always))]
-    unsafe fn load_unit<C: Constant<I>, const ADDS: bool>(
-        from: *const u8,
+    unsafe fn load_as<L: Layout, C: Constant<I>, const ADDS: bool>(
+        self,
+        [from, ahead]: [*const u8; 2],
         to: *mut u8,
+        len: usize,
         factor: C,
-        skew: I::Factor,
     ) {
-        for pair in 0..Self::UNIT / Pair::<I>::BYTES {
-            // SAFETY: the caller vouches for a unit at each pointer.
-            unsafe {
-                let ([low, high], to) = (Self::places(pair), to.add(pair * Pair::<I>::BYTES));
-                let stored = I::Register::load(from.add(low))
-                    .exchange_half_cells(I::Register::load(from.add(high)));
-                let value = factor.times(Pair(stored).skewed(skew));
-                if ADDS { value.plus(Pair::load(to)).store(to) } else { value.store(to) }
+        // SAFETY: the caller vouches for `len` bytes, which are whole units, at `from` and at `to`.
+        unsafe {
+            let (skew, mut at) = (I::load_factor(&*self.tables.add(SKEW)), 0);
+            while at < len {
+                Self::ask_for(ahead.wrapping_add(at));
+                for pair in 0..Self::UNIT / Pair::<I>::BYTES {
+                    let ([low, high], to) =
+                        (Self::places(pair), to.add(at + pair * Pair::<I>::BYTES));
+                    let stored = [
+                        I::Register::load(from.add(at + low)),
+                        I::Register::load(from.add(at + high)),
+                    ];
+                    let value = factor.times(L::unpack(stored, skew));
+                    if ADDS { value.plus(Pair::load(to)).store(to) } else { value.store(to) }
+                }
+                at += Self::UNIT;
             }
         }
     }
 
-    /// Returns the differences that it found.
     #[cfg_attr(optimized, inline(always))]
-    unsafe fn store_unit<C: Constant<I>, const COMPARES: bool>(
+    unsafe fn store_as<L: Layout, C: Constant<I>, const COMPARES: bool>(
+        self,
         from: *const u8,
-        to: *mut u8,
+        [to, ahead]: [*mut u8; 2],
+        len: usize,
         factor: C,
-        skew: I::Factor,
-    ) -> I::Register {
-        // SAFETY: the caller vouches for a unit at each pointer.
+    ) -> bool {
+        // SAFETY: the caller vouches for `len` bytes, which are whole units, at `from` and at `to`.
         unsafe {
+            let (skew, mut at) = (I::load_factor(&*self.tables.add(SKEW)), 0);
             let mut difference = I::Register::splat(0);
-            for pair in 0..Self::UNIT / Pair::<I>::BYTES {
-                let Pair([low, high]) =
-                    factor.times(Pair::load(from.add(pair * Pair::<I>::BYTES))).skewed(skew);
-                let (stored, places) = (low.exchange_half_cells(high), Self::places(pair));
-                for i in 0..2 {
-                    if COMPARES {
-                        difference =
-                            difference.or(stored[i].xor(I::Register::load(to.add(places[i]))));
-                    } else {
-                        stored[i].store(to.add(places[i]));
+            while at < len {
+                Self::ask_for(ahead.wrapping_add(at));
+                for pair in 0..Self::UNIT / Pair::<I>::BYTES {
+                    let value = factor.times(Pair::load(from.add(at + pair * Pair::<I>::BYTES)));
+                    let (stored, places) = (L::pack(value, skew), Self::places(pair));
+                    for i in 0..2 {
+                        let to = to.add(at + places[i]);
+                        if COMPARES {
+                            difference = difference.or(stored[i].xor(I::Register::load(to)));
+                        } else {
+                            stored[i].store(to);
+                        }
                     }
                 }
+                at += Self::UNIT;
             }
-            difference
+            difference.is_zero()
         }
     }
+}
+
+/// Where the end of a shard, of `len` bytes, is cut: so many last bytes go to the second half of their cell.
+#[inline]
+fn high_bytes(symbols: Symbols, len: usize) -> usize {
+    if symbols == Symbols::Split { len % CELL / 2 } else { 0 }
 }
 
 /// The end of a shard, of less than `MAX_UNIT` bytes, as whole cells.
 #[inline(never)]
-fn pad(end: &[u8]) -> [u8; MAX_UNIT] {
-    let (mut cells, (whole, short)) = ([0; MAX_UNIT], end.split_at(end.len() / CELL * CELL));
-    let (low, high) = short.split_at(short.len() / 2);
-    for (at, bytes) in [(0, whole), (whole.len(), low), (whole.len() + HALF, high)] {
-        cells[at..][..bytes.len()].copy_from_slice(bytes);
-    }
+fn pad(symbols: Symbols, end: &[u8]) -> [u8; MAX_UNIT] {
+    let (mut cells, (rest, high)) =
+        ([0; MAX_UNIT], end.split_at(end.len() - high_bytes(symbols, end.len())));
+    cells[..rest.len()].copy_from_slice(rest);
+    cells[end.len() / CELL * CELL + HALF..][..high.len()].copy_from_slice(high);
     cells
 }
 
 #[inline(never)]
-fn unpad(cells: &[u8; MAX_UNIT], end: &mut [MaybeUninit<u8>]) {
-    let (whole, short) = end.split_at_mut(end.len() / CELL * CELL);
-    let (start, (low, high)) = (whole.len(), short.split_at_mut(short.len() / 2));
-    for (at, bytes) in [(0, whole), (start, low), (start + HALF, high)] {
+fn unpad(symbols: Symbols, cells: &[u8; MAX_UNIT], end: &mut [MaybeUninit<u8>]) {
+    let len = end.len();
+    let (rest, high) = end.split_at_mut(len - high_bytes(symbols, len));
+    for (at, bytes) in [(0, rest), (len / CELL * CELL + HALF, high)] {
         for (to, &from) in bytes.iter_mut().zip(&cells[at..]) {
             to.write(from);
         }
