@@ -40,7 +40,6 @@ pub(crate) fn rate_survived(survives: impl Fn(usize, &mut super::Random) -> bool
 }
 
 /// Overwrites a field of the header at the start of `bytes`, and mends its checksum.
-#[cfg(feature = "stream")]
 pub(crate) fn forge(bytes: &mut [u8], header_len: usize, offset: usize, field: &[u8]) {
     bytes[offset..][..field.len()].copy_from_slice(field);
     let checksum = twox_hash::XxHash3_64::oneshot(&bytes[..header_len - 8]);
@@ -48,7 +47,6 @@ pub(crate) fn forge(bytes: &mut [u8], header_len: usize, offset: usize, field: &
 }
 
 /// Changes a block that ends in its checksum, and mends that.
-#[cfg(feature = "stream")]
 pub(crate) fn forge_block(record: &mut [u8], change: impl FnOnce(&mut [u8])) {
     let (block, checksum) = record.split_last_chunk_mut().unwrap();
     let binding = u64::from_le_bytes(*checksum) ^ twox_hash::XxHash3_64::oneshot(block);

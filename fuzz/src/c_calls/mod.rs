@@ -1,27 +1,29 @@
 //! Sequences of C calls, valid and invalid. Each does just what the Rust API does with the same bytes,
 //! or is refused and changes nothing. The calls on files give the original bytes or an error.
 
-#![no_main]
 #![allow(unsafe_code)]
 
-extern crate codec as shardweave;
-
+mod backends;
 mod caller;
 mod cd;
+mod checksums;
 mod circ;
 mod files;
 mod media;
 mod model;
+mod plans;
 mod progressive;
+mod shards;
 mod slices;
 mod stripes;
-#[path = "../support/mod.rs"]
-mod support;
+mod vectored;
+mod wide;
 mod words;
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    let caller = &mut caller::Caller::new(support::Choices(input));
-    match caller.choices.below(16) {
+/// Panics if the input shows a fault.
+pub fn run(input: &[u8]) {
+    let caller = &mut caller::Caller::new(crate::support::Choices::new(input));
+    match caller.choices.below(24) {
         0 => slices::matrix(caller),
         1 => words::codewords(caller),
         2 => words::flash(caller),
@@ -30,9 +32,12 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         5 => cd::disc(caller),
         6 => slices::single(caller),
         7 => circ::for_damage(caller),
+        8 => backends::names(caller),
+        9..12 => wide::codec(caller),
+        12 => checksums::signature(caller),
         13 => files::protect(&mut caller.choices),
         14 => files::read_shards(&mut caller.choices),
         15 => files::read_archive(&mut caller.choices),
         _ => stripes::codec(caller),
     }
-});
+}

@@ -1,23 +1,27 @@
 //! The calls on codewords, flash pages and memory words.
 
 use classic::{FlashBch, secded};
-use shardweave::codeword::{Code, Order, Outcome};
+use shardweave::codeword::{Basis, Code, Outcome};
 use shardweave_c::*;
 
-use crate::caller::{Caller, done, given, mended};
+use super::caller::{Caller, Handle, done, given, mended};
 
-pub(crate) fn codewords(caller: &mut Caller<'_>) {
+fn new_code(caller: &mut Caller<'_>) -> Option<(Handle<shardweave_codeword>, Code)> {
     let polynomial = caller.choices.pick(&[0x11d, 0x187, 0x11b, u32::MAX]);
-    let [first, step, k, r] = [255, 255, 255, 40].map(|most| caller.parameter(most));
-    let (first, step) = (first as u32, step as u32);
-    let start = if caller.choices.one_in(3) { Some(caller.parameter(30)) } else { None };
-    let positions =
-        start.map(|start| Vec::from_iter((0..r.min(255)).map(|at| start.wrapping_add(at))));
-    let Some((handle, twin)) = caller.create(
+    let [first, step, k, r] =
+        [255, 255, caller.choices.limit(20, 255), caller.choices.limit(6, 40)]
+            .map(|most| caller.parameter(most));
+    let (first, step, start) = (first as u32, step as u32, caller.parameter(30));
+    let positions = Vec::from_iter((0..r.min(255)).map(|at| start.wrapping_add(at)));
+    let (kind, generator) =
+        (caller.choices.below(caller.choices.limit(3, 5)), caller.choices.size(255) as u8);
+    let builder = Code::builder(k, r).polynomial(polynomial).first_root(first).root_step(step);
+    caller.create(
         // SAFETY: `out` is NULL or writable, and there are `r` positions unless that is refused.
         |out| unsafe {
-            match &positions {
-                Some(positions) => shardweave_codeword_new_with_positions(
+            match kind {
+                0 => shardweave_codeword_new(polynomial, first, step, k, r, out),
+                1 => shardweave_codeword_new_with_positions(
                     polynomial,
                     first,
                     step,
@@ -26,67 +30,76 @@ pub(crate) fn codewords(caller: &mut Caller<'_>) {
                     positions.as_ptr(),
                     out,
                 ),
-                None => shardweave_codeword_new(polynomial, first, step, k, r, out),
+                2 => shardweave_codeword_new_with_generator(
+                    polynomial, first, step, k, r, generator, out,
+                ),
+                _ => shardweave_codeword_new_ccsds(k, kind == 3, out),
             }
         },
         shardweave_codeword_free,
         |_| {
-            let builder =
-                Code::builder(k, r).polynomial(polynomial).first_root(first).root_step(step);
-            if let Some(positions) = &positions {
-                builder.parity_positions(positions)
-            } else {
-                builder
+            match kind {
+                0 => builder.build(),
+                1 => builder.parity_positions(&positions).build(),
+                2 => builder.generator(generator).build(),
+                _ => Code::ccsds_with(k, if kind == 3 { Basis::Dual } else { Basis::Conventional }),
             }
-            .build()
             .ok()
         },
-    ) else {
-        return;
-    };
-    let (order, encode, decode) = caller.choices.pick(&[
-        (
-            Order::BackToBack,
-            shardweave_codeword_encode as Encode,
-            shardweave_codeword_decode as Decode,
-        ),
-        (
-            Order::Interleaved,
-            shardweave_codeword_encode_interleaved,
-            shardweave_codeword_decode_interleaved,
-        ),
-    ]);
-    let count = caller.choices.size(70);
-    let mut good = caller.choices.random().bytes(count * (k + r));
+    )
+}
+
+pub(crate) fn codewords(caller: &mut Caller<'_>) {
+    let Some((handle, twin)) = new_code(caller) else { return };
+    // Words in a row, one interleaved block, or blocks of three.
+    let (order, n) = (caller.choices.below(3), twin.word_len());
+    let (count, words_each) = (caller.choices.scaled(8, 23), if order == 2 { 3 } else { 1 });
+    let depth = |count: usize| [1, count.max(1), 3][order];
+    let mut good = caller.choices.random().bytes(count * words_each * n);
     let (words, code, stated) =
         (caller.buffer(&good), caller.handle(&handle), caller.number(count));
     caller.check(
         // SAFETY: the caller's arguments are valid, or of a kind that is refused.
-        || unsafe { encode(code, words, stated) },
+        || unsafe {
+            match order {
+                0 => shardweave_codeword_encode(code, words, stated),
+                1 => shardweave_codeword_encode_interleaved(code, words, stated),
+                _ => shardweave_codeword_encode_blocks(code, words, stated, 3),
+            }
+        },
         |model| {
-            given(code).and(done(
-                twin.encode_batch(&mut model.output(words, stated.checked_mul(k + r)?)?, order),
+            given(code)?;
+            done(twin.encode_blocks(
+                &mut model.output(words, stated.checked_mul(words_each * n)?)?,
+                depth(stated),
             ))
         },
     );
 
-    twin.encode_batch(&mut good, order).unwrap();
+    twin.encode_blocks(&mut good, depth(count)).unwrap();
     let (words, erased) = (caller.damaged(&good), caller.flags(good.len()));
     let (code, stated, mut counts, mut expected) =
         (caller.handle(&handle), caller.number(count), [0; 72], [0; 72]);
     caller.check(
         // SAFETY: as above.
-        || unsafe { decode(code, words, erased, stated, counts.as_mut_ptr()) },
+        || unsafe {
+            let counts = counts.as_mut_ptr();
+            match order {
+                0 => shardweave_codeword_decode(code, words, erased, stated, counts),
+                1 => shardweave_codeword_decode_interleaved(code, words, erased, stated, counts),
+                _ => shardweave_codeword_decode_blocks(code, words, erased, stated, 3, counts),
+            }
+        },
         |model| {
             given(code)?;
-            let mut words = model.output(words, stated.checked_mul(k + r)?)?;
+            let mut words = model.output(words, stated.checked_mul(words_each * n)?)?;
             let erased = model.flags(erased, words.len())?;
             let note = |word, outcome| {
                 expected[word] =
                     if let Outcome::Corrected(bytes) = outcome { bytes as i32 } else { -1 }
             };
             mended(
-                twin.decode_batch_with(&mut words, order, Some(&erased), note)
+                twin.decode_blocks(&mut words, depth(stated), Some(&erased), note)
                     .ok()?
                     .beyond_repair()
                     == 0,
@@ -96,18 +109,13 @@ pub(crate) fn codewords(caller: &mut Caller<'_>) {
     assert_eq!(counts, expected);
 }
 
-type Encode = unsafe extern "C" fn(*const shardweave_codeword, *mut u8, usize) -> shardweave_status;
-type Decode = unsafe extern "C" fn(
-    *const shardweave_codeword,
-    *mut u8,
-    *const u8,
-    usize,
-    *mut i32,
-) -> shardweave_status;
-
 pub(crate) fn flash(caller: &mut Caller<'_>) {
-    let (len, t) = (caller.parameter(600), caller.parameter(12));
-    let polynomial = caller.choices.pick(&[0, 0x201b, 0x11d, 0x2001, u32::MAX]);
+    let (len, t) = (
+        caller.parameter(caller.choices.limit(20, 600)),
+        caller.parameter(caller.choices.limit(3, 12)),
+    );
+    let polynomial =
+        caller.choices.pick(&[0, 0x11d, u32::MAX, 0x201b, 0x2001][..caller.choices.limit(3, 5)]);
     let Some((handle, twin)) = caller.create(
         // SAFETY: `out` is NULL or writable.
         |out| unsafe { shardweave_bch_new(len, t, polynomial, out) },
@@ -123,6 +131,8 @@ pub(crate) fn flash(caller: &mut Caller<'_>) {
     ) else {
         return;
     };
+    // SAFETY: the handle is live.
+    assert_eq!(unsafe { shardweave_bch_parity_len(handle.pointer()) }, twin.parity_len());
     let good = caller.choices.random().bytes(len);
     let (page, parity) = (caller.buffer(&good), caller.blank(twin.parity_len()));
     let (code, len, parity_len) =

@@ -2,14 +2,15 @@
 //! callback passes for success.
 
 use std::io::Cursor;
+use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::ptr;
 
 use shardweave::stream::{Archive, ArchiveOptions, ShardHeader, ShardOptions, ShardSet};
 use shardweave_c::*;
 
-use crate::caller::Handle;
-use crate::media::{Sink, Source};
+use super::caller::Handle;
+use super::media::{Sink, Source};
 use crate::support::{Choices, damage};
 
 /// What a call that reads files returned.
@@ -65,7 +66,7 @@ impl Outcome {
 }
 
 fn content(choices: &mut Choices<'_>) -> Vec<u8> {
-    let len = choices.size(20_000);
+    let len = choices.scaled(1500, 20_000);
     choices.random().bytes(len)
 }
 
@@ -89,32 +90,78 @@ pub(crate) fn protect(choices: &mut Choices<'_>) {
     let (is_archive, k, m) = (choices.one_in(2), 1 + choices.below(5), 1 + choices.below(3));
     let sinks = sinks(choices, if is_archive { 1 } else { k + m }, !is_archive);
     let (input, outputs) = (&source.input(), Vec::from_iter(sinks.iter().map(Sink::output)));
+    let (least, mut failed) =
+        (if is_archive { 1 } else { k + m - choices.below(m + 1) }, vec![false; sinks.len()]);
     // SAFETY: the media outlive the call.
     let status = unsafe {
         match is_archive {
-            true => shardweave_archive_protect(input, choices.size(5000), outputs.as_ptr()),
-            false => shardweave_files_encode(input, k, m, 0, 0, outputs.as_ptr(), k + m),
+            true => shardweave_archive_protect(input, choices.scaled(300, 5000), outputs.as_ptr()),
+            false if least == k + m => {
+                shardweave_files_encode(input, k, m, 0, 0, outputs.as_ptr(), k + m)
+            }
+            false => shardweave_files_encode_at_least(
+                input,
+                k,
+                m,
+                0,
+                512,
+                outputs.as_ptr(),
+                k + m,
+                least,
+                failed.as_mut_ptr(),
+            ),
         }
     };
     let is_whole = source.is_readable()
         && !source.has_aborted()
         && [len, SHARDWEAVE_LEN_UNKNOWN].contains(&source.stated_len);
-    if !is_whole || sinks.iter().any(Sink::has_failed) {
+    if !is_whole || sinks.iter().filter(|sink| !sink.has_failed()).count() < least {
         return assert_eq!(status, SHARDWEAVE_ERROR_IO);
     }
-    assert_eq!(status, SHARDWEAVE_OK);
+    assert!(
+        status == SHARDWEAVE_OK && sinks.iter().map(Sink::has_failed).eq(failed.iter().copied())
+    );
 
     let (mut files, mut back) = (sinks.iter().map(|sink| Cursor::new(sink.bytes())), Vec::new());
     let report = if is_archive {
         Archive::open(files.next().unwrap()).unwrap().recover(&mut back)
     } else {
-        let header = ShardHeader::read(&mut Cursor::new(sinks[0].bytes())).unwrap().unwrap();
+        let first = failed.iter().position(|&has_failed| !has_failed).unwrap();
+        let header = ShardHeader::read(&mut Cursor::new(sinks[first].bytes())).unwrap().unwrap();
+        check_description(&Source::new(&mut Choices::new(&[]), sinks[first].bytes()), &header);
         let mut set = ShardSet::new(header.set());
-        files.enumerate().for_each(|(shard, file)| set.add(shard, file).unwrap());
-        assert!(set.verify().unwrap().is_intact());
+        let kept = files.enumerate().filter(|&(shard, _)| !failed[shard]);
+        kept.for_each(|(shard, file)| set.add(shard, file).unwrap());
+        assert_eq!(set.verify().unwrap().is_intact(), !failed.contains(&true));
         set.decode(&mut back)
     };
-    assert!(report.unwrap().is_intact() && back == source.bytes);
+    assert!(report.unwrap().damage(0).is_empty() && back == source.bytes);
+}
+
+fn check_description(file: &Source, header: &ShardHeader) {
+    let (mut out, set) = (MaybeUninit::uninit(), header.set());
+    // SAFETY: the source outlives the call, which fills `out` if it succeeds.
+    let info = unsafe {
+        assert_eq!(shardweave_files_describe(&file.input(), out.as_mut_ptr()), SHARDWEAVE_OK);
+        out.assume_init()
+    };
+    assert_eq!((info.id, info.hash, info.content_len), (set.id(), set.hash(), set.data_len()));
+    assert_eq!((info.shard as usize, info.file_len), (header.index(), file.stated_len));
+}
+
+/// One file of another set among those of this one is named, and not used.
+fn refuses_a_stranger(choices: &mut Choices<'_>, options: &ShardOptions, good: &[Vec<u8>]) {
+    let (mut others, shard) =
+        (vec![Cursor::new(Vec::new()); good.len()], choices.below(good.len()));
+    options.clone().id([8; 16]).encode(&b"other content"[..], &mut others).unwrap();
+    let mut files = good.to_vec();
+    files.insert(choices.below(good.len() + 1), others[shard].get_ref().clone());
+    let sources =
+        Vec::from_iter(files.into_iter().map(|file| Source::new(&mut Choices::new(&[]), file)));
+    let inputs = Vec::from_iter(sources.iter().map(Source::input));
+    // SAFETY: the array has its count, and the sources outlive the call.
+    let status = unsafe { shardweave_files_verify(inputs.as_ptr(), inputs.len(), ptr::null_mut()) };
+    assert_eq!((status, shardweave_last_error_shard()), (SHARDWEAVE_ERROR_MIXED_SETS, shard));
 }
 
 pub(crate) fn read_shards(choices: &mut Choices<'_>) {
@@ -123,6 +170,10 @@ pub(crate) fn read_shards(choices: &mut Choices<'_>) {
     let options = ShardOptions::new(k, m).block_len(512 << choices.below(5)).id([7; 16]);
     options.encode(&content[..], &mut files).unwrap();
     let good = Vec::from_iter(files.into_iter().map(Cursor::into_inner));
+
+    if choices.one_in(20) {
+        return refuses_a_stranger(choices, &options, &good);
+    }
 
     // In any order, with some missing and some twice.
     let (kept, extra) = (k + m - choices.below(m + 2), choices.below(3));
@@ -138,18 +189,34 @@ pub(crate) fn read_shards(choices: &mut Choices<'_>) {
     let (inputs, count, sinks) = (inputs.as_ptr(), inputs.len(), sinks(choices, k + m, false));
     let mut outputs = Vec::from_iter(sinks.iter().map(Sink::output));
     outputs.iter_mut().filter(|_| choices.one_in(2)).for_each(|output| output.write = None);
-    let (call, flags) = (choices.below(3), choices.pick(&[0, SHARDWEAVE_PARTIAL]));
+    let (call, flags) = (choices.below(4), choices.pick(&[0, SHARDWEAVE_PARTIAL]));
+    let range = choices.range(content.len());
     // SAFETY: the arrays have their counts, and the media outlive the call.
     let outcome = Outcome::of((&sources, &sinks), is_sound, |report| unsafe {
         match call {
             0 => shardweave_files_decode(inputs, count, &sinks[0].output(), flags, report),
             1 => shardweave_files_verify(inputs, count, report),
-            _ => shardweave_files_repair(inputs, count, outputs.as_ptr(), k + m, report),
+            2 => shardweave_files_repair(inputs, count, outputs.as_ptr(), k + m, report),
+            _ => shardweave_files_read_range(
+                inputs,
+                count,
+                range.start as u64,
+                range.len() as u64,
+                &sinks[0].output(),
+                report,
+            ),
         }
     });
     match (call, outcome.status) {
         (0, _) => outcome.check_content(&content, &sinks[0], flags),
+        (3, _) => outcome.check_content(&content[range], &sinks[0], 0),
         (1, SHARDWEAVE_OK | SHARDWEAVE_ERROR_BEYOND_REPAIR) => {
+            let (mut first, mut missing) = (ptr::null(), 0);
+            // SAFETY: the report is live.
+            unsafe {
+                shardweave_report_missing_shards(outcome.report.pointer(), &mut first, &mut missing)
+            };
+            assert!(missing <= (0..k + m).filter(|&shard| !is_held(shard)).count());
             for (file, source) in sources.iter().enumerate() {
                 // Another shard's file may be what the damage left.
                 let is_a_shard = source.is_readable() && good.contains(&source.bytes);
@@ -167,7 +234,7 @@ pub(crate) fn read_shards(choices: &mut Choices<'_>) {
 
 pub(crate) fn read_archive(choices: &mut Choices<'_>) {
     let (content, mut good) = (content(choices), Vec::new());
-    let options = ArchiveOptions::new().burst_len(choices.size(5000)).id([7; 16]);
+    let options = ArchiveOptions::new().burst_len(choices.scaled(300, 5000)).id([7; 16]);
     options.protect(&content[..], &mut good).unwrap();
     let (mut source, sinks) = (spoiled(choices, &good), sinks(choices, 1, false));
     if choices.one_in(3) {

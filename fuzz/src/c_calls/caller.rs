@@ -1,16 +1,19 @@
 //! A careless C program, whose mistakes are all of the kinds that the header promises to refuse.
 
 use std::cell::Cell;
+use std::ffi::CStr;
 use std::ptr;
 
 use shardweave_c::*;
 
-use crate::model::Model;
+use super::model::Model;
 use crate::support::{Choices, damage};
 
 const ARENA_LEN: usize = 1 << 17;
+/// How far past the last buffer the arena is watched.
+const MARGIN: usize = 2048;
 
-/// All its buffers lie in the first half of one arena. So a misplaced or overstated one is still
+/// All its buffers lie in one arena, which never moves. So a misplaced or overstated one is still
 /// valid memory, and a stray write is seen.
 pub(crate) struct Caller<'a> {
     pub(crate) choices: Choices<'a>,
@@ -33,7 +36,7 @@ pub(crate) struct Array<T> {
 
 impl<'a> Caller<'a> {
     pub(crate) fn new(choices: Choices<'a>) -> Self {
-        Self { choices, arena: vec![0xc3; ARENA_LEN], used: 0 }
+        Self { choices, arena: Vec::with_capacity(ARENA_LEN), used: 0 }
     }
 
     fn slips(&mut self) -> bool {
@@ -48,7 +51,8 @@ impl<'a> Caller<'a> {
     pub(crate) fn buffer(&mut self, content: &[u8]) -> *mut u8 {
         let mut start = self.used;
         self.used += content.len() + 2;
-        assert!(self.used <= ARENA_LEN / 2);
+        assert!(self.used + MARGIN <= ARENA_LEN);
+        self.arena.resize(self.arena.len().max(self.used + MARGIN), 0xc3);
         // SAFETY: that is within the arena. Raw access keeps the pointers given out valid.
         unsafe { self.arena.as_mut_ptr().add(start).copy_from(content.as_ptr(), content.len()) };
         if self.slips() {
@@ -78,6 +82,11 @@ impl<'a> Caller<'a> {
     pub(crate) fn buffers(&mut self, contents: &[Vec<u8>]) -> Array<*mut u8> {
         let pointers = contents.iter().map(|content| self.buffer(content)).collect();
         self.array(pointers)
+    }
+
+    /// Room for so many results.
+    pub(crate) fn slots<T: Default>(&mut self, count: usize) -> Array<Cell<T>> {
+        self.array((0..count).map(|_| Cell::default()).collect())
     }
 
     pub(crate) fn array<T: Default>(&mut self, mut items: Vec<T>) -> Array<T> {
@@ -120,6 +129,8 @@ impl<'a> Caller<'a> {
             None => {
                 let is_refusal = ![SHARDWEAVE_OK, SHARDWEAVE_ERROR_INTERNAL].contains(&status);
                 assert!(is_refusal && self.arena == before, "status {status}");
+                // SAFETY: the message is a C string, which lasts until this thread's next call.
+                assert!(!unsafe { CStr::from_ptr(shardweave_last_error_message()) }.is_empty());
             }
         }
         expected.is_some()

@@ -1,16 +1,29 @@
 //! The calls on the Compact Disc's CIRC.
 
-use shardweave::circ::cd::{Cd, DELAY_FRAMES, F1_LEN, F2_LEN, Strategy};
+use std::mem::MaybeUninit;
+use std::sync::LazyLock;
+
+use shardweave::circ::cd::{self, Cd, DELAY_FRAMES, F1_LEN, F2_LEN, Strategy};
 use shardweave_c::*;
 
-use crate::caller::{Caller, done, given, mended};
+use super::caller::{Caller, done, given, mended};
+
+static DISC: LazyLock<Cd> = LazyLock::new(|| Cd::new().unwrap());
 
 pub(crate) fn disc(caller: &mut Caller<'_>) {
-    let (cd, frames) = (Cd::new().unwrap(), caller.choices.size(100));
+    let (cd, frames) = (DISC.clone(), caller.choices.scaled(10, 100));
     let (audio, mut good) =
         (caller.choices.random().bytes(frames * F1_LEN), vec![0; (frames + DELAY_FRAMES) * F2_LEN]);
     cd.encode(&audio, &mut good).unwrap();
-    let (f1, f2) = (caller.buffer(&audio), caller.blank(good.len()));
+    match caller.choices.below(3) {
+        0 => at_once(caller, &cd, &audio, &good),
+        1 => encoder(caller, &cd, &audio),
+        _ => decoder(caller, cd, &good),
+    }
+}
+
+fn at_once(caller: &mut Caller<'_>, cd: &Cd, audio: &[u8], good: &[u8]) {
+    let (f1, f2) = (caller.buffer(audio), caller.blank(good.len()));
     let (f1_len, f2_len) = (caller.number(audio.len()), caller.number(good.len()));
     caller.check(
         // SAFETY: the caller's arguments are valid, or of a kind that is refused.
@@ -19,7 +32,7 @@ pub(crate) fn disc(caller: &mut Caller<'_>) {
     );
 
     let (f2, erased, unreliable) =
-        (caller.damaged(&good), caller.flags(good.len()), caller.flags(audio.len()));
+        (caller.damaged(good), caller.flags(good.len()), caller.flags(audio.len()));
     caller.check(
         // SAFETY: as above.
         || unsafe { shardweave_cd_decode(f2, erased, f2_len, f1, unreliable, f1_len) },
@@ -31,8 +44,11 @@ pub(crate) fn disc(caller: &mut Caller<'_>) {
             mended(cd.decode(&f2, Some(&erased), &mut f1, flags).ok()?.unreliable_bytes() == 0)
         },
     );
-    encoder(caller, &cd, &audio);
-    decoder(caller, cd, &good);
+    caller.check(
+        // SAFETY: as above.
+        || unsafe { shardweave_cd_swap_byte_order(f1, f1_len) },
+        |model| done(cd::swap_byte_order(&mut model.output(f1, f1_len)?)),
+    );
 }
 
 fn encoder(caller: &mut Caller<'_>, cd: &Cd, audio: &[u8]) {
@@ -110,4 +126,22 @@ fn decoder(caller: &mut Caller<'_>, cd: Cd, good: &[u8]) {
         );
         assert_eq!(written, expected);
     }
+    let mut out = MaybeUninit::uninit();
+    // SAFETY: the handle is live, and a call that succeeds fills the statistics.
+    let c = unsafe {
+        assert_eq!(
+            shardweave_cd_decoder_statistics(handle.pointer(), out.as_mut_ptr()),
+            SHARDWEAVE_OK
+        );
+        out.assume_init()
+    };
+    let rust = twin.statistics();
+    assert_eq!(
+        [c.c1_words, c.c1_corrected, c.c1_failed],
+        [rust.c1_words(), rust.c1_corrected(), rust.c1_failed()]
+    );
+    assert_eq!(
+        [c.c2_words, c.c2_corrected, c.c2_failed],
+        [rust.c2_words(), rust.c2_corrected(), rust.c2_failed()]
+    );
 }

@@ -38,7 +38,10 @@ fn derived(choices: &mut Choices<'_>) -> Result<LinearCode, Error> {
 }
 
 fn any_code(choices: &mut Choices<'_>) -> Result<Box<dyn BlockCode>, Error> {
-    let (field, n) = (Field::new(choices.pick(&[2, 3, 4, 5, 8, 9, 16, 27]))?, choices.below(32));
+    let (field, n) = (
+        Field::new(choices.pick(&[2, 3, 4, 5, 8, 9, 16, 27]))?,
+        choices.below(choices.limit(13, 32)),
+    );
     let k = choices.below(n + 2);
     Ok(match choices.below(8) {
         0 if field.size() < 5 => Box::new(Bch::with_first_root(&field, n, k, choices.below(40))?),

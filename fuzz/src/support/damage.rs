@@ -57,7 +57,7 @@ pub(crate) fn spoil_file(choices: &mut Choices<'_>, file: &mut Vec<u8>, other: &
 pub(crate) fn shift(choices: &mut Choices<'_>, file: &mut Vec<u8>, most: usize) -> Range<usize> {
     let start = choices.below(file.len());
     let (removed, inserted) =
-        if choices.one_in(2) { (choices.size(most), 0) } else { (0, choices.size(20_000)) };
+        if choices.one_in(2) { (choices.size(most), 0) } else { (0, choices.scaled(1200, 20_000)) };
     let range = start..file.len().min(start + removed);
     file.splice(range.clone(), choices.random().bytes(inserted));
     range

@@ -3,7 +3,7 @@
 use shardweave::{RebuildPlan, ReedSolomon};
 use shardweave_c::*;
 
-use crate::caller::{Caller, given};
+use super::caller::{Caller, given};
 
 type Start<T> = unsafe extern "C" fn(
     *const T,

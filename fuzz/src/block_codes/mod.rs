@@ -1,16 +1,11 @@
 //! The flash BCH and the other classical codes: any word gives a true codeword within the radius, or a
 //! refusal.
 
-#![no_main]
-
-extern crate codec as shardweave;
-
-#[path = "../support/mod.rs"]
-mod support;
 mod textbook;
 
 use classic::{FlashBch, secded};
-use support::{Choices, damage};
+
+use crate::support::{Built, Choices, damage};
 
 fn bit_distance(a: &[u8], b: &[u8]) -> usize {
     a.iter().zip(b).map(|(a, b)| (a ^ b).count_ones() as usize).sum()
@@ -26,15 +21,17 @@ fn spoil(choices: &mut Choices<'_>, bytes: &mut [u8], flips: usize) {
 }
 
 fn flash(choices: &mut Choices<'_>) {
-    let (len, t) = (1 + choices.size(2100), 1 + choices.size(64));
-    let Ok(code) = FlashBch::new(len, t) else { return assert!(t > 64) };
+    static CODES: Built<Option<FlashBch>, 4000> = Built::new();
+    let (len, t) = (1 + choices.scaled(100, 2100), 1 + choices.scaled(8, 64));
+    let code = CODES.get((len, t), || FlashBch::new(len, t).ok());
+    let Some(code) = code else { return assert!(t > 64) };
     let encoded = |page: &[u8]| {
         let mut parity = vec![0xee; code.parity_len()];
         code.encode(page, &mut parity).unwrap();
         [page, &parity].concat()
     };
     let good = encoded(&choices.random().bytes(len));
-    for _ in 0..8 {
+    for _ in 0..choices.limit(2, 8) {
         let (mut bytes, flips) = (good.clone(), choices.below(t + 3));
         spoil(choices, &mut bytes, flips);
         let (before, (page, parity)) = (bytes.clone(), bytes.split_at_mut(len));
@@ -88,11 +85,12 @@ fn memory(choices: &mut Choices<'_>) {
     }
 }
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    let choices = &mut Choices(input);
+/// Panics if the input shows a fault.
+pub fn run(input: &[u8]) {
+    let choices = &mut Choices::new(input);
     match choices.below(4) {
         0 => memory(choices),
         1 => textbook::block(choices),
         _ => flash(choices),
     }
-});
+}

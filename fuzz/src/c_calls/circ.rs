@@ -6,11 +6,12 @@ use std::{ptr, slice};
 use shardweave::circ::{Circ, Erasures};
 use shardweave_c::*;
 
-use crate::caller::{Caller, Handle, done, given, mended};
+use super::caller::{Caller, Handle, done, given, mended};
 use crate::support::common::circ::encode_stream;
 
 pub(crate) fn for_damage(caller: &mut Caller<'_>) {
-    let (lanes, burst_len) = (caller.parameter(300), caller.parameter(1 << 40));
+    let (lanes, burst_len) =
+        (caller.parameter(caller.choices.limit(3, 300)), caller.parameter(1 << 40));
     // SAFETY: `out` is NULL or writable.
     let new = |out| unsafe { shardweave_circ_new_for_damage(lanes, burst_len, out) };
     let Some((handle, _)) =
@@ -44,7 +45,7 @@ pub(crate) fn storage(caller: &mut Caller<'_>) {
     // SAFETY: the handle is live, and the length is writable.
     let status = unsafe { shardweave_circ_volume_len(handle.pointer(), data_len, &mut volume_len) };
     assert_eq!((status == SHARDWEAVE_OK).then_some(volume_len), twin.volume_len(data_len).ok());
-    let len = caller.choices.size(40 * k * unit_len);
+    let len = caller.choices.size(caller.choices.limit(10, 40) * k * unit_len);
     let data = caller.choices.random().bytes(len);
     match caller.choices.below(3) {
         0 => volume(caller, &handle, &twin, &data),
@@ -142,7 +143,7 @@ fn encoder(caller: &mut Caller<'_>, code: Handle<shardweave_circ>, circ: &Circ, 
         return;
     };
     drop(code);
-    for _ in 0..caller.choices.below(60) {
+    for _ in 0..caller.choices.below(caller.choices.limit(12, 60)) {
         caller.clear();
         let part = &rest[..rest.len().min(200 - caller.choices.size(200))];
         let (encoder, data, len) =
@@ -191,7 +192,7 @@ fn decoder(caller: &mut Caller<'_>, code: Handle<shardweave_circ>, circ: &Circ, 
     drop(code);
     let stream = encode_stream(circ, data, 100, &mut caller.choices.random());
     let mut rest = &stream[..];
-    for _ in 0..caller.choices.below(60) {
+    for _ in 0..caller.choices.below(caller.choices.limit(12, 60)) {
         caller.clear();
         let part = &rest[..rest.len().min(200 - caller.choices.size(200))];
         let (decoder, bytes, len) =

@@ -5,11 +5,30 @@ use std::ops::Range;
 use super::common::Random;
 
 /// Past the input's end, every choice is the first.
-pub(crate) struct Choices<'a>(pub(crate) &'a [u8]);
+pub(crate) struct Choices<'a> {
+    rest: &'a [u8],
+    pub(crate) is_large: bool,
+}
 
 impl<'a> Choices<'a> {
+    /// One input in 64 may ask for large shapes and lengths. Its hash decides that: the large ones reach the most
+    /// code, so a fuzzer that could choose would spend all its time on them.
+    pub(crate) fn new(input: &'a [u8]) -> Self {
+        Self { rest: input, is_large: twox_hash::XxHash3_64::oneshot(input).is_multiple_of(64) }
+    }
+
+    /// The limit for this input.
+    pub(crate) fn limit(&self, usual: usize, large: usize) -> usize {
+        if self.is_large { large } else { usual.min(large) }
+    }
+
+    /// A [`size`](Self::size) up to the [`limit`](Self::limit).
+    pub(crate) fn scaled(&mut self, usual: usize, large: usize) -> usize {
+        self.size(self.limit(usual, large))
+    }
+
     pub(crate) fn take(&mut self, most: usize) -> &'a [u8] {
-        self.0.split_off(..most.min(self.0.len())).unwrap()
+        self.rest.split_off(..most.min(self.rest.len())).unwrap()
     }
 
     pub(crate) fn byte(&mut self) -> u8 {
@@ -54,6 +73,10 @@ impl<'a> Choices<'a> {
         }
         let first = self.below(limit);
         (first..first + count).map(|number| number % limit).collect()
+    }
+
+    pub(crate) fn pieces(&mut self, bytes: &[u8]) -> Vec<Vec<u8>> {
+        self.parts(bytes.len()).into_iter().map(|part| bytes[part].to_vec()).collect()
     }
 
     /// `len` cut into parts, some of them empty.
