@@ -12,7 +12,7 @@ else()
   find_package(shardweave 0.1 REQUIRED)
 endif()
 
-foreach(source roundtrip.c wide.c archive.c scratch.c disc.c raid6.cpp)
+foreach(source roundtrip.c wide.c shards.c archive.c scratch.c disc.c raid6.cpp)
   get_filename_component(name ${source} NAME_WE)
   add_executable(${name} ${source})
   target_link_libraries(${name} shardweave::${LIBRARY})

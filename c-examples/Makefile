@@ -12,12 +12,13 @@ SHARED := -L"$(LIB_DIR)" -Wl,-rpath,"$(LIB_DIR)" -lshardweave
 
 .PHONY: all run library clean
 
-all: build/roundtrip build/raid6 build/wide build/archive build/scratch build/disc
+all: build/roundtrip build/raid6 build/wide build/shards build/archive build/scratch build/disc
 
 run: all
 	build/roundtrip "$(FILE)"
 	build/raid6
 	build/wide
+	build/shards "$(FILE)"
 	build/archive "$(FILE)"
 	build/scratch
 	build/disc

@@ -35,7 +35,8 @@ fn spoil(
     for _ in 0..choices.scaled(4, 12) {
         let (kind, first) = (choices.below(12), choices.below(file.len() / record_len));
         if kind == 9 {
-            common::files::scatter(file, 50 + choices.size(3000), &mut choices.random());
+            let one_in = file.len() / (1 + choices.scaled(12, 500)) + 1;
+            common::files::scatter(file, one_in, &mut choices.random());
             continue;
         }
         if kind < 10 {
@@ -71,7 +72,7 @@ fn protect(choices: &mut Choices<'_>, most: usize, id: u8) -> Arc<Protected> {
     let (len, burst_len, overhead) = if choices.is_large {
         (choices.size(most), choices.size(5000), choices.pick(&[None, None, Some(30), Some(100)]))
     } else {
-        (choices.pick(&[0, 1, 300, 1024, 2500]), choices.pick(&[0, 300]), None)
+        (choices.pick(&[0, 1, 100, 300, 700]), choices.pick(&[0, 0, 0, 300]), None)
     };
     ARCHIVES.get((len, burst_len, overhead, id), || {
         let (content, mut file) = (common::Random(id.into()).bytes(len), Vec::new());

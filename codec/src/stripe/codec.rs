@@ -93,7 +93,9 @@ impl ReedSolomon {
     ///
     /// ```
     /// let codec = shardweave::ReedSolomon::lrc(12, 2, 2)?;
-    /// let plan = codec.plan(&[true; 16], &[7])?;
+    /// let mut present = [true; 16];
+    /// present[7] = false;
+    /// let plan = codec.plan(&present, &[7])?;
     /// assert_eq!(plan.sources(), [6, 8, 9, 10, 11, 13]);
     /// # Ok::<(), shardweave::Error>(())
     /// ```

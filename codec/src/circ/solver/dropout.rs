@@ -4,6 +4,8 @@
 //! and a long one passes the outer check too. But real data can be blank as well, so a blank frame
 //! is only suspect. That costs nothing until fault is found with it. Then its whole run of blank
 //! frames is *convicted* as a dropout, and no word that has more such units than parity is believed.
+//!
+//! A word that lies wholly in a dropout looks valid, so only the words that it covers in part can find that fault.
 
 use super::Ledger;
 use super::look::Look;

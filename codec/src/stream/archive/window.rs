@@ -8,7 +8,7 @@ use crate::stream::Error;
 use crate::stream::io::{read_up_to, reserve};
 
 /// The most that is read at once, so that memory follows what the file has and not what it claims.
-const STEP: usize = 256 << 10;
+const STEP: usize = if cfg!(fuzzing) { 2 << 10 } else { 256 << 10 };
 
 /// Where a frame's record starts.
 #[derive(Clone, Copy, PartialEq)]
