@@ -1,7 +1,7 @@
 CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 
-.PHONY: all test header compare simulate
+.PHONY: all test header figures compare simulate
 
 include ffi/install/rules.mk
 
@@ -14,6 +14,10 @@ test:
 # Regenerates include/shardweave.h.
 header:
 	SHARDWEAVE_WRITE_HEADER=1 $(CARGO) test --package shardweave-ffi --test header
+
+# Regenerates the manual's tables of speeds, and the charts, from benches/results.
+figures:
+	SHARDWEAVE_WRITE_FIGURES=1 $(CARGO) test --package shardweave-manual --test figures
 
 # Speed beside other libraries; docs/performance.md says what it needs.
 compare:

@@ -1,4 +1,4 @@
-//! One row of a table: what is measured, and the ratio to ISA-L that it aims for.
+//! One row of a table: what is measured.
 
 use std::fmt;
 
@@ -60,53 +60,12 @@ pub(crate) struct Case {
     pub(crate) cold: bool,
     /// Of a caller in Rust.
     pub(crate) option: Option<BackendOption>,
-    /// What it aims for, if that is more than every such case does.
-    pub(crate) aim: f64,
 }
 
 impl Case {
     pub(crate) fn new(work: Work, matrix: Matrix, (k, m): (usize, usize), len: usize) -> Self {
         let (caller, layout) = (Caller::Rust, Layout::Staggered);
-        Self { work, matrix, k, m, len, caller, layout, cold: false, option: None, aim: 0.0 }
-    }
-
-    pub(crate) fn aiming(self, aim: f64) -> Self {
-        Self { aim, ..self }
-    }
-
-    /// The least ratio to ISA-L. Outputs that bypass the cache may instead come near the memory limit.
-    pub(crate) fn target(&self) -> Option<f64> {
-        let (shape, outputs) = ((self.k, self.m), self.targets().len());
-        let floor: f64 = match self.caller {
-            _ if self.bypasses_cache() => {
-                if self.k >= 10 {
-                    1.5
-                } else {
-                    1.3
-                }
-            }
-            Caller::Rust if self.cold && self.option.is_none() && self.k >= 10 => 1.2,
-            _ if self.cold => 1.0,
-            Caller::DropIn if self.len < 4 * KIB => 0.0,
-            Caller::DropIn if shape == (10, 4) => 1.05,
-            Caller::DropIn => 1.0,
-            _ if self.len >= 4 * KIB && outputs >= 4 && has_gfni() => {
-                if outputs <= 8 {
-                    1.2
-                } else {
-                    1.1
-                }
-            }
-            _ if self.len >= KIB => 1.0,
-            _ if self.len == 256 && shape == (10, 4) => 0.9,
-            _ if self.len == 256 && shape == (4, 2) => 0.75,
-            _ => 0.0,
-        };
-        Some(floor.max(self.aim)).filter(|&target| target > 0.0)
-    }
-
-    pub(crate) fn bypasses_cache(&self) -> bool {
-        self.cold && self.backend().bypasses_cache()
+        Self { work, matrix, k, m, len, caller, layout, cold: false, option: None }
     }
 
     pub(crate) fn backend(&self) -> Backend {
@@ -160,10 +119,6 @@ impl Case {
     }
 }
 
-pub(crate) fn has_gfni() -> bool {
-    Backend::detect().is_ok_and(|backend| backend.name().ends_with("gfni"))
-}
-
 pub(crate) fn size(len: usize) -> String {
     match len {
         _ if len.is_multiple_of(MIB) => format!("{} MiB", len / MIB),
@@ -186,7 +141,8 @@ impl fmt::Display for Case {
         write!(f, ", {}", size(self.len))?;
         let notes = [
             (self.cold, "cold"),
-            (self.layout == Layout::BackToBack, "back to back"),
+            // Cold stripes always are.
+            (self.layout == Layout::BackToBack && !self.cold, "back to back"),
             (self.layout == Layout::Unaligned, "unaligned"),
             (self.option == Some(BackendOption::WithoutJit), "static"),
             (self.option == Some(BackendOption::BypassCache), "bypassing"),

@@ -3,46 +3,36 @@
 use shardweave::Matrix::*;
 
 use crate::case::Work::*;
-use crate::case::{BackendOption, Caller, Case, KIB, Layout, MIB, has_gfni};
+use crate::case::{BackendOption, Caller, Case, KIB, Layout, MIB};
 
 pub(crate) fn headline() -> Vec<Case> {
     let mut cases = Vec::new();
-    let mut add =
-        |work, matrix, shape, len, aim| cases.push(Case::new(work, matrix, shape, len).aiming(aim));
-    for shape in [(4, 2), (8, 2), (6, 3), (8, 3), (17, 3)] {
-        add(Encode, Native, shape, 64 * KIB, 2.2);
-    }
-    for (shape, aim) in [((10, 4), 1.5), ((16, 4), 1.8), ((32, 8), 2.2)] {
-        add(Encode, Native, shape, 64 * KIB, aim);
+    let mut add = |work, matrix, shape, len| cases.push(Case::new(work, matrix, shape, len));
+    for shape in [(4, 2), (8, 2), (6, 3), (8, 3), (17, 3), (10, 4), (16, 4), (32, 8)] {
+        add(Encode, Native, shape, 64 * KIB);
     }
     for shape in [(6, 3), (10, 4)] {
-        add(Encode, Native, shape, 8 * MIB, 1.5);
+        add(Encode, Native, shape, 8 * MIB);
     }
     for matrix in [Native, Vandermonde] {
-        add(Encode, matrix, (32, 32), KIB, 3.5);
-        add(Encode, matrix, (128, 128), 64 * KIB, 10.0);
+        add(Encode, matrix, (32, 32), KIB);
+        add(Encode, matrix, (128, 128), 64 * KIB);
     }
     for (shape, len) in
         [((4, 2), 256), ((4, 2), KIB), ((10, 4), 256), ((10, 4), KIB), ((10, 4), 64 * KIB)]
     {
-        add(Encode, Vandermonde, shape, len, 0.0);
+        add(Encode, Vandermonde, shape, len);
     }
-    add(Encode, Vandermonde, (10, 10), 64 * KIB, 0.0);
-    add(Encode, Cauchy, (10, 4), 64 * KIB, 0.0);
-    add(Raid6, Power, (8, 2), 64 * KIB, 1.0);
-    add(Verify, Native, (10, 4), 64 * KIB, 1.0);
-    for (lost, shape, aim) in [
-        (1, (6, 3), 1.5),
-        (1, (17, 3), 1.5),
-        (3, (17, 3), 1.3),
-        (8, (32, 8), 1.3),
-        (4, (10, 4), 1.05),
-    ] {
-        add(Rebuild(lost), Native, shape, 64 * KIB, aim);
+    add(Encode, Vandermonde, (10, 10), 64 * KIB);
+    add(Encode, Cauchy, (10, 4), 64 * KIB);
+    add(Raid6, Power, (8, 2), 64 * KIB);
+    add(Verify, Native, (10, 4), 64 * KIB);
+    for (lost, shape) in [(1, (6, 3)), (1, (17, 3)), (3, (17, 3)), (8, (32, 8)), (4, (10, 4))] {
+        add(Rebuild(lost), Native, shape, 64 * KIB);
     }
-    add(Rebuild(4), Vandermonde, (10, 4), 64 * KIB, 0.0);
+    add(Rebuild(4), Vandermonde, (10, 4), 64 * KIB);
     for shape in [(10, 4), (32, 32)] {
-        add(OneOff(shape.1), Native, shape, KIB, 2.0);
+        add(OneOff(shape.1), Native, shape, KIB);
     }
     for matrix in [Native, Vandermonde] {
         cases.extend([4 * KIB, MIB].map(|len| in_pages(Case::new(Encode, matrix, (10, 4), len))));
@@ -60,7 +50,7 @@ pub(crate) fn matrices() -> Vec<Case> {
     let mut cases = Vec::new();
     for matrix in [Native, Vandermonde, Cauchy, Power, Jerasure, Zfec] {
         for shape in [(4, 2), (6, 3), (10, 4), (32, 8)] {
-            let case = |work| Case::new(work, matrix, shape, 64 * KIB).aiming(1.05);
+            let case = |work| Case::new(work, matrix, shape, 64 * KIB);
             cases.extend([Encode, Rebuild(shape.1)].map(case));
         }
     }
@@ -102,24 +92,22 @@ pub(crate) fn small() -> Vec<Case> {
 
 /// Where a program for the exact shape saves the most, and the shapes between.
 pub(crate) fn generated() -> Vec<Case> {
-    let aim = |with_gfni, without| if has_gfni() { with_gfni } else { without };
-    let encode = |matrix, shape, aim| Case::new(Encode, matrix, shape, 16 * KIB).aiming(aim);
-    let rebuild = |work, shape, aim| Case::new(work, Vandermonde, shape, 16 * KIB).aiming(aim);
-    let cauchy = encode(Cauchy, (10, 10), 1.5);
+    let encode = |matrix, shape| Case::new(Encode, matrix, shape, 16 * KIB);
+    let rebuild = |work, shape| Case::new(work, Vandermonde, shape, 16 * KIB);
     let mut cases = vec![
-        encode(Vandermonde, (10, 4), aim(1.6, 1.7)),
-        Case { len: KIB, ..encode(Vandermonde, (10, 4), 1.7) },
-        encode(Vandermonde, (12, 6), aim(2.0, 1.7)),
-        encode(Vandermonde, (10, 10), aim(2.5, 2.4)),
-        encode(Vandermonde, (10, 20), aim(3.0, 2.9)),
-        encode(Vandermonde, (29, 51), aim(4.8, 4.2)),
-        Case { len: KIB, ..encode(Vandermonde, (32, 32), 4.5) },
-        encode(Native, (32, 8), aim(3.2, 2.8)),
-        cauchy,
-        Case { caller: Caller::DropIn, ..cauchy },
-        rebuild(Rebuild(4), (10, 4), aim(1.35, 1.3)),
-        rebuild(Rebuild(32), (32, 32), 4.5),
-        rebuild(Scattered(32), (32, 32), 2.0),
+        encode(Vandermonde, (10, 4)),
+        Case { len: KIB, ..encode(Vandermonde, (10, 4)) },
+        encode(Vandermonde, (12, 6)),
+        encode(Vandermonde, (10, 10)),
+        encode(Vandermonde, (10, 20)),
+        encode(Vandermonde, (29, 51)),
+        Case { len: KIB, ..encode(Vandermonde, (32, 32)) },
+        encode(Native, (32, 8)),
+        encode(Cauchy, (10, 10)),
+        Case { caller: Caller::DropIn, ..encode(Cauchy, (10, 10)) },
+        rebuild(Rebuild(4), (10, 4)),
+        rebuild(Rebuild(32), (32, 32)),
+        rebuild(Scattered(32), (32, 32)),
     ];
     for shape in
         [(4, 2), (6, 3), (7, 13), (11, 5), (13, 7), (16, 16), (18, 6), (21, 27), (33, 17), (64, 64)]

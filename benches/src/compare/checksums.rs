@@ -13,64 +13,49 @@ use twox_hash::XxHash3_64;
 
 use crate::case::{BackendOption, Case, KIB, MIB, Work, size};
 use crate::cases::in_pages;
+use crate::duel::{self, Row, Table};
 use crate::ring::{Ring, Slices, Whole};
 use crate::timing::{Samples, alternate};
 
 /// In the order of ISA-L's kernels.
-const CRCS: [Crc; 3] = [Crc::Crc32c, Crc::Crc32, Crc::Crc64Nvme];
+const CRCS: [(Crc, &str); 3] =
+    [(Crc::Crc32c, "CRC-32C"), (Crc::Crc32, "CRC-32"), (Crc::Crc64Nvme, "CRC-64/NVME")];
+
+fn number(crc: Crc) -> usize {
+    CRCS.iter().position(|&(other, _)| other == crc).unwrap()
+}
 
 /// Does the work so many times.
 type Side<'a> = &'a dyn Fn(&mut Ring, usize);
 
-pub(crate) fn report(isal: Isal, rounds: usize, filter: &str) {
+pub(crate) fn report(table: &Table<'_>, isal: Isal) {
     let cached = |matrix, shape, len| Case::new(Work::Encode, matrix, shape, len);
     let cold = |matrix, shape, len| in_pages(cached(matrix, shape, len));
     let main = |matrix| {
         [
-            (cold(matrix, (10, 4), MIB), 4 * KIB, 1.7),
-            (cold(matrix, (10, 4), 64 * KIB), 4 * KIB, 1.3),
-            (cached(matrix, (10, 4), 64 * KIB), 4 * KIB, 1.3),
-            (cold(matrix, (6, 3), MIB), 512, 1.3),
+            (cold(matrix, (10, 4), MIB), 4 * KIB),
+            (cold(matrix, (10, 4), 64 * KIB), 4 * KIB),
+            (cached(matrix, (10, 4), 64 * KIB), 4 * KIB),
+            (cold(matrix, (6, 3), MIB), 512),
         ]
     };
     let mut rows = Vec::new();
-    for (case, block_len, aim) in [Native, Vandermonde, Cauchy].into_iter().flat_map(main) {
-        rows.push((case.aiming(aim), Crc::Crc32c, block_len));
+    for (case, block_len) in [Native, Vandermonde, Cauchy].into_iter().flat_map(main) {
+        rows.push((case, Crc::Crc32c, block_len));
     }
-    for (case, block_len, aim) in main(Native) {
-        let with = |option| Case { option: Some(option), ..case };
-        rows.push((with(BackendOption::WithoutJit).aiming(1.1), Crc::Crc32c, block_len));
-        rows.extend(
-            case.cold
-                .then(|| (with(BackendOption::BypassCache).aiming(aim), Crc::Crc32c, block_len)),
-        );
+    for (case, block_len) in main(Native) {
+        let with = |option| (Case { option: Some(option), ..case }, Crc::Crc32c, block_len);
+        rows.push(with(BackendOption::WithoutJit));
+        rows.extend(case.cold.then(|| with(BackendOption::BypassCache)));
         rows.extend([Crc::Crc32, Crc::Crc64Nvme].map(|crc| (case, crc, block_len)));
     }
-    println!(
-        "| Work, shard size | Checksums | GB/s | × ISA-L | Target | × its fastest CRC | Read ÷ write | In one call |"
-    );
-    println!("|---|---|{}", "--:|".repeat(6));
-    for (case, crc, block_len) in rows {
-        let name = format!("{case} | {crc:?} of {}", size(block_len));
-        if name.contains(filter) {
-            println!("| {name} | {} |", write_and_read(case, crc, block_len, isal, rounds));
-        }
-    }
+    rows.into_iter().for_each(|row| write_and_read(table, row, isal));
 
-    println!("\n| Work, shard size | GB/s | Baseline | GB/s | Ratio |\n|---|--:|---|--:|--:|");
-    for case in [
-        cold(Native, (10, 4), MIB),
-        cold(Native, (10, 4), 64 * KIB),
-        cached(Native, (10, 4), 64 * KIB),
-    ] {
-        if format!("{case} XXH3").contains(filter) {
-            visits(case, rounds);
-        }
+    for (case, _) in &main(Native)[..3] {
+        visits(table, *case);
     }
     for case in [cold(Native, (1, 0), MIB), cached(Native, (1, 0), 64 * KIB)] {
-        if "signature".contains(filter) {
-            signatures(case, rounds);
-        }
+        signatures(table, case);
     }
 }
 
@@ -81,8 +66,10 @@ fn race(sides: &[Side<'_>], ring: &mut Ring, rounds: usize) -> Vec<Samples> {
     })
 }
 
-/// The row's cells. The read rebuilds m data shards from all the others.
-fn write_and_read(case: Case, crc: Crc, block_len: usize, isal: Isal, rounds: usize) -> String {
+/// The read rebuilds m data shards from all the others.
+fn write_and_read(table: &Table<'_>, (case, crc, block_len): (Case, Crc, usize), isal: Isal) {
+    let work = &format!("{case}, {} of each {}", CRCS[number(crc)].1, size(block_len));
+    let Some(rounds) = table.rounds_for(work) else { return };
     let (ring, codec) = (&mut Ring::new(&case), case.codec(case.matrix));
     let checksums = Checksums::new(crc, block_len);
     let blocks = checksums.blocks(case.len);
@@ -97,7 +84,7 @@ fn write_and_read(case: Case, crc: Crc, block_len: usize, isal: Isal, rounds: us
     };
     let mut tables = Vec::new();
     isal.init_tables(codec.parity_matrix(), case.k, &mut tables);
-    let kernels = &isal_crc::kernels()[CRCS.iter().position(|&other| other == crc).unwrap()];
+    let kernels = &isal_crc::kernels()[number(crc)];
     let two_passes = |ring: &mut Ring, times, theirs: Kernel| {
         ring.walk(times, |buffers: &mut Buffers<'_>, times| {
             for _ in 0..times {
@@ -178,19 +165,20 @@ fn write_and_read(case: Case, crc: Crc, block_len: usize, isal: Isal, rounds: us
     let mut sides = vec![write, &planned, &one_call];
     sides.extend(peers.iter().map(|peer| peer as Side<'_>));
     let samples = race(&sides, ring, rounds);
-    let ours = samples[0].gigabytes_per_second(case.k * case.len);
-    let ratios = Vec::from_iter(samples[3..].iter().map(|peer| samples[0].speedup_over(peer)));
-    let (ratio, least) = (ratios[0], ratios.iter().copied().fold(f64::INFINITY, f64::min));
-    let target = match case.aim {
-        0.0 => String::new(),
-        aim => format!("{aim}{}", if ratio < aim { " missed" } else { "" }),
-    };
-    let [planned, one_call] = [1, 2].map(|side| samples[side].speedup_over(&samples[0]));
-    format!("{ours:.1} | {ratio:.2} | {target} | {least:.2} | {planned:.2} | {one_call:.2}")
+    let ratio = |peer: &&Samples| samples[0].speedup_over(peer);
+    let fastest = samples[3..].iter().min_by(|a, b| ratio(a).total_cmp(&ratio(b))).unwrap();
+    print_duel(work, "ISA-L", case, [&samples[0], &samples[3]]);
+    print_duel(work, "ISA-L with its fastest CRC", case, [&samples[0], fastest]);
+    for (side, how) in [(1, "by a plan"), (2, "in one call")] {
+        let work = &format!("{}, {how}", work.replace("encode", "checked read"));
+        print_duel(work, "our encode", case, [&samples[side], &samples[0]]);
+    }
 }
 
 /// A hash of each shard.
-fn visits(case: Case, rounds: usize) {
+fn visits(table: &Table<'_>, case: Case) {
+    let work = &format!("{case}, visiting with XXH3");
+    let Some(rounds) = table.rounds_for(work) else { return };
     let (ring, codec) = (&mut Ring::new(&case), case.codec(case.matrix));
     let hashes = RefCell::new(Vec::new());
     let visiting: Side<'_> = &|ring, times| {
@@ -217,16 +205,13 @@ fn visits(case: Case, rounds: usize) {
     });
     assert_eq!(ours, theirs, "wrong hashes: {case}");
     let samples = race(&[visiting, two_passes], ring, rounds);
-    print_duel(
-        &format!("{case}, visiting with XXH3"),
-        "our encode, then XXH3",
-        case,
-        [&samples[0], &samples[1]],
-    );
+    print_duel(work, "our encode, then XXH3", case, [&samples[0], &samples[1]]);
 }
 
 /// Against the fastest way found to load the bytes.
-fn signatures(case: Case, rounds: usize) {
+fn signatures(table: &Table<'_>, case: Case) {
+    let work = &format!("signature, {}{}", size(case.len), if case.cold { ", cold" } else { "" });
+    let Some(rounds) = table.rounds_for(work) else { return };
     let ring = &mut Ring::new(&case);
     let sign = |backend, shard: &[u8]| {
         let mut signature = Signature::with_backend(backend);
@@ -248,15 +233,12 @@ fn signatures(case: Case, rounds: usize) {
         }
         ring.advance(times);
     });
-    let work = format!("signature, {}{}", size(case.len), if case.cold { ", cold" } else { "" });
     match samples[1..].iter().min_by(|a, b| a.seconds().total_cmp(&b.seconds())) {
-        Some(loads) => print_duel(&work, "only loading it", case, [&samples[0], loads]),
+        Some(loads) => print_duel(work, "only loading it", case, [&samples[0], loads]),
         None => println!("| {work} | skipped | | | |"),
     }
 }
 
 fn print_duel(work: &str, baseline: &str, case: Case, samples: [&Samples; 2]) {
-    let [ours, theirs] = samples.map(|side| side.gigabytes_per_second(case.k * case.len));
-    let ratio = samples[0].speedup_over(samples[1]);
-    println!("| {work} | {ours:.1} | {baseline} | {theirs:.1} | {ratio:.2} |");
+    duel::print(Row { work, baseline, bytes: case.k * case.len }, samples);
 }

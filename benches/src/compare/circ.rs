@@ -51,9 +51,9 @@ pub(crate) fn storage(table: &Table<'_>, isal: Option<EncodeStripe<'_>>) {
             codes[usize::from(k == 28)].encode_stripe(units).unwrap()
         });
     };
-    let row = |work: &str, baseline, target, starts: [&State; 2], [ours, theirs]: [Side<'_>; 2]| {
+    let row = |work: &str, baseline, starts: [&State; 2], [ours, theirs]: [Side<'_>; 2]| {
         table.row(
-            Row { work: &format!("storage {work}"), baseline, bytes: data.len(), target },
+            Row { work: &format!("storage {work}"), baseline, bytes: data.len() },
             &starts.map(State::clone),
             [&|states| ours(&mut states[0]), &|states| theirs(&mut states[1])],
             |side, states| states[side] == good,
@@ -68,22 +68,16 @@ pub(crate) fn storage(table: &Table<'_>, isal: Option<EncodeStripe<'_>>) {
     let in_place: Side<'_> = &|(volume, _)| circ.encode_in_place(&mut volume[0]).unwrap();
     let repair: Side<'_> =
         &|(volume, _)| assert_eq!(circ.repair(&mut volume[0], &none).unwrap().repaired_units(), 0);
-    for (work, start, ours, target) in [
-        ("encode", &without_volume, encode, 2.2),
-        ("encode in place", &without_parity, in_place, 1.0),
-        ("decode, clean", &without_data, clean, 2.2),
-        ("repair, clean", &good, repair, 1.0),
+    for (work, start, ours) in [
+        ("encode", &without_volume, encode),
+        ("encode in place", &without_parity, in_place),
+        ("decode, clean", &without_data, clean),
+        ("repair, clean", &good, repair),
     ] {
-        row(work, "our two encodes", Some(0.8), [start, &without_parity], [ours, our_two]);
+        row(work, "our two encodes", [start, &without_parity], [ours, our_two]);
         if let Some(isal) = isal {
             let isal_two: Side<'_> = &|(volume, _)| each_stripe(&circ, &mut volume[0], isal);
-            row(
-                work,
-                "ISA-L's two encodes",
-                Some(target),
-                [start, &without_parity],
-                [ours, isal_two],
-            );
+            row(work, "ISA-L's two encodes", [start, &without_parity], [ours, isal_two]);
         }
     }
 
@@ -94,22 +88,16 @@ pub(crate) fn storage(table: &Table<'_>, isal: Option<EncodeStripe<'_>>) {
     flagged.frames(burst.clone());
     let mut with_lanes = flagged.clone();
     with_lanes.lane(0).lane(9).lane(18).lane(30);
-    for (name, erasures, target) in [
-        ("flagged burst", &flagged, Some(0.4)),
-        ("unflagged burst", &none, Some(0.4)),
-        ("burst and 4 lost lanes", &with_lanes, None),
+    for (name, erasures) in [
+        ("flagged burst", &flagged),
+        ("unflagged burst", &none),
+        ("burst and 4 lost lanes", &with_lanes),
     ] {
         let damaged: Side<'_> = &|state| {
             state.0[0][burst.start * circ.frame_len()..][..junk.len()].copy_from_slice(&junk);
             decode(state, erasures);
         };
-        row(
-            &format!("decode, {name}"),
-            "our clean decode",
-            target,
-            [&without_data; 2],
-            [damaged, clean],
-        );
+        row(&format!("decode, {name}"), "our clean decode", [&without_data; 2], [damaged, clean]);
     }
 
     // After one lap, the stream of the same data over and over is the volume over and over.
@@ -144,15 +132,9 @@ pub(crate) fn storage(table: &Table<'_>, isal: Option<EncodeStripe<'_>>) {
         // The first run is the one that is checked, so it always copies.
         let is_first = Cell::new(true);
         let lent: Side<'_> = &|state| stream(state, is_first.replace(false));
-        row(work, "the block form", Some(0.85), [start; 2], [lent, block]);
+        row(work, "our block form", [start; 2], [lent, block]);
         let copied: Side<'_> = &|state| stream(state, true);
-        row(
-            &format!("{work}, copied out"),
-            "the block form",
-            Some(0.85),
-            [start; 2],
-            [copied, block],
-        );
+        row(&format!("{work}, copied out"), "our block form", [start; 2], [copied, block]);
     }
 }
 
@@ -177,14 +159,14 @@ pub(crate) fn worn_disc(table: &Table<'_>) {
     let decode = |f2: &[u8], f1: &mut Vec<u8>| {
         assert_eq!(cd.decode(f2, None, f1, None).unwrap().unreliable_bytes(), 0)
     };
-    for (name, target, damaged) in [
-        ("an error in 1% of frames", Some(0.5), worn(100)),
-        ("an error in every frame", Some(0.3), worn(1)),
-        ("10 frames of noise in 200", None, scratched),
+    for (name, damaged) in [
+        ("an error in 1% of frames", worn(100)),
+        ("an error in every frame", worn(1)),
+        ("10 frames of noise in 200", scratched),
     ] {
         let work = &format!("CD decode, {name}");
         table.row(
-            Row { work, baseline: "our clean decode", bytes: f1.len(), target },
+            Row { work, baseline: "our clean decode", bytes: f1.len() },
             &vec![0; f1.len()],
             [&|read| decode(&damaged, read), &|read| decode(&clean, read)],
             |_, read| *read == f1,

@@ -73,11 +73,11 @@ fn compact_disc(table: &Table<'_>) {
         }
         if ours { again.f1 == good.f1 && disc.f1 == good.f1 } else { again.words == disc.words }
     };
-    for (work, target, start, sides) in [
-        ("CD encode", 25.0, &raw, [encode, their_encode]),
-        ("CD decode, clean", 60.0, &read, [decode, their_decode]),
+    for (work, start, sides) in [
+        ("CD encode", &raw, [encode, their_encode]),
+        ("CD decode, clean", &read, [decode, their_decode]),
     ] {
-        let row = Row { work, baseline: "libfec", bytes: good.f1.len(), target: Some(target) };
+        let row = Row { work, baseline: "libfec", bytes: good.f1.len() };
         table.row(row, start, sides, |side, disc| is_right(side == 0, disc));
     }
 }

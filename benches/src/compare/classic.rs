@@ -30,7 +30,7 @@ fn secded(table: &Table<'_>) {
     secded::encode(&data, &mut checks).unwrap();
     let row = |work, start: &Vec<u8>, ours: Side<'_>| {
         table.row(
-            Row { work, baseline: "a copy", bytes: data.len(), target: None },
+            Row { work, baseline: "a copy", bytes: data.len() },
             &(data.clone(), start.clone()),
             [&|(data, checks)| ours(data, checks), &|(copy, _)| copy.copy_from_slice(&data)],
             |side, state| state.0 == data && (side == 1 || state.1 == checks),
@@ -68,7 +68,7 @@ fn flash(table: &Table<'_>, code: &FlashBch, kernel: &KernelBch) {
                 each(records, side);
             }
         });
-        let row = Row { work, baseline: "Linux", bytes: PAGES * page_len, target: Some(1.0) };
+        let row = Row { work, baseline: "Linux", bytes: PAGES * page_len };
         table.row(row, start, [&ours, &theirs], |_, records| *records == good);
     };
     row(

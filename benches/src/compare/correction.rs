@@ -16,28 +16,27 @@ pub(crate) fn stripes(table: &Table<'_>) {
     let mut good = codec.split(&noise(1, 10 * SHARD_LEN)).unwrap();
     codec.encode_stripe(&mut good).unwrap();
     let junk = noise(2, SHARD_LEN);
-    let row = |name: &str, target, damage: &dyn Fn(&mut ShardBuffer)| {
+    let row = |name: &str, damage: &dyn Fn(&mut ShardBuffer)| {
         let work = &format!("correct 10+4, 64 KiB, {name}");
         let correct = |stripe: &mut ShardBuffer| {
             damage(stripe);
             let _ = codec.correct(stripe, &[true; 14]).unwrap();
         };
         table.row(
-            Row { work, baseline: "our encode", bytes: 10 * SHARD_LEN, target },
+            Row { work, baseline: "our encode", bytes: 10 * SHARD_LEN },
             &good,
             [&correct, &|stripe| codec.encode_stripe(stripe).unwrap()],
             |_, stripe| *stripe == good,
         );
     };
-    row("clean", Some(0.9), &|_| {});
-    row("one bad sector", None, &|stripe| stripe[3][8192..][..512].copy_from_slice(&junk[..512]));
-    row("one shard wrong", Some(0.35), &|stripe| stripe[3].copy_from_slice(&junk));
-    row("two shards wrong", None, &|stripe| {
+    row("clean", &|_| {});
+    row("one bad sector", &|stripe| stripe[3][8192..][..512].copy_from_slice(&junk[..512]));
+    row("one shard wrong", &|stripe| stripe[3].copy_from_slice(&junk));
+    row("two shards wrong", &|stripe| {
         [3, 11].into_iter().for_each(|s| stripe[s].copy_from_slice(&junk))
     });
     let clean = |stripe: &mut ShardBuffer| drop(codec.correct(stripe, &[true; 14]).unwrap());
-    for (name, every, target) in [("every column", 1, Some(0.04)), ("one column in 100", 100, None)]
-    {
+    for (name, every) in [("every column", 1), ("one column in 100", 100)] {
         let (mut bad, mut random) = (good.clone(), Random(3));
         for column in (0..SHARD_LEN).step_by(every) {
             bad[random.below(14)][column] ^= junk[column].max(1);
@@ -47,7 +46,7 @@ pub(crate) fn stripes(table: &Table<'_>) {
             clean(stripe);
         };
         let work = &format!("correct 10+4, 64 KiB, a wrong byte in {name}");
-        let row = Row { work, baseline: "the clean call", bytes: 10 * SHARD_LEN, target };
+        let row = Row { work, baseline: "our clean call", bytes: 10 * SHARD_LEN };
         table.row(row, &good, [&scattered, &clean], |_, stripe| *stripe == good);
     }
 }
@@ -65,13 +64,11 @@ pub(crate) fn word_orders(table: &Table<'_>, name: &str, code: &Code) {
         let blocks = &mut words.to_vec()[..WORDS / depth * depth * WORD_LEN];
         code.decode_blocks(blocks, depth, None, |_, _| {}).unwrap() == Summary::default()
     };
-    let orders: [(_, _, _, Side<'_>); 2] = [
-        ("back to back", Some(0.6), 1, &encode(Order::BackToBack)),
-        ("in blocks of 5", None, 5, &in_blocks),
-    ];
-    for (order, target, depth, ours) in orders {
+    let orders: [(_, _, Side<'_>); 2] =
+        [("back to back", 1, &encode(Order::BackToBack)), ("in blocks of 5", 5, &in_blocks)];
+    for (order, depth, ours) in orders {
         let work = &format!("{name} batch encode, {order}");
-        let row = Row { work, baseline: "interleaved", bytes: WORDS * code.data_len(), target };
+        let row = Row { work, baseline: "our interleaved order", bytes: WORDS * code.data_len() };
         table.row(row, &raw, [ours, &interleaved], |side, words| {
             is_encoded(words, [depth, WORDS][side])
         });

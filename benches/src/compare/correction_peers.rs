@@ -38,13 +38,13 @@ fn codewords(table: &Table<'_>, name: &str, code: &Code, libfec: &Libfec) {
     let their_encode: Side<'_> = &|words| each(words, &|word| libfec.encode(word));
     let their_decode: Side<'_> = &|words| each(words, &|word| assert!(libfec.decode(word)));
     // Each side has a buffer in its own order.
-    let row = |work: &str, target, order, start: &Vec<u8>, ours: Side<'_>, theirs: Side<'_>| {
+    let row = |work: &str, order, start: &Vec<u8>, ours: Side<'_>, theirs: Side<'_>| {
         let arrange = |words: &Vec<u8>| {
             if order == Order::Interleaved { interleave(words) } else { words.clone() }
         };
         let (work, expected) = (&format!("{name} {work}"), [arrange(&good), good.clone()]);
         table.row(
-            Row { work, baseline: "libfec", bytes: WORDS * code.data_len(), target: Some(target) },
+            Row { work, baseline: "libfec", bytes: WORDS * code.data_len() },
             &[arrange(start), start.clone()],
             [&|buffers| ours(&mut buffers[0]), &|buffers| theirs(&mut buffers[1])],
             |side, buffers| buffers[side] == expected[side],
@@ -52,15 +52,8 @@ fn codewords(table: &Table<'_>, name: &str, code: &Code, libfec: &Libfec) {
     };
     let plain = Order::BackToBack;
     for (order, suffix) in [(plain, ""), (Order::Interleaved, ", interleaved")] {
-        row(&format!("batch encode{suffix}"), 40.0, order, &raw, &encode(order), their_encode);
-        row(
-            &format!("batch decode, clean{suffix}"),
-            40.0,
-            order,
-            &good,
-            &decode(order),
-            their_decode,
-        );
+        row(&format!("batch encode{suffix}"), order, &raw, &encode(order), their_encode);
+        row(&format!("batch decode, clean{suffix}"), order, &good, &decode(order), their_decode);
     }
     word_orders(table, name, code);
     let spoilt = |words: &mut Vec<u8>, decode: Side<'_>| {
@@ -69,10 +62,10 @@ fn codewords(table: &Table<'_>, name: &str, code: &Code, libfec: &Libfec) {
     };
     let (ours, theirs): (Side<'_>, Side<'_>) =
         (&|w| spoilt(w, &decode(plain)), &|w| spoilt(w, their_decode));
-    row("batch decode, 16 errors a word", 50.0, plain, &good, ours, theirs);
+    row("batch decode, 16 errors a word", plain, &good, ours, theirs);
 
     let ours: Side<'_> = &|words| each(words, &|word| code.encode(word).unwrap());
-    row("encode, word by word", 10.0, plain, &raw, ours, their_encode);
+    row("encode, word by word", plain, &raw, ours, their_encode);
     let ours: Side<'_> = &|words| each(words, &|word| assert_eq!(code.decode(word, &[]), Ok(0)));
-    row("decode, clean, word by word", 10.0, plain, &good, ours, their_decode);
+    row("decode, clean, word by word", plain, &good, ours, their_decode);
 }

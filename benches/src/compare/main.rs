@@ -2,7 +2,6 @@
 
 mod case;
 mod cases;
-mod chart;
 mod checksums;
 mod circ;
 mod circ_peers;
@@ -12,6 +11,7 @@ mod correction;
 mod correction_peers;
 mod duel;
 mod instructions;
+mod machine;
 mod manners;
 mod measure;
 mod partial;
@@ -27,8 +27,6 @@ mod wide;
 mod worth;
 
 use std::error::Error;
-use std::fs;
-use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
 
 use case::Case;
@@ -70,9 +68,9 @@ struct Arguments {
     /// Be the child process of `setup`.
     #[arg(long, hide = true)]
     first_codec: Option<usize>,
-    /// Also draw the README's cases to this SVG file.
+    /// Leave out the lines about the machine, as when adding to a file of results.
     #[arg(long)]
-    chart: Option<PathBuf>,
+    no_preamble: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -141,27 +139,36 @@ fn main() -> Result<(), Box<dyn Error>> {
         instructions::run_row(row, libraries);
         return Ok(());
     }
-    let kernels = if backend.allows_jit() { "with" } else { "without" };
-    let title = format!(
-        "GB/s of data; shardweave on {backend} {kernels} generated code, ISA-L 2.32 on {}",
-        isal.name()
-    );
-    println!("{title}; median of {rounds} rounds");
+    if !arguments.no_preamble {
+        let [commit, compiler] = machine::build();
+        println!(
+            "- CPU: {}\n- Backend: `{backend}`\n- Commit: {commit}\n- Compiler: {compiler}",
+            machine::cpu()
+        );
+    }
+    // Its headings keep the rows of a restricted run apart from the usual ones.
+    let mut conditions = String::new();
+    if Backend::available().next().is_some_and(|best| best.name() != backend.name()) {
+        conditions += &format!(", on `{backend}`");
+    }
+    if std::env::var_os("SHARDWEAVE_JIT").is_some() && !backend.allows_jit() {
+        conditions += ", static";
+    }
 
-    let (filter, mut measurements) = (arguments.filter.as_str(), Vec::new());
-    let mut stripes = |cases: Vec<Case>, contenders: usize, memory_limit: bool| {
+    let filter = arguments.filter.as_str();
+    let stripes = |cases: Vec<Case>, contenders: usize, memory_limit: bool| {
         let field =
             Field { contenders: if arguments.isal_only { 2 } else { contenders }, memory_limit };
         table::print_head(field);
         for case in cases.into_iter().filter(|case| case.to_string().contains(filter)) {
-            let measurement = measure::measure(case, libraries, field, rounds);
-            table::print_row(field, &measurement);
-            measurements.push(measurement);
+            table::print_row(field, &measure::measure(case, libraries, field, rounds));
         }
     };
     let duels = || duel::Table::start(rounds, filter);
     for suite in arguments.suites {
-        println!();
+        let name = suite.to_possible_value().ok_or("a suite has no name")?;
+        println!("\n## {}{conditions}\n", name.get_name());
+        println!("GB/s of data; ISA-L 2.32 on {}; median of {rounds} rounds\n", isal.name());
         match suite {
             Suite::Headline => stripes(cases::headline(), NAMES.len(), true),
             Suite::Generated => stripes(cases::generated(), 3, false),
@@ -171,7 +178,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             Suite::Cold => stripes(cases::cold(), 2, true),
             Suite::Cliffs => stripes(cases::cliffs(), 2, false),
             Suite::DropIn => stripes(cases::drop_in(), 2, false),
-            Suite::Checksums => checksums::report(isal, rounds, filter),
+            Suite::Checksums => checksums::report(&duels(), isal),
             Suite::Manners => manners::report(backend, isal, rounds),
             Suite::Partial => partial::report(&duels(), libraries),
             Suite::Patterns => patterns::report(&duels()),
@@ -179,17 +186,13 @@ fn main() -> Result<(), Box<dyn Error>> {
             Suite::Worth => worth::report(rounds, filter),
             Suite::Instructions => instructions::report()?,
             Suite::Setup => setup::report(rounds)?,
-            Suite::Threads => threads::report(rounds, filter),
+            Suite::Threads => threads::report(&duels()),
             Suite::Vectored => vectored::report(&duels()),
             Suite::Wide => wide::report(&duels()),
             Suite::Correction => correction_peers::report(&duels()),
             Suite::Circ => circ_peers::report(&duels(), isal),
             Suite::Classic => classic::report(&duels()),
         }
-    }
-    if let Some(path) = arguments.chart {
-        measurements.retain(|measurement| chart::CASES.contains(&&*measurement.case.to_string()));
-        fs::write(path, chart::draw(&title, &measurements))?;
     }
     Ok(())
 }

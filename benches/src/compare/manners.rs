@@ -8,6 +8,7 @@ use shardweave_peers::isal::Isal;
 use crate::case::{Case, KIB, MIB, Work};
 use crate::cases::in_pages;
 use crate::contenders::{self, on_backend};
+use crate::machine::cpu;
 use crate::measure::{is_right, race};
 use crate::ring::Ring;
 
@@ -89,14 +90,4 @@ fn mean_ratios(cases: &[Case], backends: &[Backend], isal: Isal, rounds: usize) 
         }
     }
     means
-}
-
-/// As Linux tells it.
-fn cpu() -> String {
-    let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let field = |name: &str| {
-        let mut fields = info.lines().filter_map(|line| line.split_once(':'));
-        fields.find(|(key, _)| key.trim() == name).map_or("unknown", |(_, value)| value.trim())
-    };
-    format!("{} (family {}, model {})", field("model name"), field("cpu family"), field("model"))
 }

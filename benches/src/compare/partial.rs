@@ -31,13 +31,9 @@ pub(crate) fn report(table: &Table<'_>, libraries: Libraries) {
             }
         });
         let work = &format!("`xor_gen` in place, {}, drop-in", size(len));
-        let row = Row { work, baseline: "ISA-L", bytes: CALLS * len, target: target(len) };
+        let row = Row { work, baseline: "ISA-L", bytes: CALLS * len };
         table.row(row, &before, [&ours, &theirs], |_, state| *state == after);
     }
-}
-
-fn target(len: usize) -> Option<f64> {
-    Some(if len >= 4 * KIB { 1.0 } else { 0.7 })
 }
 
 fn updates(table: &Table<'_>, libraries: Libraries, (k, m): (usize, usize), len: usize) {
@@ -76,7 +72,7 @@ fn updates(table: &Table<'_>, libraries: Libraries, (k, m): (usize, usize), len:
         ("`ec_encode_data_update`", ", drop-in", &drop_in),
     ] {
         let work = &format!("{call}, cauchy {k}+{m}, {}{caller}", size(len));
-        let row = Row { work, baseline: "ISA-L", bytes: CALLS * len, target: target(len) };
+        let row = Row { work, baseline: "ISA-L", bytes: CALLS * len };
         table.row(row, &before, [ours, &isal], |_, state| *state == after);
     }
 }

@@ -46,7 +46,7 @@ fn compare(table: &Table<'_>, (k, m): (usize, usize), len: usize) {
     };
     let row = |baseline, rebuild: &dyn Fn(&mut Flagged<'_>)| {
         let work = &format!("vandermonde {k}+{m}, {len} B, {m} new random losses");
-        let row = Row { work, baseline, bytes: k * len, target: Some(1.0) };
+        let row = Row { work, baseline, bytes: k * len };
         table.row(row, &stripe, [&ours, &|stripe| flagged(stripe, rebuild)], |_, rebuilt| {
             *rebuilt == stripe
         });

@@ -9,18 +9,15 @@ use shardweave::{Backend, Matrix, ReedSolomon};
 
 use crate::timing::{alternate, median};
 
-/// Each with the most microseconds that the first should take.
-const SHAPES: [(usize, usize, f64); 2] = [(10, 4, 200.0), (32, 32, 2000.0)];
+const SHAPES: [(usize, usize); 2] = [(10, 4), (32, 32)];
 
 fn make(row: usize) {
     black_box(ReedSolomon::with_matrix(SHAPES[row].0, SHAPES[row].1, Matrix::Vandermonde).unwrap());
 }
 
 pub(crate) fn report(rounds: usize) -> Result<(), Box<dyn Error>> {
-    println!(
-        "| Codec, in µs | Choosing a backend | First | Target | Again |\n|---|--:|--:|--:|--:|"
-    );
-    for (row, (k, m, target)) in SHAPES.into_iter().enumerate() {
+    println!("| Codec, in µs | Choosing a backend | First | Again |\n|---|--:|--:|--:|");
+    for (row, (k, m)) in SHAPES.into_iter().enumerate() {
         let mut times = [Vec::new(), Vec::new()];
         for _ in 0..rounds {
             let output = Command::new(std::env::current_exe()?)
@@ -36,10 +33,7 @@ pub(crate) fn report(rounds: usize) -> Result<(), Box<dyn Error>> {
         make(row);
         let again =
             alternate(1, rounds, |_, times| (0..times).for_each(|_| make(row)))[0].seconds() * 1e6;
-        let verdict = if first > target { " missed" } else { "" };
-        println!(
-            "| vandermonde {k}+{m} | {choosing:.0} | {first:.0} | {target}{verdict} | {again:.1} |"
-        );
+        println!("| vandermonde {k}+{m} | {choosing:.0} | {first:.0} | {again:.1} |");
     }
     Ok(())
 }

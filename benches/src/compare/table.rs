@@ -2,14 +2,11 @@
 
 use crate::measure::{Field, Measurement, NAMES};
 
-/// Cold data that bypasses the cache meets its target at this share of the memory limit, whatever ISA-L does.
-const NEAR_THE_LIMIT: f64 = 0.95;
-
 pub(crate) fn print_head(field: Field) {
     let mut columns = NAMES[..field.contenders].to_vec();
     columns.extend(field.memory_limit.then_some("Memory limit"));
     columns.extend((field.contenders > 2).then_some("× fastest peer"));
-    columns.extend(["× ISA-L", "Target"]);
+    columns.push("× ISA-L");
     println!(
         "| Work, shard size | {} |\n|---|{}",
         columns.join(" | "),
@@ -29,12 +26,5 @@ pub(crate) fn print_row(field: Field, measurement: &Measurement) {
     }
     cells.extend((field.contenders > 2).then(|| format!("{over_fastest:.2}")));
     cells.push(format!("{over_isal:.2}"));
-    let at_the_limit =
-        case.bypasses_cache() && memory_limit.is_some_and(|(_, share)| share >= NEAR_THE_LIMIT);
-    cells.push(case.target().map_or(String::new(), |target| match *over_isal < target {
-        true if at_the_limit => "at the limit".to_owned(),
-        true => format!("{target} missed"),
-        false => target.to_string(),
-    }));
     println!("| {case} | {} |", cells.join(" | "));
 }

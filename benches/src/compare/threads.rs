@@ -5,12 +5,12 @@ use shardweave::parallel::Threads;
 use shardweave::{Matrix, ReedSolomon};
 
 use crate::case::{Case, Work};
+use crate::duel::{self, Row, Table};
 use crate::timing::alternate;
 
-pub(crate) fn report(rounds: usize, filter: &str) {
+pub(crate) fn report(table: &Table<'_>) {
     let pool = ThreadPoolBuilder::new().num_threads(2).build().unwrap();
     let threads = Threads::in_pool(&pool);
-    println!("| Work | Stripes | Serial | Two threads | Ratio |\n|---|--:|--:|--:|--:|");
     for (matrix, shape, len, count) in [
         (Matrix::Native, (10, 4), 1 << 10, 1),
         (Matrix::Native, (10, 4), 64 << 10, 1),
@@ -25,9 +25,8 @@ pub(crate) fn report(rounds: usize, filter: &str) {
         (Matrix::Zfec, (32, 32), 128 << 10, 1),
     ] {
         let case = Case::new(Work::Encode, matrix, shape, len);
-        if !case.to_string().contains(filter) {
-            continue;
-        }
+        let work = &format!("{case}, a batch of {count} on two threads");
+        let Some(rounds) = table.rounds_for(work) else { continue };
         let codec = ReedSolomon::with_matrix(case.k, case.m, matrix).unwrap();
         let data: Vec<u8> = (0..case.k * len).map(|i| (i % 251) as u8).collect();
         let mut batch = vec![codec.split(&data).unwrap(); count];
@@ -45,11 +44,7 @@ pub(crate) fn report(rounds: usize, filter: &str) {
         let samples = alternate(2, rounds, |contender, times| {
             (0..times).for_each(|_| run(&mut batch, contender == 1))
         });
-        let [serial, parallel] =
-            [0, 1].map(|i| samples[i].gigabytes_per_second(data.len() * count));
-        println!(
-            "| {case} | {count} | {serial:.1} | {parallel:.1} | {:.2}× |",
-            samples[1].speedup_over(&samples[0])
-        );
+        let row = Row { work, baseline: "our serial call", bytes: data.len() * count };
+        duel::print(row, [&samples[1], &samples[0]]);
     }
 }

@@ -68,7 +68,7 @@ fn duel(
         true => plan.rebuild_stripe(&mut *whole.borrow_mut()).unwrap(),
         false => codec.encode_stripe(&mut *whole.borrow_mut()).unwrap(),
     };
-    let row = Row { work, baseline: "whole shards", bytes: k * LEN, target: Some(0.8) };
+    let row = Row { work, baseline: "our call on whole shards", bytes: k * LEN };
     table.row(row, &(), [&in_pieces, &contiguous], |side, ()| match side {
         0 => outputs
             .borrow()

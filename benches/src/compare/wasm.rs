@@ -21,12 +21,8 @@ fn main() {
         return worth::report(ROUNDS / 3, "");
     }
     let table = Table::start(ROUNDS, &filter);
-    for (k, m, target) in
-        [(10, 4, Some(1.2)), (10, 10, Some(1.2)), (4, 2, None), (17, 3, None), (32, 32, None)]
-    {
-        for kib in [1, 16] {
-            compare(&table, (k, m), kib, target);
-        }
+    for shape in [(10, 4), (10, 10), (4, 2), (17, 3), (32, 32)] {
+        [1, 16].into_iter().for_each(|kib| compare(&table, shape, kib));
     }
     correction::stripes(&table);
     let code = Code::builder(223, 32).first_root(1).build().unwrap();
@@ -36,7 +32,7 @@ fn main() {
     println!("\nSkipped: the rows against ISA-L and libfec, which are not built for WebAssembly.");
 }
 
-fn compare(table: &Table<'_>, (k, m): (usize, usize), kib: usize, target: Option<f64>) {
+fn compare(table: &Table<'_>, (k, m): (usize, usize), kib: usize) {
     let ours = ReedSolomon::with_matrix(k, m, Matrix::Vandermonde).unwrap();
     let theirs = tape_reed_solomon::ReedSolomon::new(k, m).unwrap();
     let (baseline, bytes) = ("tape-reed-solomon", k * (kib << 10));
@@ -51,7 +47,7 @@ fn compare(table: &Table<'_>, (k, m): (usize, usize), kib: usize, target: Option
     }
     let work = &format!("vandermonde {k}+{m} encode, {kib} KiB");
     table.row(
-        Row { work, baseline, bytes, target },
+        Row { work, baseline, bytes },
         &blank,
         [&|stripe| ours.encode_stripe(slices(stripe)).unwrap(), &|stripe| {
             theirs.encode(&mut slices(stripe)).unwrap()
@@ -67,7 +63,7 @@ fn compare(table: &Table<'_>, (k, m): (usize, usize), kib: usize, target: Option
     damaged.iter_mut().take(lost).for_each(|shard| shard.fill(0));
     let work = &format!("vandermonde {k}+{m} rebuild {lost}, {kib} KiB");
     table.row(
-        Row { work, baseline, bytes, target: None },
+        Row { work, baseline, bytes },
         &damaged,
         [&|stripe| plan.rebuild_stripe(slices(stripe)).unwrap(), &|stripe| {
             let mut flagged = Vec::from_iter(stripe.iter_mut().zip(present.iter().copied()));

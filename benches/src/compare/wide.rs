@@ -201,12 +201,7 @@ impl<'a> Duel<'a> {
             move |outputs: &mut Shards| run.borrow_mut()(outputs, is_first.replace(false))
         });
         self.table.row(
-            Row {
-                work: &format!("{name} {k}+{m}, {size}, {work}"),
-                baseline,
-                bytes: k * len,
-                target: None,
-            },
+            Row { work: &format!("{name} {k}+{m}, {size}, {work}"), baseline, bytes: k * len },
             &vec![vec![0; len]; expected.len()],
             [&ours, &theirs],
             |side, outputs| {
