@@ -23,6 +23,11 @@ for source in targets/*.rs; do
     install "$work/$host/release/$name" "$out/$name"
     cp choices.dict "$out/$name.dict"
     cp libfuzzer.options "$out/$name.options"
-    rm -f "$out/${name}_seed_corpus.zip"
-    zip --quiet --junk-paths --recurse-paths "$out/${name}_seed_corpus.zip" "seeds/$name"
+
+    # The seeds are kept as lines of hex, so that thousands of them are one file.
+    seeds=$work/seeds/$name count=0
+    rm -rf "$seeds" "$out/${name}_seed_corpus.zip"
+    mkdir -p "$seeds"
+    while read -r bytes; do printf %b "$bytes" >"$seeds/$((++count))"; done < <(sed 's/../\\x&/g' "seeds/$name.hex")
+    zip --quiet --junk-paths --recurse-paths "$out/${name}_seed_corpus.zip" "$seeds"
 done

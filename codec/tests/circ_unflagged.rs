@@ -248,3 +248,20 @@ fn lost_lanes_alone_leave_all_data_checked() {
         assert!(decoded == stored.data && ranges.concat().is_empty());
     }
 }
+
+/// Word 0 spends all its parity on its lanes 2 and 3. Its other units pass their frames' checks. That is enough after a
+/// flagged burst, but not where the word itself had to guess which units are wrong.
+#[test]
+fn a_word_without_spare_parity_is_checked_only_beside_flagged_damage() {
+    let (circ, mut random) = (circ((4, 2, 1, 1), 16), Random(17));
+    let stored = Stored::new(&circ, random.bytes(20 * 64), false);
+    let mut unchecked_lanes = |is_flagged: bool| {
+        let mut bytes = stored.bytes.clone();
+        bytes[2 * circ.frame_len()..4 * circ.frame_len()].fill(0);
+        let erased = stored.flags(&[], if is_flagged { 2..4 } else { 0..0 });
+        let (decoded, [lost, unchecked]) = stored.attempt(bytes, &erased, 0, &mut random);
+        assert!(decoded == stored.data && lost.is_empty());
+        [0, 1].map(|lane| unchecked.iter().any(|range| range.contains(&(lane * 16))))
+    };
+    assert_eq!([unchecked_lanes(true), unchecked_lanes(false)], [[false; 2], [true; 2]]);
+}

@@ -299,6 +299,17 @@ fn patches_get_only_what_they_want_and_fail_alone() {
 }
 
 #[test]
+fn a_patch_gets_both_headers() {
+    let (_, info, good) = sample();
+    let mut files = good.clone();
+    files[1][0] ^= 1;
+    *files[1].last_mut().unwrap() ^= 1;
+    let (mut set, mut mended) = (in_order(&info, &files), files[1].clone());
+    let patch = Patch::new(Cursor::new(&mut mended[..]), set.verify().unwrap().damage(1).to_vec());
+    assert!(set.mend(&mut [(1, patch)]).unwrap().lost().is_empty() && mended == good[1]);
+}
+
+#[test]
 fn wrong_bytes_in_too_many_blocks_are_corrected() {
     let mut random = Random(20);
     for (matrix, _) in MATRICES {

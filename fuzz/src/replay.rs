@@ -4,15 +4,20 @@ use std::path::PathBuf;
 use std::{env, fs, panic};
 
 fn replay(target: &str, run: fn(&[u8])) {
-    let seeds = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("seeds");
-    let mut files = Vec::from_iter(fs::read_dir(seeds.join(target)).unwrap());
-    assert!(!files.is_empty());
-    if let Some(corpus) = env::var_os("SHARDWEAVE_CORPUS") {
-        files.extend(fs::read_dir(PathBuf::from(corpus).join(target)).into_iter().flatten());
+    let check = |input: &[u8], name: &str| {
+        assert!(panic::catch_unwind(|| run(input)).is_ok(), "{name} fails")
+    };
+    let seeds =
+        fs::read_to_string(format!("{}/seeds/{target}.hex", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    assert!(!seeds.is_empty());
+    for line in seeds.lines() {
+        let byte = |at| u8::from_str_radix(&line[at..at + 2], 16).unwrap();
+        check(&Vec::from_iter((0..line.len()).step_by(2).map(byte)), line);
     }
-    for path in files.into_iter().map(|file| file.unwrap().path()) {
-        let input = fs::read(&path).unwrap();
-        assert!(panic::catch_unwind(|| run(&input)).is_ok(), "{} fails", path.display());
+    let corpus = env::var_os("SHARDWEAVE_CORPUS").map(|corpus| PathBuf::from(corpus).join(target));
+    for file in corpus.iter().flat_map(fs::read_dir).flatten() {
+        let path = file.unwrap().path();
+        check(&fs::read(&path).unwrap(), &path.to_string_lossy());
     }
 }
 

@@ -192,3 +192,20 @@ fn other_bytes_are_kept_unless_the_file_is_surely_ours() {
     folder.run("head -c $(wc -c < s/g.01.swv) f > mine && ln -sf ../mine s/g.01.swv && shardweave repair s", 2);
     folder.run("rm s/g.01.swv && shardweave repair s --exclude '*.01.swv'", 2);
 }
+
+/// The file is searched a mebibyte at a time.
+#[test]
+fn a_shard_after_an_archive_is_kept_wherever_it_starts() {
+    let folder = Folder::archived();
+    folder.run("shardweave encode g -k 2 -m 2 -o s", 0);
+    for gap in [0, (1 << 20) - 3, 1 << 20] {
+        folder.run(&format!("(cat T; head -c {gap} f; head -c 500 s/g.01.swv) > both"), 0);
+        assert!(folder.run("shardweave repair both", 2).contains("also holds a shard"), "{gap}");
+    }
+}
+
+#[test]
+fn an_archive_that_is_no_longer_than_it_was_is_no_container() {
+    let folder = Folder::archived();
+    folder.run("(printf abc; head -c -3 good) > A && shardweave repair A && cmp A good", 0);
+}

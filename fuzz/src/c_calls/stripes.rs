@@ -397,10 +397,8 @@ impl Stripe {
         assert_eq!(plans::listed(&plan, shardweave_plan_sources), twin.sources());
         assert_eq!(plans::listed(&plan, shardweave_plan_targets), twin.targets());
         // SAFETY: the plan is live.
-        assert!(
-            !unsafe { shardweave_plan_uses_jit(plan.pointer()) }
-                || self.codec.backend().allows_jit()
-        );
+        let uses_jit = unsafe { shardweave_plan_uses_jit(plan.pointer()) };
+        assert!(!uses_jit || self.codec.backend().allows_jit());
         let [sources, targets] = [twin.sources(), twin.targets()]
             .map(|list| Vec::from_iter(list.iter().map(|&shard| self.good[shard].clone())));
         match caller.choices.below(4) {

@@ -111,3 +111,27 @@ impl Unit {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_repeated_guess_is_rewritten_without_a_retraction() {
+        let retracts = |trust, writer, by| {
+            let news = Unit { trust, writer, ..Unit::NEW }.news(
+                by,
+                true,
+                Evidence::None(Provenance::Original),
+            );
+            matches!(news, Some(News::Retract))
+        };
+        for (by, other) in [(Kind::Word, Kind::Frame), (Kind::Frame, Kind::Word)] {
+            assert!(retracts(Trust::Plain, None, by) && retracts(Trust::Good, Some(by), by));
+            assert!(
+                retracts(Trust::Guessed, Some(other), by)
+                    && !retracts(Trust::Guessed, Some(by), by)
+            );
+        }
+    }
+}

@@ -9,7 +9,7 @@ use crate::stream::io::{reserve, resize};
 use crate::stream::rescue::State;
 
 /// A header alone may claim a volume this large. For a larger one, the file must have a quarter.
-const TRUSTED_VOLUME_LEN: usize = 16 << 20;
+const TRUSTED_VOLUME_LEN: usize = if cfg!(fuzzing) { 32 << 10 } else { 16 << 20 };
 
 pub(super) struct Reader<R> {
     pub(super) records: Records<R>,
