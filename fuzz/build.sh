@@ -25,9 +25,9 @@ for source in targets/*.rs; do
     cp libfuzzer.options "$out/$name.options"
 
     # The seeds are kept as lines of hex, so that thousands of them are one file.
-    seeds=$work/seeds/$name count=0
+    seeds=$work/seeds/$name
     rm -rf "$seeds" "$out/${name}_seed_corpus.zip"
     mkdir -p "$seeds"
-    while read -r bytes; do printf %b "$bytes" >"$seeds/$((++count))"; done < <(sed 's/../\\x&/g' "seeds/$name.hex")
+    sed 's/../\\x&/g' "seeds/$name.hex" | cat -n | while read -r number bytes; do printf %b "$bytes" >"$seeds/$number"; done
     zip --quiet --junk-paths --recurse-paths "$out/${name}_seed_corpus.zip" "$seeds"
 done

@@ -265,3 +265,18 @@ fn a_word_without_spare_parity_is_checked_only_beside_flagged_damage() {
     };
     assert_eq!([unchecked_lanes(true), unchecked_lanes(false)], [[false; 2], [true; 2]]);
 }
+
+/// The inner code "corrects" the one true unit of each frame to a blank one.
+#[test]
+fn a_dropout_that_spares_a_unit_of_each_frame_does_not_pass_for_good() {
+    let (circ, mut random) = (circ((4, 2, 2, 1), 16), Random(18));
+    let stored = Stored::new(&circ, random.bytes(30 * 64), false);
+    for frames in 1..16 {
+        let mut bytes = stored.bytes.clone();
+        let dropout = bytes.chunks_mut(circ.frame_len()).skip(10).take(frames);
+        dropout.for_each(|frame| frame[16..].fill(0));
+        let (decoded, ranges) = stored.attempt(bytes, &stored.flags(&[], 0..0), 0, &mut random);
+        assert!(frames > circ.burst_frames() || decoded == stored.data);
+        assert_truthful(&stored.data, &decoded, &ranges.concat());
+    }
+}
