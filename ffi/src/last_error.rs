@@ -43,13 +43,14 @@ pub(crate) fn record(message: &dyn Display, shard: Option<usize>) {
 }
 
 /// Adds to the last record.
-pub(crate) fn record_errno(errno: c_int) {
-    LAST.with_borrow_mut(|last| last.errno = errno);
-}
-
-/// Likewise.
 pub(crate) fn record_may_correct() {
     LAST.with_borrow_mut(|last| last.may_correct = true);
+}
+
+/// Likewise, for the calls on files, which WebAssembly lacks.
+#[cfg(not(target_family = "wasm"))]
+pub(crate) fn record_errno(errno: c_int) {
+    LAST.with_borrow_mut(|last| last.errno = errno);
 }
 
 /// Why the last call on this thread failed, in English and with its numbers, such as "too few shards: 9
