@@ -2,10 +2,8 @@
 
 use alloc::boxed::Box;
 use alloc::string::String;
-use core::fmt;
 
 use crate::block_report::Report;
-use crate::shards::{MAX_SHARDS, MAX_WIDE_SHARDS};
 
 /// Why a call was refused. A call that returns an error has changed none of the caller's buffers, unless it is
 /// [`BlocksLost`](Self::BlocksLost), or [`OutOfMemory`](Self::OutOfMemory) for a report of damage.
@@ -14,7 +12,7 @@ use crate::shards::{MAX_SHARDS, MAX_WIDE_SHARDS};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {
-    /// There is no data shard, or there are more than [`MAX_SHARDS`] in all. For more, see
+    /// There is no data shard, or there are more than [`MAX_SHARDS`](crate::MAX_SHARDS) in all. For more, see
     /// [`wide`](crate::wide).
     #[non_exhaustive]
     InvalidShape {
@@ -52,7 +50,7 @@ pub enum Error {
         /// Entries given.
         actual: usize,
     },
-    /// A matrix product was given more than [`MAX_SHARDS`] inputs or outputs.
+    /// A matrix product was given more than [`MAX_SHARDS`](crate::MAX_SHARDS) inputs or outputs.
     #[non_exhaustive]
     TooManyShards {
         /// How many were given.
@@ -315,141 +313,6 @@ pub enum Error {
     },
 }
 
-impl fmt::Display for Error {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::InvalidShape { data_shards, parity_shards } => write!(
-                f,
-                "invalid shape {data_shards}+{parity_shards}: a stripe has at least 1 data shard and at most {MAX_SHARDS} shards in all; the wide codec takes up to {MAX_WIDE_SHARDS}"
-            ),
-            Self::InvalidWideShape { data_shards, parity_shards, max_data_shards, max_parity_shards } => {
-                write!(f, "invalid wide shape {data_shards}+{parity_shards}: ")?;
-                match max_parity_shards {
-                    0 => write!(f, "there must be 1 to {max_data_shards} data shards"),
-                    most => write!(f, "{data_shards} data shards can have 1 to {most} parity shards"),
-                }
-            }
-            Self::UnknownFormat { name } => {
-                write!(f, "unknown wide format {name:?}; the names are:")?;
-                crate::wide::Format::all().try_for_each(|format| write!(f, " {format}"))
-            }
-            Self::TooUniform { confirmed, needed } => write!(
-                f,
-                "the data is too uniform to decide the matrix: {needed} independent byte offsets are needed, and {confirmed} can be confirmed; use a longer stripe of varied data"
-            ),
-            Self::NoMatrixFits { shard, offset } => write!(
-                f,
-                "no matrix over the field 0x11D fits: byte {offset} of shard {shard} contradicts its other bytes; the stripe is damaged, or of another kind of code"
-            ),
-            Self::OddShardLength { actual } => write!(
-                f,
-                "the shards have {actual} bytes, but a wide code needs an even length: pad each with one byte"
-            ),
-            Self::NotMds { data_shards, parity_shards } => write!(
-                f,
-                "the power matrix may not survive every loss of {parity_shards} shards at {data_shards}+{parity_shards}: choose another matrix, or use allow_non_mds to read existing data"
-            ),
-            Self::MatrixSize { rows, columns, actual } => write!(
-                f,
-                "expected {rows} rows of {columns} coefficients, got {actual} coefficients"
-            ),
-            Self::ShardCount { name, expected, actual } | Self::ChecksumCount { name, expected, actual } => {
-                write!(f, "expected {expected} {name}, got {actual}")
-            }
-            Self::TooManyShards { actual } => {
-                write!(f, "{actual} shards exceed the limit of {MAX_SHARDS}")
-            }
-            Self::ShardLength { shard, expected, actual } => {
-                write!(f, "shard {shard} has {actual} bytes, expected {expected}")
-            }
-            Self::ShardIndex { shard, limit } => {
-                write!(f, "shard number {shard} is not below {limit}")
-            }
-            Self::ByteRange { offset, len, available } => {
-                write!(f, "{len} bytes at offset {offset} do not fit in {available} bytes")
-            }
-            Self::TooFewShards { present, needed } => {
-                write!(f, "too few shards: {present} present, {needed} needed")
-            }
-            Self::DependentShards { shard, present, rank } => write!(
-                f,
-                "shard {shard} cannot be rebuilt: of the {present} shards present, only {rank} are independent under this matrix"
-            ),
-            Self::ParityMismatch => f.write_str("the parity does not match the data"),
-            Self::StripeBeyondRepair { offset, max_errors, surplus, may_correct } => {
-                match max_errors {
-                    0 => write!(f, "the survivors disagree: they contradict each other at byte {offset}"),
-                    _ => write!(f, "beyond repair at byte {offset}: more than {max_errors} shards are wrong there, with {surplus} surplus shards to check by"),
-                }?;
-                f.write_str(if *may_correct { "; call correct, which may mend that" } else { "" })
-            }
-            Self::Unchecked => f.write_str("too few shards survive to check them all against each other"),
-            Self::ConflictingMatrices => f.write_str("a codec has only one of a built-in matrix, a custom matrix and local groups"),
-            Self::BlocksLost { report } => {
-                let (lost, bad) = (report.lost(), report.bad_blocks().len());
-                write!(f, "too few blocks pass their checksums in the bytes")?;
-                lost.iter().take(4).try_for_each(|range| write!(f, " {range:?}"))?;
-                write!(f, "{}; bad blocks: {bad}", if lost.len() > 4 { " and more" } else { "" })
-            }
-            Self::CannotLocate => f.write_str(
-                "wrong shards cannot be located with this matrix: it is neither a built-in MDS one nor a generalised Reed-Solomon code",
-            ),
-            Self::InvalidParameter { name, value, requirement } => {
-                write!(f, "invalid {name} {value}: it must be {requirement}")
-            }
-            Self::BufferLength { name, expected, actual } => {
-                write!(f, "expected {expected} bytes of {name}, got {actual}")
-            }
-            Self::NotWhole { name, item_len, actual } => {
-                write!(f, "{actual} bytes are not a whole number of {item_len}-byte {name}")
-            }
-            Self::IndexOutOfRange { name, index, limit } => {
-                write!(f, "{name} {index} is not below {limit}")
-            }
-            Self::WordBeyondRepair { erasures, parity_len } => write!(
-                f,
-                "the word is beyond repair: its errors and {erasures} erasures need more than {parity_len} parity bytes"
-            ),
-            Self::TooFewFrames { frames, needed } => {
-                write!(f, "{frames} frames are too few for the interleaver's delays, which need {needed}")
-            }
-            Self::Truncated { frames } => write!(f, "the stream was cut short after {frames} frames"),
-            Self::Finished => f.write_str("the stream has been finished"),
-            Self::DuplicateShard { shard } => write!(f, "shard {shard} was given twice"),
-            Self::UnexpectedShard { shard } => {
-                write!(f, "shard {shard} is not a source of this job")
-            }
-            Self::Incomplete { missing, first_missing } => write!(
-                f,
-                "{missing} source shards have not been given, starting with shard {first_missing}"
-            ),
-            Self::PlanMismatch => {
-                f.write_str("the partial results come from different matrices or plans")
-            }
-            Self::InStripe { stripe, cause } => write!(f, "stripe {stripe}: {cause}"),
-            Self::OutOfMemory { shards, shard_len } => {
-                write!(f, "cannot allocate {shards} buffers of {shard_len} bytes")
-            }
-            Self::UnknownBackend { name } => {
-                write!(f, "unknown backend {name:?}; the names are:")?;
-                crate::Backend::names().try_for_each(|name| write!(f, " {name}"))
-            }
-            Self::UnknownMatrix { name } => {
-                write!(f, "unknown matrix {name:?}; the names are:")?;
-                crate::Matrix::all().try_for_each(|matrix| write!(f, " {matrix}"))
-            }
-            Self::UnsupportedBackend { name } => {
-                write!(f, "this CPU cannot run the {name} backend")
-            }
-            Self::FaultyBackend { name } => {
-                write!(f, "the {name} backend failed its known-answer check on this CPU")
-            }
-        }
-    }
-}
-
-impl core::error::Error for Error {}
-
 /// Damage and loss become `InvalidData`, and a mistake in the call `InvalidInput`. The `io::Error` keeps
 /// this one inside.
 #[cfg(feature = "std")]
@@ -479,62 +342,4 @@ impl Error {
             _ => ErrorKind::InvalidInput,
         }
     }
-}
-
-#[inline]
-pub(crate) fn check_count(name: &'static str, expected: usize, actual: usize) -> Result<(), Error> {
-    if expected == actual { Ok(()) } else { Err(Error::ShardCount { name, expected, actual }) }
-}
-
-#[inline]
-pub(crate) fn check_index(shard: usize, limit: usize) -> Result<(), Error> {
-    if shard < limit { Ok(()) } else { Err(Error::ShardIndex { shard, limit }) }
-}
-
-#[inline]
-pub(crate) fn check_len(shard: usize, expected: usize, bytes: &[u8]) -> Result<(), Error> {
-    let actual = bytes.len();
-    if expected == actual { Ok(()) } else { Err(Error::ShardLength { shard, expected, actual }) }
-}
-
-/// For symbols of one byte or two.
-pub(crate) fn check_whole_symbols(symbol_len: usize, actual: usize) -> Result<(), Error> {
-    if actual.is_multiple_of(symbol_len) { Ok(()) } else { Err(Error::OddShardLength { actual }) }
-}
-
-#[inline]
-pub(crate) fn check_buffer(
-    name: &'static str,
-    expected: usize,
-    actual: usize,
-) -> Result<(), Error> {
-    if expected == actual { Ok(()) } else { Err(Error::BufferLength { name, expected, actual }) }
-}
-
-/// How many items `actual` bytes hold.
-#[inline]
-pub(crate) fn count_whole(
-    name: &'static str,
-    item_len: usize,
-    actual: usize,
-) -> Result<usize, Error> {
-    if actual.is_multiple_of(item_len) {
-        Ok(actual / item_len)
-    } else {
-        Err(Error::NotWhole { name, item_len, actual })
-    }
-}
-
-#[inline]
-pub(crate) fn check_below(name: &'static str, index: usize, limit: usize) -> Result<(), Error> {
-    if index < limit { Ok(()) } else { Err(Error::IndexOutOfRange { name, index, limit }) }
-}
-
-pub(crate) fn check_parameter(
-    name: &'static str,
-    value: usize,
-    valid: bool,
-    requirement: &'static str,
-) -> Result<(), Error> {
-    if valid { Ok(()) } else { Err(Error::InvalidParameter { name, value, requirement }) }
 }

@@ -68,6 +68,8 @@
 extern crate alloc;
 
 #[forbid(unsafe_code)]
+mod arguments;
+#[forbid(unsafe_code)]
 mod block_report;
 #[forbid(unsafe_code)]
 pub mod checksum;
@@ -89,6 +91,8 @@ mod lengths;
 mod list;
 #[forbid(unsafe_code)]
 mod locator;
+#[forbid(unsafe_code)]
+mod message;
 #[cfg(feature = "parallel")]
 #[forbid(unsafe_code)]
 pub mod parallel;

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::error::{check_count, check_index};
+use crate::arguments::{check_count, check_index};
 use crate::shards::Blank;
 use crate::simd::{Blanks, Inputs, Slot, numbered};
 use crate::{Error, Shards, ShardsMut, reserve};

@@ -1,8 +1,8 @@
 //! How shards are cut into blocks, and where the checksums of those are kept.
 
 use crate::Error;
+use crate::arguments::check_parameter;
 use crate::crc::Crc;
-use crate::error::check_parameter;
 
 const MIN_BLOCK_LEN: usize = 512;
 

@@ -2,7 +2,7 @@
 
 use super::Circ;
 use super::code::MAX_SPAN_LEN;
-use crate::error::check_parameter;
+use crate::arguments::check_parameter;
 use crate::{Backend, Error, MAX_SHARDS, ReedSolomon};
 
 /// The settings for a [`Circ`], from [`Circ::builder`]. All but the backend decide the stored bytes.

@@ -6,7 +6,7 @@ use super::Circ;
 use super::code::MAX_SPAN_LEN;
 use super::grid::{Stripe, Window};
 use super::solver::{Onsets, Outcome, Solver};
-use crate::error::{check_below, check_parameter};
+use crate::arguments::{check_below, check_parameter};
 use crate::{Error, MAX_SHARDS, scan};
 
 /// Turns an [`Encoder`](super::Encoder)'s frames back into data, from [`Circ::decoder`]. Apart from

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::Circ;
-use crate::error::{check_below, check_parameter};
+use crate::arguments::{check_below, check_parameter};
 use crate::{Error, reserve};
 
 /// The parts of a volume that are known to be missing or wrong. They may overlap.

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use bytemuck::Zeroable;
 
 use super::Circ;
-use crate::error::{check_count, count_whole};
+use crate::arguments::{check_count, count_whole};
 use crate::lengths::common_len;
 use crate::simd::Line;
 use crate::stripe::empty_slots;

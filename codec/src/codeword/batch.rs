@@ -4,7 +4,7 @@ use super::decode::Decoding;
 use super::layout::Layout;
 use super::{Code, Outcome, Summary};
 use crate::Error;
-use crate::error::{check_buffer, check_parameter, count_whole};
+use crate::arguments::{check_buffer, check_parameter, count_whole};
 
 /// How the words of a batch lie in its buffer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::field::Field;
 use super::{Basis, Code, MAX_WORD_LEN};
-use crate::error::{check_below, check_count, check_parameter};
+use crate::arguments::{check_below, check_count, check_parameter};
 use crate::gf::Place;
 use crate::{Backend, Error, gf};
 

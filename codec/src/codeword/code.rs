@@ -7,7 +7,7 @@ use core::fmt;
 use super::field::Field;
 use super::lanes::{Lanes, WIDTH};
 use super::systematic;
-use crate::error::{check_below, check_buffer};
+use crate::arguments::{check_below, check_buffer};
 use crate::gf::Place;
 use crate::locator::{Errata, Locator};
 use crate::simd::RowMatrix;

@@ -5,7 +5,7 @@
 
 use alloc::boxed::Box;
 
-use crate::error::check_parameter;
+use crate::arguments::check_parameter;
 use crate::simd::ByteMap;
 use crate::{Backend, Error, gf};
 

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::Threads;
-use crate::error::check_whole_symbols;
+use crate::arguments::check_whole_symbols;
 use crate::simd::{Task, WideProduct};
 use crate::wide::memory::{self, Runner, Scratch};
 use crate::wide::{Codec, Plan, Workspace};

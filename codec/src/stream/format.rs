@@ -108,5 +108,5 @@ impl Fields<'_> {
 
 pub(super) fn check_data_len(len: u64) -> Result<(), crate::Error> {
     let shown = usize::try_from(len).unwrap_or(usize::MAX);
-    crate::error::check_parameter("content length", shown, len <= MAX_DATA_LEN, "at most 2^54")
+    crate::arguments::check_parameter("content length", shown, len <= MAX_DATA_LEN, "at most 2^54")
 }

@@ -6,7 +6,7 @@ use core::{fmt, slice};
 
 use bytemuck::Zeroable;
 
-use crate::error::check_count;
+use crate::arguments::check_count;
 use crate::simd::Line;
 use crate::{Error, MAX_SHARDS, reserve};
 

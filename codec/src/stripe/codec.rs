@@ -6,7 +6,7 @@ use core::fmt;
 use super::equations::Node;
 use super::matrix::Layout;
 use super::{Builder, Matrix, Runner};
-use crate::error::check_count;
+use crate::arguments::check_count;
 use crate::simd::{Blanks, Inputs, Product, Task, slots};
 use crate::{Backend, Error, Shards, ShardsMut};
 

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use core::mem::MaybeUninit;
 
 use super::{RebuildPlan, ReedSolomon};
-use crate::error::check_count;
+use crate::arguments::check_count;
 use crate::lengths::common_len;
 use crate::simd::{Inputs, Uninit, numbered, slots};
 use crate::{Error, Shards};

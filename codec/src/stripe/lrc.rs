@@ -7,7 +7,7 @@
 use alloc::vec::Vec;
 
 use crate::Error;
-use crate::error::check_parameter;
+use crate::arguments::check_parameter;
 use crate::gf;
 
 /// GF(256) holds so many copies of GF(16), each with so many elements other than zero.

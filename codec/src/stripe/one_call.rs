@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::ReedSolomon;
 use crate::Error;
-use crate::error::check_len;
+use crate::arguments::check_len;
 use crate::reserve;
 
 /// Splits `data` into `data_shards` shards, and adds `parity_shards` more with the native matrix.

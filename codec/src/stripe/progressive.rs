@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::{RebuildPlan, ReedSolomon};
-use crate::error::check_count;
+use crate::arguments::check_count;
 use crate::simd::{Inputs, Outputs, Task, numbered, slots};
 use crate::{Error, MAX_SHARDS, Shards};
 

@@ -2,7 +2,7 @@
 
 use super::recipes::visit_recipes;
 use super::{ReedSolomon, Runner};
-use crate::error::check_count;
+use crate::arguments::check_count;
 use crate::gf::MatrixView;
 use crate::list::{List, with_zeros};
 use crate::program::Recipes;

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::{ReedSolomon, ShardBuffer};
-use crate::error::check_count;
+use crate::arguments::check_count;
 use crate::simd::{Inputs, Outputs, Slot, slots};
 use crate::{Error, Shards, ShardsMut, reserve};
 

@@ -1,7 +1,7 @@
 //! Keeping parity in step with a change to one data shard.
 
 use super::ReedSolomon;
-use crate::error::{check_buffer, check_index};
+use crate::arguments::{check_buffer, check_index};
 use crate::simd::{Inputs, Outputs, Task, slots};
 use crate::{Error, ShardsMut};
 

@@ -3,7 +3,7 @@
 use core::ops::{Deref, DerefMut};
 
 use super::{RebuildPlan, ReedSolomon};
-use crate::error::check_count;
+use crate::arguments::check_count;
 use crate::lengths::Lengths;
 use crate::simd::{NextPiece, Product, expect_soon};
 use crate::{Error, MAX_SHARDS};

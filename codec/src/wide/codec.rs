@@ -8,7 +8,7 @@ use super::Format;
 use super::memory::{Memory, Runner, run};
 use super::shape::Shape;
 use super::solve::solve;
-use crate::error::check_count;
+use crate::arguments::check_count;
 use crate::simd::{Blanks, Inputs, Task, WideBackend, WideProduct};
 use crate::{Backend, Error, Shards, ShardsMut, reserve};
 

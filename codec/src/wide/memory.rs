@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::error::check_whole_symbols;
+use crate::arguments::check_whole_symbols;
 use crate::simd::{Line, Task, WideProduct, WideSlots};
 use crate::{Error, reserve};
 

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::Codec;
 use crate::Error;
-use crate::error::check_count;
+use crate::arguments::check_count;
 use crate::stripe::one_call::{decode_with, zeroed};
 
 /// Splits `data` into `data_shards` shards, and adds `parity_shards` more, in the default format.

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::Codec;
 use super::memory::{Memory, Runner, run};
-use crate::error::{check_count, check_whole_symbols};
+use crate::arguments::{check_count, check_whole_symbols};
 use crate::lengths::common_len;
 use crate::stripe::ShardBuffer;
 use crate::{Correction, Error, ShardsMut, reserve};

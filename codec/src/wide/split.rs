@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::Codec;
-use crate::error::check_count;
+use crate::arguments::check_count;
 use crate::lengths::common_len;
 use crate::{Error, ShardBuffer, Shards, reserve};
 

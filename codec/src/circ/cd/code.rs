@@ -6,8 +6,8 @@ use core::fmt;
 use core::ops::Range;
 
 use super::{DELAY_FRAMES, F1_LEN, F2_LEN, Statistics, Strategy};
+use crate::arguments::{check_buffer, count_whole};
 use crate::codeword::Code;
-use crate::error::{check_buffer, count_whole};
 use crate::gf::Place;
 use crate::simd::{Hints, LaneLocator, Product};
 use crate::{Backend, Error, gf};

@@ -9,7 +9,7 @@ use super::notes::{Notes, c2_delay};
 use super::rows::{BLOCK, POSITIONS, Residual, Rows, View, is_inverted};
 use super::stage::Stage;
 use super::{Cd, DELAY_FRAMES, F1_LEN, F2_LEN, Statistics};
-use crate::error::{check_buffer, count_whole};
+use crate::arguments::{check_buffer, count_whole};
 use crate::simd::Line;
 use crate::{Error, scan};
 

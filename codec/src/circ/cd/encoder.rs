@@ -5,7 +5,7 @@ use core::fmt;
 use super::rows::{POSITIONS, Rows, View, is_inverted};
 use super::{Cd, DELAY_FRAMES, F1_LEN, F2_LEN};
 use crate::Error;
-use crate::error::{check_buffer, count_whole};
+use crate::arguments::{check_buffer, count_whole};
 
 /// The first twelve positions of a C2 word come from two frames earlier.
 fn c2_delay(position: usize) -> usize {

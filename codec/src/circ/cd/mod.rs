@@ -49,7 +49,7 @@ pub const DELAY_FRAMES: usize = 111;
 ///
 /// [`Error::NotWhole`] for an odd length.
 pub fn swap_byte_order(samples: &mut [u8]) -> Result<(), Error> {
-    crate::error::count_whole("samples", 2, samples.len())?;
+    crate::arguments::count_whole("samples", 2, samples.len())?;
     for sample in samples.as_chunks_mut().0 {
         *sample = u16::from_le_bytes(*sample).to_be_bytes();
     }

@@ -9,7 +9,7 @@ use core::mem::MaybeUninit;
 use core::ops::Range;
 
 use super::job::unlikely;
-use crate::error::check_count;
+use crate::arguments::check_count;
 use crate::lengths::{Extent, Lengths};
 use crate::shards::Blank;
 use crate::{Error, MAX_SHARDS, Shards, ShardsMut, reserve};

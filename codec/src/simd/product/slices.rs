@@ -1,6 +1,6 @@
 //! Field arithmetic over slices, with no preparation.
 
-use crate::error::check_buffer;
+use crate::arguments::check_buffer;
 use crate::gf::{self, MatrixView};
 use crate::simd::route::{dense, driver};
 use crate::simd::{Backend, Blanks, Inputs, Outputs, Task, slots};

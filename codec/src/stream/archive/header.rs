@@ -1,7 +1,7 @@
 //! What each frame of an archive says, and where that puts its volumes.
 
+use crate::arguments::check_parameter;
 use crate::circ::Circ;
-use crate::error::check_parameter;
 use crate::stream::Error;
 use crate::stream::format::{self, CHECKSUM_LEN, Hash, Id};
 

@@ -5,7 +5,7 @@ use std::mem;
 
 use super::header::{ArchiveInfo, Ending, Geometry};
 use super::shape::Wishes;
-use crate::error::check_parameter;
+use crate::arguments::check_parameter;
 use crate::stream::format::{self, Id};
 use crate::stream::io::{reserve, resize};
 use crate::stream::{Error, pipeline};

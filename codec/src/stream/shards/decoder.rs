@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::header::SetInfo;
 use super::mender::Mender;
 use super::stripe::{Seen, Stripe, is_sound};
-use crate::error::check_index;
+use crate::arguments::check_index;
 use crate::reserve;
 use crate::stream::report::{FileReport, merged};
 use crate::stream::{Error, Report};

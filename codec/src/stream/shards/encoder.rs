@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::header::{SetInfo, ShardHeader};
-use crate::error::check_count;
+use crate::arguments::check_count;
 use crate::stream::Error;
 use crate::stream::format::{self, CHECKSUM_LEN};
 use crate::{ReedSolomon, reserve};

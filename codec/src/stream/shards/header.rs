@@ -3,7 +3,7 @@
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 
-use crate::error::{check_below, check_parameter};
+use crate::arguments::{check_below, check_parameter};
 use crate::stream::Error;
 use crate::stream::format::{self, CHECKSUM_LEN, Hash, Id};
 use crate::stream::io::read_at;

@@ -6,7 +6,7 @@ use super::BUFFERS;
 use super::encoder::ShardEncoder;
 use super::header::{HEADER_LEN, SetInfo};
 use crate::Matrix;
-use crate::error::{check_buffer, check_count, check_parameter};
+use crate::arguments::{check_buffer, check_count, check_parameter};
 use crate::stream::format::{self, Id};
 use crate::stream::io::{read_up_to, resize};
 use crate::stream::{Error, pipeline};

@@ -10,7 +10,7 @@ use super::mender::Mender;
 use super::reader::{Depth, Reader};
 use super::source::Source;
 use super::stripe::{Seen, Stripe};
-use crate::error::check_index;
+use crate::arguments::check_index;
 use crate::stream::format::{self, CHECKSUM_LEN};
 use crate::stream::io::write_pair;
 use crate::stream::report::note;

@@ -5,7 +5,7 @@ use core::fmt;
 
 use super::grs;
 use super::report::{Correction, Damage};
-use crate::error::{check_count, check_len};
+use crate::arguments::{check_count, check_len};
 use crate::lengths::common_len;
 use crate::list::List;
 use crate::{Error, MAX_SHARDS, RebuildPlan, ReedSolomon, ShardsMut};
