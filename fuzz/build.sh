@@ -22,7 +22,9 @@ for source in targets/*.rs; do
     name=$(basename "$source" .rs)
     install "$work/$host/release/$name" "$out/$name"
     cp choices.dict "$out/$name.dict"
-    cp libfuzzer.options "$out/$name.options"
+    options=targets/$name.options
+    [ -e "$options" ] || options=libfuzzer.options
+    cp "$options" "$out/$name.options"
 
     # The seeds are kept as lines of hex, so that thousands of them are one file.
     seeds=$work/seeds/$name
