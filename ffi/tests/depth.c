@@ -1,5 +1,5 @@
-/* Measures the most stack that any call takes, on every backend, with and without generated code. The shapes are
- * those that lead to each route at its largest. */
+/* Measures the most stack that any call takes, on each backend that is named or else on all, with and without
+ * generated code. The shapes are those that lead to each route at its largest. */
 
 #define _POSIX_C_SOURCE 200809L
 
@@ -133,8 +133,9 @@ static void measure_all(void) {
     }
 }
 
-int main(void) {
-    const char *const backends[] = {"avx512-gfni", "avx2-gfni", "avx512", "avx2", "ssse3", "neon", "scalar"};
+int main(int argc, char **argv) {
+    char *all[] = {"avx512-gfni", "avx2-gfni", "avx512", "avx2", "ssse3", "neon", "scalar", NULL};
+    char **backends = argc > 1 ? argv + 1 : all;
     CHECK(!posix_memalign((void **)&stack, 4096, STACK));
     randomize(content, CONTENT);
     for (size_t i = 0; i < MOST; i++) {
@@ -142,7 +143,7 @@ int main(void) {
         halves[i][0] = (struct iovec){bytes[i], 100 + i % 3}, halves[i][1] = (struct iovec){bytes[i] + 100 + i % 3, LEN - 100 - i % 3};
         pieces[i] = (shardweave_pieces){halves[i], 2};
     }
-    for (size_t way = 0; way < 2 * sizeof backends / sizeof *backends; way++) {
+    for (size_t way = 0; backends[way / 2]; way++) {
         int status = 0;
         if (fork() == 0) {
             const shardweave_backend *backend = NULL;
