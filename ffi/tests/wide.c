@@ -37,22 +37,24 @@ static void test_formats(void) {
         {SHARDWEAVE_WIDE_FORMAT_LEOPARD8, 2, 1, {"\x01", "\x02"}, "\x00"},
         {SHARDWEAVE_WIDE_FORMAT_JAM, 4, 4, {"\x61\x5d\x61\x5d", "\x17\x00\x17\x00"}, "\x48\xc5\x48\xc5"},
     };
-    shardweave_wide *wide = NULL, *on_scalar = NULL;
+    shardweave_wide *wide = NULL;
     const shardweave_backend *scalar = NULL;
     CHECK(shardweave_backend_find("scalar", &scalar) == SHARDWEAVE_OK);
     for (int i = 0; i < 2; i++) {
-        uint8_t stripe[6][4], *all[6];
         const size_t m = cases[i].m, len = cases[i].len;
-        for (int shard = 0; shard < 6; shard++) all[shard] = memcpy(stripe[shard], shard < 2 ? cases[i].data[shard] : "????", len);
-        CHECK(shardweave_wide_new_in_format(2, m, cases[i].format, &wide) == SHARDWEAVE_OK);
-        CHECK(shardweave_wide_encode(wide, (const uint8_t *const *)all, 2, all + 2, m, len) == SHARDWEAVE_OK);
-        CHECK(memcmp(stripe[2], cases[i].first_parity, len) == 0);
-        CHECK(shardweave_wide_new_in_format_with(2, m, cases[i].format, scalar, &on_scalar) == SHARDWEAVE_OK);
-        memset(stripe, 0, 2 * sizeof *stripe);
-        CHECK(shardweave_wide_reconstruct(on_scalar, all, (bool[]){0, 0, 1, 1, 1, 1}, 2 + m, len) == SHARDWEAVE_OK);
-        CHECK(memcmp(stripe[0], cases[i].data[0], len) == 0 && memcmp(stripe[1], cases[i].data[1], len) == 0);
-        shardweave_wide_free(on_scalar);
-        shardweave_wide_free(wide);
+        shardweave_wide *codecs[2] = {NULL};
+        CHECK(shardweave_wide_new_in_format(2, m, cases[i].format, &codecs[0]) == SHARDWEAVE_OK);
+        CHECK(shardweave_wide_new_in_format_with(2, m, cases[i].format, scalar, &codecs[1]) == SHARDWEAVE_OK);
+        for (int codec = 0; codec < 2; codec++) {
+            uint8_t stripe[6][4], *all[6];
+            for (int shard = 0; shard < 6; shard++) all[shard] = memcpy(stripe[shard], shard < 2 ? cases[i].data[shard] : "????", len);
+            CHECK(shardweave_wide_encode(codecs[codec], (const uint8_t *const *)all, 2, all + 2, m, len) == SHARDWEAVE_OK);
+            CHECK(memcmp(stripe[2], cases[i].first_parity, len) == 0);
+            memset(stripe, 0, 2 * sizeof *stripe);
+            CHECK(shardweave_wide_reconstruct(codecs[codec], all, (bool[]){0, 0, 1, 1, 1, 1}, 2 + m, len) == SHARDWEAVE_OK);
+            CHECK(memcmp(stripe[0], cases[i].data[0], len) == 0 && memcmp(stripe[1], cases[i].data[1], len) == 0);
+            shardweave_wide_free(codecs[codec]);
+        }
     }
     CHECK(shardweave_wide_new_in_format(200, 50, SHARDWEAVE_WIDE_FORMAT_LEOPARD8, &wide) == SHARDWEAVE_ERROR_SHAPE);
     CHECK(shardweave_wide_new_in_format(1, 40000, SHARDWEAVE_WIDE_FORMAT_LEOPARD16, &wide) == SHARDWEAVE_ERROR_SHAPE);
